@@ -1,0 +1,150 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from webhooks.api.serializers import (
+    OBJECT,
+    SECONDS,
+    TEXT_MAP,
+    TEXTS,
+    ModelSerializer,
+    NameOf,
+    Strict,
+    json_field,
+)
+from webhooks.api.views import READ, ModelViewSet
+from webhooks.models import Endpoint, Organization
+from webhooks.models.endpoint import DEFAULT_GRACE, MAX_GRACE, EndpointQuerySet
+
+
+class OwnOrganization(NameOf):
+    def get_queryset(self) -> QuerySet[Organization]:
+        # Another's id gets the same answer as one that does not exist.
+        own = self.context["view"].own_organization
+        return Organization.objects.filter(id=own) if own else Organization.objects.all()
+
+
+class EndpointSerializer(ModelSerializer):
+    serializer_related_field = NameOf
+
+    organization = OwnOrganization(required=False, help_text="The key's own, else `default`.")
+    events = json_field(TEXTS, help_text='Names, `token.*` or `*`. The default is `["*"]`.')
+    secret = serializers.CharField(write_only=True, required=False, help_text="One to import.")
+    headers = json_field(
+        TEXT_MAP, help_text="Masked when read. Send the mask back to keep a value."
+    )
+    retry_schedule = json_field(SECONDS, allow_null=True, help_text="Null uses the profile's.")
+    filter = json_field(OBJECT, allow_null=True, help_text="Only matching data is sent.")
+    metadata = json_field(OBJECT)
+    health = serializers.ChoiceField(Endpoint.State.values, read_only=True)
+    disabled_reason = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Endpoint
+        fields = [
+            "id",
+            "url",
+            "description",
+            "organization",
+            "events",
+            "profile",
+            "secret",
+            "headers",
+            "timeout_seconds",
+            "retry_schedule",
+            "rate_limit",
+            "ordered",
+            "filter",
+            "metadata",
+            "enabled",
+            "health",
+            "disabled_reason",
+            "consecutive_failures",
+            "last_success_at",
+            "last_error",
+            "grace_ends_at",
+            "created_at",
+        ]
+
+    def get_disabled_reason(self, endpoint: Endpoint) -> str | None:
+        return endpoint.disabled_reason or None
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        enabled = self.instance.enabled if self.instance else True
+        if self.initial_data.get("enabled", enabled) != enabled:
+            raise serializers.ValidationError({"enabled": "Use the enable and disable actions."})
+        return values
+
+
+class NewEndpointSerializer(EndpointSerializer):
+    secret = serializers.CharField(required=False, help_text="Generated unless given. Shown once.")
+
+
+class RotationSerializer(Strict):
+    grace_seconds = serializers.IntegerField(
+        default=DEFAULT_GRACE, min_value=0, max_value=MAX_GRACE, write_only=True
+    )
+    secret = serializers.CharField(required=False, help_text="Generated unless given. Shown once.")
+    grace_ends_at = serializers.DateTimeField(read_only=True, allow_null=True)
+    note = serializers.CharField(read_only=True, help_text="What receivers will see meanwhile.")
+
+
+class EndpointFilter(filters.FilterSet):
+    organization = filters.CharFilter()
+    profile = filters.CharFilter()
+    enabled = filters.BooleanFilter()
+    health = filters.ChoiceFilter(choices=Endpoint.State.choices, method="with_health")
+
+    def with_health(self, rows: EndpointQuerySet, name: str, health: str) -> EndpointQuerySet:
+        return rows.with_health(health)
+
+
+class EndpointViewSet(ModelViewSet):
+    """Where webhooks go. Deleting one stops its deliveries and destroys its secrets."""
+
+    queryset = Endpoint.objects.select_related("record")
+    filterset_class = EndpointFilter
+    organization_may = (
+        *READ,
+        *("create", "update", "partial_update", "destroy"),
+        *("rotate_secret", "enable", "disable"),
+    )
+
+    def get_serializer_class(self) -> type[EndpointSerializer]:
+        return NewEndpointSerializer if self.action == "create" else EndpointSerializer
+
+    def perform_create(self, serializer: serializers.BaseSerializer) -> None:
+        if "organization" in serializer.validated_data:
+            serializer.save()
+        else:
+            serializer.save(organization_id=self.own_organization or Organization.DEFAULT)
+
+    @extend_schema(request=RotationSerializer, responses=RotationSerializer)
+    @action(detail=True, methods=["post"], url_path="rotate-secret")
+    def rotate_secret(self, request: Request, **kwargs: Any) -> Response:
+        """Make a new secret. The old one stays live for `grace_seconds`."""
+        endpoint = self.get_object()
+        secret = endpoint.rotate_secret(**self.validated(RotationSerializer))
+        ends_at = endpoint.grace_ends_at
+        note = endpoint.profile.rotation_note if ends_at else "Only the new secret is live."
+        return Response({"secret": secret, "grace_ends_at": ends_at, "note": note})
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def enable(self, request: Request, **kwargs: Any) -> Response:
+        """Take deliveries again, and reset health."""
+        self.get_object().enable()
+        return self.retrieve(request)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def disable(self, request: Request, **kwargs: Any) -> Response:
+        """Take no new deliveries, and skip those that wait."""
+        self.get_object().disable()
+        return self.retrieve(request)

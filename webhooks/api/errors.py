@@ -1,0 +1,67 @@
+"""One shape for every error: {"type", "errors": [{"code", "detail", "attr"}]}."""
+
+import logging
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ObjectDoesNotExist, ValidationError
+from django.db import IntegrityError, InterfaceError, OperationalError
+from django.http import HttpRequest, JsonResponse
+from django.views.decorators.csrf import csrf_exempt
+from drf_standardized_errors.handler import ExceptionHandler
+from rest_framework import exceptions
+from rest_framework.response import Response
+from rest_framework.serializers import as_serializer_error
+
+from webhooks import errors
+
+logger = logging.getLogger(__name__)
+
+
+def handle(error: Exception, context: Any) -> Response | None:
+    return ExceptionHandler(_translate(error), context).run()
+
+
+def response(status: int, code: str, detail: str) -> JsonResponse:
+    """For errors that arise outside a view of the API."""
+    kind = "server_error" if status >= 500 else "client_error"
+    body = {"type": kind, "errors": [{"code": code, "detail": detail, "attr": None}]}
+    return JsonResponse(body, status=status)
+
+
+@csrf_exempt
+def no_such_route(request: HttpRequest) -> JsonResponse:
+    return response(404, "not_found", "There is no such route. /api/docs/ lists them.")
+
+
+def _translate(error: Exception) -> Exception:
+    match error:
+        case ValidationError():
+            invalid = exceptions.ValidationError(_by_field(error))
+            invalid.status_code = 413 if isinstance(error, errors.TooLarge) else 400
+            return invalid
+        case errors.TooFrequent():
+            return exceptions.Throttled(error.retry_after)
+        case errors.Conflict():
+            return _refusal(409, "conflict", str(error))
+        case errors.Unavailable():
+            return _refusal(503, "unavailable", str(error))
+        case ObjectDoesNotExist():
+            return exceptions.NotFound()
+        case IntegrityError():
+            logger.warning("A request lost a race: %s", type(error.__cause__).__name__)
+            return _refusal(409, "conflict", "Another request changed this meanwhile. Try again.")
+        case OperationalError() | InterfaceError():
+            logger.warning("The database is unavailable: %s", error)
+            return _refusal(503, "unavailable", "The database is unavailable. Try again shortly.")
+    return error
+
+
+def _by_field(error: ValidationError) -> dict[str, Any]:
+    fields = as_serializer_error(error)
+    return {"non_field_errors" if n == NON_FIELD_ERRORS else n: e for n, e in fields.items()}
+
+
+def _refusal(status: int, code: str, detail: str) -> exceptions.APIException:
+    refusal = exceptions.APIException(detail, code)
+    refusal.status_code = status
+    return refusal

@@ -1,0 +1,45 @@
+"""What the OpenAPI document says beyond what it can infer."""
+
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.plumbing import ResolvedComponent
+from rest_framework import serializers
+
+ERRORS = {
+    "400": "The input is wrong; `attr` names the field.",
+    "401": "The API key is missing, unknown or revoked.",
+    "403": "An organization's key may not do this.",
+    "404": "There is no such object for this key.",
+    "409": "The present state does not allow it.",
+    "413": "The body is too large.",
+    "429": "An organization's key has called too often. See `Retry-After`.",
+    "503": "The database or a worker is unavailable.",
+}
+ONLY_FOR_WRITES = ("409", "413")
+
+
+class ErrorDetail(serializers.Serializer):
+    code = serializers.CharField()
+    detail = serializers.CharField()
+    attr = serializers.CharField(allow_null=True)
+
+
+class Error(serializers.Serializer):
+    type = serializers.CharField(help_text="validation_error, client_error or server_error.")
+    errors = ErrorDetail(many=True)  # type: ignore[assignment]
+
+
+class Schema(AutoSchema):
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation = super().get_operation(*args, **kwargs)
+        if operation:
+            error: ResolvedComponent = self.resolve_serializer(Error(), "response")
+            for status, description in ERRORS.items():
+                if self.method != "GET" or status not in ONLY_FOR_WRITES:
+                    content = {"application/json": {"schema": error.ref}}
+                    operation["responses"][status] = {
+                        "description": description,
+                        "content": content,
+                    }
+        return operation

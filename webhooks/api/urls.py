@@ -1,0 +1,13 @@
+from webhooks.api import catalog, endpoints, events, organizations
+from webhooks.api.views import Router
+
+router = Router()
+router.register("organizations", organizations.OrganizationViewSet)
+router.register("plans", organizations.PlanViewSet)
+router.register("api-keys", organizations.ApiKeyViewSet)
+router.register("event-types", catalog.EventTypeViewSet)
+router.register("profiles", catalog.ProfileViewSet)
+router.register("endpoints", endpoints.EndpointViewSet)
+router.register("events", events.EventViewSet)
+
+urlpatterns = router.urls

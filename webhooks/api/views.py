@@ -1,0 +1,106 @@
+"""What every view of the API shares. Nothing here depends on a project's REST_FRAMEWORK."""
+
+from collections.abc import Callable, Container
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django_filters.rest_framework import DjangoFilterBackend
+from rest_framework import mixins, viewsets
+from rest_framework.exceptions import PermissionDenied
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.parsers import JSONParser
+from rest_framework.request import Request
+from rest_framework.routers import SimpleRouter
+
+from webhooks.api import errors
+from webhooks.api.authentication import KeyAuthentication
+from webhooks.api.bodies import JSONRenderer, JSONRequest
+from webhooks.api.pagination import Pagination
+from webhooks.api.schema import Schema
+from webhooks.conf import conf
+from webhooks.models import Throttle
+
+READ = ("list", "retrieve")
+
+
+class Router(SimpleRouter):
+    """A trailing slash is optional."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.trailing_slash = "/?"
+
+
+class AlwaysJSON(DefaultContentNegotiation):
+    def select_renderer(self, request: Request, renderers: Any, *args: Any) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class ViewSet(viewsets.GenericViewSet):
+    """For operators only, but for the actions in `organization_may`."""
+
+    organization_may: Container[str] = ()
+    #: The lookup that ties a row to its organization; None for what all of them share.
+    organization_field: str | None = "organization"
+    ordering = "-pk"
+
+    authentication_classes = [KeyAuthentication]
+    permission_classes = []
+    throttle_classes = []
+    versioning_class = None
+    metadata_class = None
+    parser_classes = [JSONParser]
+    renderer_classes = [JSONRenderer]
+    content_negotiation_class = AlwaysJSON
+    filter_backends = [DjangoFilterBackend]
+    pagination_class: Any = Pagination
+    lookup_value_regex = r"[A-Za-z0-9_.:@-]+"
+    schema = Schema()
+
+    @classmethod
+    def as_view(cls, *args: Any, **kwargs: Any) -> Any:
+        # Some actions work in chunks, or wait for a worker.
+        return transaction.non_atomic_requests(super().as_view(*args, **kwargs))
+
+    @property
+    def own_organization(self) -> str | None:
+        """The organization of the caller's key; None for an operator."""
+        return getattr(self.request.auth, "organization_id", None)
+
+    def initialize_request(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Request:
+        prepared = super().initialize_request(request, *args, **kwargs)
+        prepared.__class__ = JSONRequest
+        return prepared
+
+    def check_permissions(self, request: Request) -> None:
+        if organization_id := self.own_organization:
+            limit = conf().organization_calls_per_minute
+            Throttle.objects.spend(f"api:{organization_id}", limit=limit, seconds=60)
+            if self.action and self.action not in self.organization_may:
+                raise PermissionDenied("This needs an operator's key.")
+
+    def get_queryset(self) -> QuerySet:
+        rows = super().get_queryset()
+        if self.own_organization and self.organization_field:
+            return rows.filter(**{self.organization_field: self.own_organization})
+        return rows
+
+    def get_exception_handler(self) -> Callable[..., Any]:
+        return errors.handle
+
+    def validated(self, serializer_class: type) -> dict[str, Any]:
+        serializer = serializer_class(data=self.request.data)
+        serializer.is_valid(raise_exception=True)
+        return dict(serializer.validated_data)
+
+
+class ReadViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ViewSet):
+    pass
+
+
+class ModelViewSet(
+    mixins.CreateModelMixin, mixins.UpdateModelMixin, mixins.DestroyModelMixin, ReadViewSet
+):
+    pass

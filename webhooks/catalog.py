@@ -1,0 +1,76 @@
+"""The catalog as a file: a JSON list of event types."""
+
+import json
+from collections import Counter
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from webhooks import payloads
+from webhooks.errors import describe, quote, refuse_unknown
+from webhooks.models import EventType
+
+KINDS: dict[str, type] = {
+    "name": str,
+    "description": str,
+    "category": str,
+    "severity": str,
+    "schema": object,
+    "example": object,
+    "high_volume": bool,
+    "archived": bool,
+}
+
+
+def export() -> str:
+    entries = [_entry(event_type) for event_type in EventType.objects.filter(builtin=False)]
+    return json.dumps(entries, indent=2, ensure_ascii=False)
+
+
+@transaction.atomic
+def load(content: bytes) -> Counter[str]:
+    """Create or update each listed type, or none if any is wrong. Others are left alone."""
+    entries = payloads.load(content, list[dict[str, Any]])
+    stored = EventType.objects.in_bulk()
+    outcomes: Counter[str] = Counter()
+    seen: set[str] = set()
+    problems = []
+    for number, entry in enumerate(entries, 1):
+        try:
+            event_type = _read(entry)
+            if event_type.name in seen:
+                raise ValidationError("This name is listed twice.")
+            seen.add(event_type.name)
+            outcomes[_apply(event_type, stored.get(event_type.name))] += 1
+        except ValidationError as error:
+            label = f"Entry {number} ({quote(entry.get('name'))})"
+            problems += [f"{label}: {line}" for line in describe(error)]
+    if problems:
+        raise ValidationError(problems)
+    return outcomes
+
+
+def _read(entry: dict[str, Any]) -> EventType:
+    given = {name: value for name, value in entry.items() if name != "builtin"}
+    refuse_unknown(given, KINDS)
+    for name, value in given.items():
+        if not isinstance(value, KINDS[name]):
+            wanted = "a text" if KINDS[name] is str else "true or false"
+            raise ValidationError({name: f"{quote(value)} is not {wanted}."})
+        if KINDS[name] is str:
+            given[name] = str(value).strip()
+    return EventType(**given)
+
+
+def _apply(event_type: EventType, old: EventType | None) -> str:
+    if old and json.dumps(_entry(old)) == json.dumps(_entry(event_type)):
+        return "unchanged"
+    event_type.builtin = bool(old and old.builtin)
+    event_type.clean_fields()
+    event_type.save()
+    return "updated" if old else "created"
+
+
+def _entry(event_type: EventType) -> dict[str, Any]:
+    return {name: getattr(event_type, name) for name in KINDS}

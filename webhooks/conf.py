@@ -1,0 +1,52 @@
+"""The `WEBHOOKS_*` Django settings and their defaults."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Any
+
+from django.conf import settings
+from django.core.signals import setting_changed
+from django.dispatch import receiver
+
+
+@dataclass(frozen=True)
+class Conf:
+    """Each field is the setting of that name, upper-cased, after `WEBHOOKS_`."""
+
+    brand: str = "Tenterhook"
+    public_url: str = ""
+    product_url: str = ""
+    encryption_keys: Sequence[str] = ()
+    allow_http: bool = False
+    allowed_networks: Sequence[str] = ()
+    ca_bundle: str = ""
+    proxy: str = ""
+    rate_limit: float | None = None
+    rate_burst: int | None = None
+    retention_days: float = 30
+    max_event_bytes: int = 1024 * 1024
+    max_batch_bytes: int = 16 * 1024 * 1024
+    organization_calls_per_minute: int = 600
+    worker_slots: int = 512
+    endpoint_concurrency: int = 32
+    lease_seconds: float = 15
+    sweep_seconds: float = 5
+
+
+def setting_name(field: str) -> str:
+    return f"WEBHOOKS_{field.upper()}"
+
+
+@cache
+def conf() -> Conf:
+    values: dict[str, Any] = {
+        field.name: getattr(settings, setting_name(field.name), field.default)
+        for field in fields(Conf)
+    }
+    return Conf(**values)
+
+
+@receiver(setting_changed)
+def _forget(**kwargs: Any) -> None:
+    conf.cache_clear()

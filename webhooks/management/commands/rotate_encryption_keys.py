@@ -1,0 +1,32 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import transaction
+
+from webhooks.encryption import WrongKey
+from webhooks.models import Endpoint
+from webhooks.models.confidential import ENCRYPTED_FIELDS
+
+
+class Command(BaseCommand):
+    help = "Encrypt every stored secret again with the first of WEBHOOKS_ENCRYPTION_KEYS."
+
+    def handle(self, **options: Any) -> None:
+        done, unreadable = 0, []
+        for endpoint_id in list(Endpoint.objects.values_list("id", flat=True)):
+            with transaction.atomic():
+                row = Endpoint.objects.filter(pk=endpoint_id)
+                for endpoint in row.select_for_update(no_key=True):
+                    try:
+                        endpoint.reencrypt()
+                    except WrongKey:
+                        unreadable.append(endpoint_id)
+                    else:
+                        done += row.update(**{n: getattr(endpoint, n) for n in ENCRYPTED_FIELDS})
+        self.stdout.write(f"Encrypted {done} endpoint(s) with the first key.")
+        if unreadable:
+            raise CommandError(
+                f"{WrongKey()} {len(unreadable)} endpoint(s) were left as they are, "
+                f"such as {unreadable[0]}."
+            )
+        self.stdout.write("The other keys can now be removed.")

@@ -1,0 +1,22 @@
+from webhooks.models.api_key import ApiKey
+from webhooks.models.endpoint import Endpoint
+from webhooks.models.event import Event
+from webhooks.models.event_type import EventType, Severity
+from webhooks.models.health import Health
+from webhooks.models.organization import Organization, Plan, Usage
+from webhooks.models.profile import Profile
+from webhooks.models.throttle import Throttle
+
+__all__ = [
+    "ApiKey",
+    "Endpoint",
+    "Event",
+    "EventType",
+    "Health",
+    "Organization",
+    "Plan",
+    "Profile",
+    "Severity",
+    "Throttle",
+    "Usage",
+]

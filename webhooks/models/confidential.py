@@ -1,0 +1,131 @@
+"""The parts of an endpoint that are stored encrypted."""
+
+import time
+from datetime import UTC, datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from webhooks import destinations, headers, secrets
+from webhooks.destinations import MASK
+from webhooks.encryption import decrypt, encrypt
+from webhooks.errors import Conflict
+from webhooks.models.fields import JSONTextField
+from webhooks.models.profile import Profile
+
+MAX_LIVE_SECRETS = 10
+ENCRYPTED_FIELDS = ["encrypted_secrets", "encrypted_headers", "encrypted_credentials"]
+
+#: A secret's ciphertext and the Unix time when its grace ends; None for the current one.
+StoredSecret = list[Any]
+
+
+def live(stored: list[StoredSecret], now: float) -> list[StoredSecret]:
+    return [entry for entry in stored if entry[1] is None or entry[1] > now]
+
+
+class Confidential(models.Model):
+    """Assign `secret` and `headers` like fields; validation encrypts them."""
+
+    encrypted_secrets = JSONTextField(default=list, editable=False)  # oldest first
+    encrypted_headers = JSONTextField(default=dict, editable=False)  # name: ciphertext
+    encrypted_credentials = models.TextField(blank=True, editable=False)  # from the URL
+
+    _new_secret: object = None
+    _new_headers: object = None
+
+    class Meta:
+        abstract = True
+
+    @property
+    def secret(self) -> str:
+        """The current signing secret."""
+        return decrypt(self.encrypted_secrets[-1][0])
+
+    @secret.setter
+    def secret(self, value: str | None) -> None:
+        self._new_secret = value
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """Custom headers, masked. Assigning a masked value back keeps what is stored."""
+        return dict.fromkeys(self.encrypted_headers, MASK)
+
+    @headers.setter
+    def headers(self, value: dict[str, str]) -> None:
+        self._new_headers = value
+
+    @property
+    def grace_ends_at(self) -> datetime | None:
+        """When the last of the old secrets stops signing, if any still does."""
+        ends = [end for _, end in live(self.encrypted_secrets, time.time()) if end]
+        return datetime.fromtimestamp(max(ends), UTC) if ends else None
+
+    def reencrypt(self) -> None:
+        """Encrypt everything again with the first key, leaving out expired secrets."""
+
+        def again(token: str) -> str:
+            return token and encrypt(decrypt(token))
+
+        current = live(self.encrypted_secrets, time.time())
+        self.encrypted_secrets = [[again(token), end] for token, end in current]
+        self.encrypted_headers = {n: again(token) for n, token in self.encrypted_headers.items()}
+        self.encrypted_credentials = again(self.encrypted_credentials)
+
+    def _add_secret(self, secret: object, profile: Profile, grace_seconds: int = 0) -> None:
+        must_decode = all(rule.key == "base64" for rule in profile.signature_rules)
+        text = secrets.clean(secret or secrets.generate(), must_decode=must_decode)
+        now = time.time()
+        old = live(self.encrypted_secrets, now) if grace_seconds else []
+        if len(old) >= MAX_LIVE_SECRETS:
+            raise Conflict(
+                f"{MAX_LIVE_SECRETS} secrets are live already. "
+                "Wait for a grace period to end, or rotate with a grace of 0."
+            )
+        kept = [[token, end or now + grace_seconds] for token, end in old]
+        self.encrypted_secrets = [*kept, [encrypt(text), None]]
+
+    def _clean_secret(self, profile: Profile) -> None:
+        if self._new_secret and not self._state.adding:
+            raise ValidationError("Rotate the secret to change it.", code="read_only")
+        if self._new_secret or not self.encrypted_secrets:
+            self._add_secret(self._new_secret, profile)
+        self._new_secret = None
+
+    def _clean_headers(self, profile: Profile) -> None:
+        given = self.headers if self._new_headers is None else self._new_headers
+        reserved = {"content-type", *profile.header_names}
+        if self.encrypted_credentials:
+            reserved.add("authorization")
+        if isinstance(given, dict):
+            given = {_trim(name): _trim(value) for name, value in given.items()}
+        headers.validate(given, reserved)
+        assert isinstance(given, dict)
+        stored = {name.lower(): token for name, token in self.encrypted_headers.items()}
+        for name, value in given.items():
+            if value == MASK and name.lower() not in stored:
+                raise ValidationError(f"{name} has no stored value to keep.", code="invalid")
+        self.encrypted_headers = {
+            name: stored[name.lower()] if value == MASK else encrypt(value)
+            for name, value in given.items()
+        }
+        self._new_headers = None
+
+    def _take_credentials(self, destination: destinations.Destination, old_url: str) -> None:
+        if not destination.is_masked:
+            self.encrypted_credentials = destination.credentials and encrypt(
+                destination.credentials
+            )
+            return
+        old = destinations.parse(old_url) if old_url else None
+        # A stored password must not follow the URL to another server or user.
+        if not old or (old.origin, old.credentials) != (
+            destination.origin,
+            destination.credentials,
+        ):
+            raise ValidationError(f"Type the password in place of {MASK}.", code="invalid")
+
+
+def _trim(value: object) -> object:
+    return value.strip() if isinstance(value, str) else value

@@ -1,0 +1,280 @@
+from collections.abc import Callable
+from copy import deepcopy
+from datetime import datetime
+from typing import Any, Self
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models, transaction
+from django.utils import timezone
+
+from webhooks import destinations, filters, ids, signals, subscriptions
+from webhooks.errors import blame
+from webhooks.models.confidential import ENCRYPTED_FIELDS, Confidential
+from webhooks.models.event_type import EventType
+from webhooks.models.fields import JSONTextField, NameField, no_nul
+from webhooks.models.health import Health
+from webhooks.models.organization import Organization
+from webhooks.models.profile import Profile, timeout_validators, validate_retry_schedule
+
+DEFAULT_GRACE = 24 * 3600
+MAX_GRACE = 30 * 24 * 3600
+
+
+def all_events() -> list[str]:
+    return [subscriptions.EVERYTHING]
+
+
+def validate_metadata(value: Any) -> None:
+    if not isinstance(value, dict):
+        raise ValidationError("Use a JSON object.", code="invalid")
+
+
+class EndpointQuerySet(models.QuerySet["Endpoint"]):
+    def with_health(self, health: str) -> Self:
+        if health == Endpoint.State.DISABLED:
+            return self.filter(enabled=False)
+        healthy = health == Endpoint.State.HEALTHY
+        return self.filter(enabled=True, record__failing_since__isnull=healthy)
+
+    def delete(self) -> tuple[int, dict[str, int]]:
+        count = sum(endpoint.delete()[0] for endpoint in list(self))
+        return count, {Endpoint._meta.label: count}
+
+
+class EndpointManager(models.Manager["Endpoint"]):
+    def get_queryset(self) -> EndpointQuerySet:
+        return EndpointQuerySet(self.model, using=self._db).filter(deleted_at=None)
+
+
+class Endpoint(Confidential):
+    """A URL and what it subscribes to. Saving validates, and writes only what changed."""
+
+    class State(models.TextChoices):
+        HEALTHY = "healthy"
+        UNHEALTHY = "unhealthy"
+        DISABLED = "disabled"
+
+    class DisabledReason(models.TextChoices):
+        MANUAL = "manual", "It was disabled by hand"
+        FAILURES = "consecutive_failures", "Too many deliveries in a row ran out of retries"
+        FAILING = "failing_too_long", "Every attempt failed for 5 days"
+        GONE = "gone", "It answered 410 Gone"
+
+    id = NameField(primary_key=True, max_length=40, default=ids.new_endpoint_id, editable=False)
+    organization = models.ForeignKey(
+        Organization, models.CASCADE, default=Organization.DEFAULT, related_name="endpoints"
+    )
+    url = models.CharField("URL", max_length=destinations.MAX_LENGTH + len(destinations.MASK))
+    description = models.CharField(max_length=1000, blank=True, validators=[no_nul])
+    events = JSONTextField(default=all_events, blank=True, max_bytes=256 * 1024)
+    profile = models.ForeignKey(
+        Profile, models.SET_DEFAULT, default=Profile.DEFAULT, related_name="endpoints"
+    )
+    timeout_seconds = models.PositiveSmallIntegerField(
+        null=True, blank=True, validators=timeout_validators, help_text="Empty uses the profile's."
+    )
+    retry_schedule = JSONTextField(
+        null=True,
+        blank=True,
+        validators=[validate_retry_schedule],
+        help_text="Seconds to wait before each retry. Empty uses the profile's.",
+    )
+    rate_limit = models.FloatField(
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0.001), MaxValueValidator(100_000)],
+        help_text="Requests per second at most.",
+    )
+    ordered = models.BooleanField(
+        default=False, help_text="Send one at a time, in the order in which events were accepted."
+    )
+    filter = JSONTextField(
+        null=True,
+        blank=True,
+        max_bytes=8192,
+        validators=[filters.validate],
+        help_text="Only events whose data matches are sent.",
+    )
+    metadata = JSONTextField(
+        default=dict, blank=True, max_bytes=8192, validators=[validate_metadata]
+    )
+    enabled = models.BooleanField(default=True, editable=False)
+    disabled_reason = models.CharField(
+        max_length=24, choices=DisabledReason, blank=True, editable=False
+    )
+    disabled_at = models.DateTimeField(null=True, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+    updated_at = models.DateTimeField(auto_now=True)
+    deleted_at = models.DateTimeField(null=True, editable=False)
+
+    objects = EndpointManager.from_queryset(EndpointQuerySet)()
+    with_deleted = models.Manager()
+
+    _stored: dict[str, Any] = {}
+
+    class Meta:
+        permissions = [
+            ("test_endpoint", "Can send a test to an endpoint"),
+            ("enable_endpoint", "Can enable an endpoint"),
+            ("disable_endpoint", "Can disable an endpoint"),
+            ("rotate_endpoint", "Can rotate an endpoint's secret"),
+            ("replay_endpoint", "Can replay an endpoint's events"),
+        ]
+
+    def __str__(self) -> str:
+        return self.url
+
+    @classmethod
+    def from_db(cls, *args: Any, **kwargs: Any) -> Self:
+        endpoint = super().from_db(*args, **kwargs)
+        endpoint._remember()
+        return endpoint
+
+    def refresh_from_db(self, using: Any = None, fields: Any = None, *args: Any, **kw: Any) -> None:
+        super().refresh_from_db(using, fields, *args, **kw)
+        self._remember(fields)
+
+    @property
+    def health_record(self) -> Health:
+        """Blank until the first attempt. Use `select_related("record")` for lists."""
+        return getattr(self, "record", None) or Health()
+
+    @property
+    def health(self) -> str:
+        if not self.enabled:
+            return self.State.DISABLED
+        return self.State.UNHEALTHY if self.health_record.failing_since else self.State.HEALTHY
+
+    @property
+    def consecutive_failures(self) -> int:
+        return self.health_record.consecutive_failures
+
+    @property
+    def last_success_at(self) -> datetime | None:
+        return self.health_record.last_success_at
+
+    @property
+    def last_error(self) -> str | None:
+        return self.health_record.last_error or None
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        self.metadata = {} if self.metadata is None else self.metadata
+        super().clean_fields(exclude)
+        checks: dict[str, Callable[[], None]] = {
+            "url": self._clean_url,
+            "events": self._clean_events,
+            "secret": lambda: self._clean_secret(self.profile),
+            "headers": lambda: self._clean_headers(self.profile),
+        }
+        errors = {}
+        for field, check in checks.items():
+            # A form excludes a field that it found invalid itself; save() checks them all.
+            if field not in (exclude or ()) and self.profile_id and self.organization_id:
+                try:
+                    check()
+                except ValidationError as error:
+                    errors[field] = error
+        if errors:
+            raise ValidationError(errors)
+
+    def clean(self) -> None:
+        if self._state.adding and self.organization_id:
+            self._check_plan()
+        elif self._stored.get("organization_id", self.organization_id) != self.organization_id:
+            raise ValidationError("An endpoint cannot move to another organization.")
+
+    def save(self, **kwargs: Any) -> None:
+        self.clean_fields()
+        with transaction.atomic():
+            if self._state.adding:
+                # Creations take turns, so that the plan's cap holds exactly.
+                self.organization = Organization.objects.select_for_update(no_key=True).get(
+                    pk=self.organization_id
+                )
+                self.clean()
+                super().save(**kwargs)
+                self._remember()
+            else:
+                self.clean()
+                changed = [name for name, old in self._stored.items() if getattr(self, name) != old]
+                self._write(*(kwargs.get("update_fields") or changed))
+
+    def rotate_secret(self, grace_seconds: int = DEFAULT_GRACE, secret: str | None = None) -> str:
+        """Make a new secret current. A grace of 0 ends every older one at once."""
+        if not 0 <= grace_seconds <= MAX_GRACE:
+            raise ValidationError({"grace_seconds": f"Use 0 to {MAX_GRACE} seconds."})
+        with transaction.atomic(), blame("secret"):
+            self._lock()
+            self._add_secret(secret, self.profile, grace_seconds)
+            self._write("encrypted_secrets")
+        return self.secret
+
+    @transaction.atomic
+    def enable(self) -> None:
+        """Take deliveries again, with a clean bill of health."""
+        self._lock()
+        self.enabled, self.disabled_reason, self.disabled_at = True, "", None
+        self._write("enabled", "disabled_reason", "disabled_at")
+        Health.objects.filter(endpoint=self).update(consecutive_failures=0, failing_since=None)
+
+    @transaction.atomic
+    def disable(self, reason: str = DisabledReason.MANUAL) -> None:
+        """Take no new deliveries, and skip those that wait."""
+        self._lock()
+        if self.enabled:
+            self.enabled, self.disabled_reason, self.disabled_at = False, reason, timezone.now()
+            self._write("enabled", "disabled_reason", "disabled_at")
+            signals.endpoint_disabling.send(Endpoint, endpoint=self)
+
+    @transaction.atomic
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        """Stop deliveries and destroy the secrets. The row stays as long as its log does."""
+        self.enabled, self.deleted_at = False, timezone.now()
+        self.encrypted_secrets, self.encrypted_headers, self.encrypted_credentials = [], {}, ""
+        self._write("enabled", "deleted_at", *ENCRYPTED_FIELDS)
+        return 1, {self._meta.label: 1}
+
+    def _clean_url(self) -> None:
+        old_url = self._stored.get("url", "")
+        if self.url != old_url:
+            destination = destinations.parse(self.url.strip())
+            destinations.check_allowed(destination)
+            # A form validates and then saves; by the second pass the password is already taken.
+            if self.url != getattr(self, "_masked_url", None):
+                self._take_credentials(destination, old_url)
+            self.url = self._masked_url = destination.masked
+
+    def _clean_events(self) -> None:
+        kept = self._stored.get("events")
+        if kept is None or self.events != kept:
+            catalog = EventType.objects.for_organization(self.organization_id).active()
+            names = list(catalog.values_list("name", flat=True))
+            self.events = subscriptions.clean(self.events, names, kept or ())
+
+    def _check_plan(self) -> None:
+        plan = self.organization.plan
+        if plan is None or plan.max_endpoints is None:
+            return
+        if self.organization.endpoints.count() >= plan.max_endpoints:
+            allowance = f"allows {plan.max_endpoints} endpoint{'s' * (plan.max_endpoints != 1)}"
+            raise ValidationError(
+                f"The {plan} plan {allowance if plan.max_endpoints else 'includes no webhooks'}.",
+                code="plan_limit",
+            )
+
+    def _lock(self) -> None:
+        self.refresh_from_db(from_queryset=Endpoint.objects.select_for_update(no_key=True))
+
+    def _write(self, *fields: str) -> None:
+        self.updated_at = timezone.now()
+        values = {name: getattr(self, name) for name in (*fields, "updated_at")}
+        # The manager leaves deleted endpoints out, so that a late edit cannot restore secrets.
+        Endpoint.objects.filter(pk=self.pk).update(**values)
+        self._remember()
+        signals.endpoint_changed.send(Endpoint, endpoint=self)
+
+    def _remember(self, only: Any = None) -> None:
+        loaded = [f.attname for f in self._meta.concrete_fields if f.attname in self.__dict__]
+        fresh = {n: deepcopy(getattr(self, n)) for n in loaded if only is None or n in only}
+        self._stored = self._stored | fresh

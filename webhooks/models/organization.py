@@ -1,0 +1,106 @@
+from datetime import UTC, datetime, time, timedelta
+from typing import Any
+
+from django.core.validators import MaxValueValidator
+from django.db import models, transaction
+
+from webhooks.errors import Conflict
+from webhooks.models.fields import NameField, no_nul, validate_name
+
+at_most_a_billion = MaxValueValidator(1_000_000_000)
+
+
+class Plan(models.Model):
+    """An organization's limits. An empty one is unlimited."""
+
+    name = NameField(primary_key=True, max_length=64, validators=[validate_name])
+    max_endpoints = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        validators=[at_most_a_billion],
+        help_text="Empty is unlimited; 0 means no webhooks on this plan.",
+    )
+    daily_deliveries = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        validators=[at_most_a_billion],
+        help_text="Per UTC day; retries do not count. Empty is unlimited.",
+    )
+
+    def __str__(self) -> str:
+        return self.name
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        if self.organizations.exists():
+            raise Conflict("Organizations are on this plan. Move them to another first.")
+        return super().delete(*args, **kwargs)
+
+
+def daily_quota(max_endpoints: int | None, daily_deliveries: int | None) -> int | None:
+    # A plan with no webhooks also stops the endpoints left from a larger one.
+    return 0 if max_endpoints == 0 else daily_deliveries
+
+
+class Organization(models.Model):
+    DEFAULT = "default"
+    SYSTEM = "system"
+
+    id = NameField(primary_key=True, max_length=128, validators=[validate_name])
+    name = models.CharField(max_length=200, blank=True, validators=[no_nul])
+    email = models.EmailField(blank=True, help_text="Told when an endpoint is disabled.")
+    plan = models.ForeignKey(
+        Plan, models.PROTECT, null=True, blank=True, related_name="organizations"
+    )
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.name or self.id
+
+    @property
+    def is_reserved(self) -> bool:
+        return self.id in (self.DEFAULT, self.SYSTEM)
+
+    def usage(self) -> dict[str, Any]:
+        """Where the organization stands against its plan today."""
+        today = datetime.now(UTC).date()
+        used = self.days.filter(day=today).values_list("deliveries", flat=True).first() or 0
+        plan = self.plan or Plan()
+        quota = daily_quota(plan.max_endpoints, plan.daily_deliveries)
+        return {
+            "plan": self.plan_id,
+            "endpoints": self.endpoints.count(),
+            "max_endpoints": plan.max_endpoints,
+            "deliveries_today": used,
+            "daily_deliveries": quota,
+            "remaining": None if quota is None else max(0, quota - used),
+            "resets_at": datetime.combine(today + timedelta(days=1), time(), UTC),
+        }
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        """Erase the organization with its endpoints, keys, payloads and replies."""
+        if self.is_reserved:
+            raise Conflict(f"The {self.id} organization is built in and cannot be deleted.")
+        self.endpoints.all().delete()
+        self.events.all().delete()
+        with transaction.atomic():
+            return super().delete(*args, **kwargs)
+
+
+class Usage(models.Model):
+    """Deliveries counted against the quota. Only workers write here, so no publisher waits."""
+
+    organization = models.ForeignKey(
+        Organization, models.CASCADE, related_name="days", db_index=False, db_constraint=False
+    )
+    day = models.DateField()
+    deliveries = models.PositiveBigIntegerField(default=0)
+    announced = models.BooleanField(default=False, help_text="Reaching the quota was reported.")
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["day", "organization"], name="one_usage_per_day")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.organization_id} on {self.day}"

@@ -1,0 +1,118 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxLengthValidator, MaxValueValidator, MinValueValidator
+from django.db import models
+
+from webhooks import formats
+from webhooks.errors import Conflict
+from webhooks.models.fields import JSONTextField, NameField, no_nul, validate_name
+
+MAX_TIMEOUT = 60
+MAX_RETRIES = 50
+MAX_DELAY = 7 * 24 * 3600
+
+timeout_validators = [MinValueValidator(1), MaxValueValidator(MAX_TIMEOUT)]
+
+
+def validate_retry_schedule(delays: Any) -> None:
+    if not isinstance(delays, list):
+        raise ValidationError("Use a list of delays in seconds, such as [5, 60].", code="invalid")
+    if len(delays) > MAX_RETRIES:
+        raise ValidationError(f"At most {MAX_RETRIES} retries are allowed.", code="too_many")
+    if not all(type(delay) in (int, float) and 0 <= delay <= MAX_DELAY for delay in delays):
+        raise ValidationError(f"Each delay is 0 to {MAX_DELAY} seconds.", code="invalid")
+
+
+class Profile(models.Model):
+    """A wire format and a delivery policy."""
+
+    DEFAULT = "standard"
+
+    name = NameField(primary_key=True, max_length=64, validators=[validate_name])
+    description = models.TextField(blank=True, validators=[no_nul, MaxLengthValidator(10_000)])
+    envelope = JSONTextField(
+        max_bytes=4096,
+        validators=[formats.validate_envelope],
+        help_text='The body as JSON with placeholders. "{data}" stands for the event\'s data.',
+    )
+    headers = JSONTextField(
+        default=dict,
+        blank=True,
+        validators=[formats.validate_headers],
+        help_text="Header names and the templates of their values.",
+    )
+    signatures = JSONTextField(
+        max_bytes=4096,
+        validators=[formats.validate_signatures],
+        help_text="What each signature header signs, and how it is written.",
+    )
+    timeout_seconds = models.PositiveSmallIntegerField(default=15, validators=timeout_validators)
+    retry_schedule = JSONTextField(
+        default=list,
+        blank=True,
+        validators=[validate_retry_schedule],
+        help_text="Seconds to wait before each retry.",
+    )
+    jitter = models.FloatField(
+        default=0,
+        validators=[MinValueValidator(0), MaxValueValidator(1)],
+        help_text="Each delay grows by up to this fraction, at random.",
+    )
+    disable_after = models.PositiveSmallIntegerField(
+        null=True,
+        blank=True,
+        default=10,
+        validators=[MinValueValidator(1), MaxValueValidator(32767)],
+        help_text="Consecutive failed deliveries that disable an endpoint. Empty is no limit.",
+    )
+    builtin = models.BooleanField(default=False, editable=False)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def signature_rules(self) -> list[formats.Signature]:
+        return formats.read_signatures(self.signatures)
+
+    @property
+    def header_names(self) -> list[str]:
+        templates = [*self.headers, *(rule.header for rule in self.signature_rules)]
+        return [formats.header_name(template).lower() for template in templates]
+
+    @property
+    def rotation_note(self) -> str:
+        """What receivers will see while an old secret is in its grace period."""
+        single = [formats.header_name(r.header) for r in self.signature_rules if not r.separator]
+        if not single:
+            return "Until the grace period ends, each request is signed with every live secret."
+        return (
+            f"{', '.join(single)} has room for one signature, so it stays on the oldest live "
+            "secret until that one's grace period ends. Have the receiver accept both meanwhile."
+        )
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        self.headers = {} if self.headers is None else self.headers
+        self.retry_schedule = [] if self.retry_schedule is None else self.retry_schedule
+        super().clean_fields(exclude)
+        if self.builtin:
+            raise ValidationError(
+                f"{self.name} is built in and cannot be changed. Copy it under a new name.",
+                code="builtin",
+            )
+        if not {"headers", "signatures"} & set(exclude or ()):
+            names = self.header_names
+            for name in names:
+                if names.count(name) > 1:
+                    raise ValidationError({"signatures": f"The header {name} is used twice."})
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        if self.builtin:
+            raise Conflict(f"{self.name} is built in and cannot be deleted.")
+        if self.endpoints.exists():
+            raise Conflict("Endpoints use this profile. Move them to another first.")
+        return super().delete(*args, **kwargs)

@@ -1,0 +1,27 @@
+"""How `webhooks` tells the rest of the system what happened."""
+
+from django.dispatch import Signal
+
+# Sent inside the transaction that makes the change.
+
+#: `events`: a list of Event, each with its `recipients` (endpoint ids).
+event_published = Signal()
+#: `events`: a list of Event that wait for their `deliver_at`.
+event_scheduled = Signal()
+#: `event_ids`: about to be deleted for good. `expired` is true when retention removes them.
+events_erasing = Signal()
+#: `endpoint`: was edited, enabled, disabled or deleted.
+endpoint_changed = Signal()
+#: `endpoint`: was enabled until now.
+endpoint_disabling = Signal()
+
+# Operational signals, sent after the commit. A receiver's exception is logged and changes nothing.
+
+#: `endpoint_id`, `organization_id`, `reason`
+endpoint_disabled = Signal()
+#: `endpoint_id`, `organization_id`, `failing_since`
+endpoint_recovered = Signal()
+#: `delivery_id`, `event_id`, `event_type`, `endpoint_id`, `organization_id`, `error`
+delivery_exhausted = Signal()
+#: `organization_id`, `day`, `daily_deliveries`
+quota_reached = Signal()

@@ -1,0 +1,35 @@
+"""Reading and writing instants."""
+
+from datetime import UTC, datetime
+
+from django.core.exceptions import ValidationError
+
+from webhooks.errors import quote
+
+EXAMPLE = "2026-01-31T09:30:00Z"
+
+
+def parse(value: object) -> datetime:
+    """An instant in UTC. One without a zone is refused, since a guess could be hours off."""
+    moment = value
+    if isinstance(value, str):
+        try:
+            moment = datetime.fromisoformat(value.strip().upper())
+        except ValueError:
+            moment = None
+    if not isinstance(moment, datetime):
+        raise ValidationError(
+            f"{quote(value)} is not an ISO 8601 time such as {EXAMPLE}.", code="invalid"
+        )
+    if moment.utcoffset() is None:
+        raise ValidationError(
+            f"{quote(str(value))} has no time zone. End it with Z or an offset, as in {EXAMPLE}.",
+            code="no_time_zone",
+        )
+    if not 1970 <= moment.year <= 9000:
+        raise ValidationError("The year must be between 1970 and 9000.", code="invalid")
+    return moment.astimezone(UTC)
+
+
+def iso(moment: datetime, precision: str = "milliseconds") -> str:
+    return moment.astimezone(UTC).isoformat(timespec=precision).replace("+00:00", "Z")
