@@ -1,0 +1,88 @@
+"""The actions on an endpoint that involve its deliveries."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from deliveries import resending, statistics, test_messages
+from deliveries.api.log import AttemptSerializer
+from deliveries.lines import LineState
+from deliveries.tallying import STATUSES
+from webhooks.api.serializers import Strict, TimeField
+from webhooks.api.views import ViewSet
+from webhooks.models import Endpoint
+
+
+class TestSerializer(Strict):
+    event_type = serializers.CharField(
+        required=False, allow_null=True, help_text="The default is `webhook_test`."
+    )
+
+
+class ReplaySerializer(Strict):
+    since = TimeField(write_only=True)
+    until = TimeField(write_only=True, required=False, allow_null=True, help_text="Now, if absent.")
+    queued = serializers.IntegerField(read_only=True)
+
+
+class PeriodSerializer(serializers.Serializer):
+    period = serializers.ChoiceField(list(statistics.ENDPOINT_PERIODS), default="day")
+
+
+class StatsSerializer(serializers.Serializer):
+    since = serializers.DateTimeField()
+    pending = serializers.IntegerField()
+    succeeded = serializers.IntegerField()
+    failed = serializers.IntegerField()
+    skipped = serializers.IntegerField()
+    success_rate = serializers.FloatField(allow_null=True, help_text="From 0 to 1.")
+    attempts = serializers.IntegerField()
+    failed_attempts = serializers.IntegerField()
+    average_duration_ms = serializers.FloatField(allow_null=True)
+    circuit_open = serializers.BooleanField(help_text="It gets one request at a time for now.")
+    paused_until = serializers.DateTimeField(allow_null=True, help_text="Asked by Retry-After.")
+    blocked_by = serializers.UUIDField(
+        allow_null=True, help_text="The failing delivery at the head of an ordered endpoint."
+    )
+
+
+class EndpointActionsViewSet(ViewSet):
+    queryset = Endpoint.objects.all()
+    organization_may = ("test", "replay", "stats")
+
+    @extend_schema(request=TestSerializer, responses=AttemptSerializer)
+    @action(detail=True, methods=["post"])
+    def test(self, request: Request, **kwargs: Any) -> Response:
+        """Send a test message through a worker, and return how it went."""
+        attempt = test_messages.send(self.get_object(), **self.validated(TestSerializer))
+        return Response(AttemptSerializer(attempt).data)
+
+    @extend_schema(request=ReplaySerializer, responses={202: ReplaySerializer})
+    @action(detail=True, methods=["post"])
+    def replay(self, request: Request, **kwargs: Any) -> Response:
+        """Queue what failed, was skipped, or was missed while the endpoint was disabled."""
+        queued = resending.replay(self.get_object(), **self.validated(ReplaySerializer))
+        return Response({"queued": queued}, status=202)
+
+    @extend_schema(parameters=[PeriodSerializer], responses=StatsSerializer)
+    @action(detail=True)
+    def stats(self, request: Request, **kwargs: Any) -> Response:
+        """Deliveries by status and attempts, for the last day, week or month."""
+        endpoint, query = self.get_object(), PeriodSerializer(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        period = statistics.ENDPOINT_PERIODS[query.validated_data["period"]]
+        summary, line = statistics.of_endpoint(endpoint.id, period), LineState(endpoint.id)
+        totals, blocker = summary.totals, line.blocker
+        stats = {name: totals[name] for name in (*STATUSES, "attempts", "failed_attempts")} | {
+            "since": summary.since,
+            "success_rate": summary.success_rate,
+            "average_duration_ms": summary.average_duration_ms,
+            "circuit_open": line.circuit_open,
+            "paused_until": line.paused_until,
+            "blocked_by": blocker and blocker.id,
+        }
+        return Response(StatsSerializer(stats).data)

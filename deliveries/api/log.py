@@ -1,0 +1,115 @@
+from typing import Any
+
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from deliveries import resending, skipping
+from deliveries.models import Attempt, Delivery, Error
+from deliveries.models.delivery import DeliveryQuerySet
+from webhooks.api.serializers import TEXT_MAP, TimeFilter, json_field
+from webhooks.api.views import READ, ReadViewSet
+
+
+class ChoiceOrNull(serializers.ChoiceField):
+    def __init__(self, choices: Any) -> None:
+        super().__init__(choices, allow_null=True, read_only=True)
+
+    def to_representation(self, value: Any) -> Any:
+        return value or None
+
+
+class AttemptSerializer(serializers.ModelSerializer):
+    error = ChoiceOrNull(Error.choices)
+    request_headers = json_field(TEXT_MAP, read_only=True)
+
+    class Meta:
+        model = Attempt
+        fields = read_only_fields = [
+            "delivery",
+            "number",
+            "succeeded",
+            "status_code",
+            "error",
+            "error_detail",
+            "duration_ms",
+            "response_body",
+            "trigger",
+            "started_at",
+            "url",
+            "request_headers",
+        ]
+
+
+class DeliverySerializer(serializers.ModelSerializer):
+    reason = ChoiceOrNull(Delivery.Reason.choices)
+    error = ChoiceOrNull(Error.choices)
+
+    class Meta:
+        model = Delivery
+        fields = read_only_fields = [
+            "id",
+            "event",
+            "event_type",
+            "endpoint",
+            "organization",
+            "status",
+            "reason",
+            "is_test",
+            "attempt_count",
+            "status_code",
+            "error",
+            "created_at",
+            "next_attempt_at",
+            "finished_at",
+        ]
+
+
+class DeliveryDetailSerializer(DeliverySerializer):
+    attempts = AttemptSerializer(many=True, read_only=True)
+
+    class Meta(DeliverySerializer.Meta):
+        fields = [*DeliverySerializer.Meta.fields, "attempts"]
+
+
+class DeliveryFilter(filters.FilterSet):
+    endpoint = filters.CharFilter()
+    event = filters.CharFilter()
+    event_type = filters.CharFilter()
+    organization = filters.CharFilter()
+    status = filters.ChoiceFilter(choices=Delivery.Status.choices)
+    error = filters.ChoiceFilter(choices=Error.choices)
+    since = TimeFilter(method="by_time")
+    until = TimeFilter(method="by_time")
+
+    def by_time(self, rows: DeliveryQuerySet, name: str, moment: Any) -> DeliveryQuerySet:
+        return rows.since(moment) if name == "since" else rows.until(moment)
+
+
+class DeliveryViewSet(ReadViewSet):
+    """The log, newest first."""
+
+    queryset = Delivery.objects.all()
+    filterset_class = DeliveryFilter
+    organization_may = (*READ, "retry")
+
+    def get_serializer_class(self) -> type[DeliverySerializer]:
+        return DeliveryDetailSerializer if self.action == "retrieve" else DeliverySerializer
+
+    @extend_schema(request=None, responses={202: DeliverySerializer})
+    @action(detail=True, methods=["post"])
+    def retry(self, request: Request, **kwargs: Any) -> Response:
+        """Send it again now, whatever its status."""
+        delivery = self.get_object()
+        resending.retry(delivery)
+        return Response(DeliverySerializer(delivery).data, status=202)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def skip(self, request: Request, **kwargs: Any) -> Response:
+        """Give up on a pending delivery. One in flight is skipped if that attempt fails."""
+        skipping.skip_one(self.get_object())
+        return self.retrieve(request)

@@ -1,0 +1,112 @@
+"""One attempt: prepare, send, describe. It runs in a sender thread and touches no database."""
+
+import base64
+import logging
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from urllib.parse import unquote_to_bytes
+
+import msgspec
+
+from deliveries import rendering, retry
+from deliveries.engine.jobs import Job, Outcome, Sent, Target, Unsent
+from deliveries.outbound import Client, Reply, Request
+from webhooks import destinations
+from webhooks.encryption import WrongKey, decrypt
+from webhooks.models.confidential import live
+
+logger = logging.getLogger(__name__)
+
+GONE = 410
+SHORTEST_SECRET = 6
+
+
+def attempt(job: Job, client: Client, on_wait: Callable[[], None]) -> Outcome:
+    if job.content is None or time.monotonic() > job.start_by:
+        return Outcome(job, Unsent.HANDED_BACK)
+    try:
+        return Outcome(job, _send(job, client, on_wait))
+    except WrongKey:
+        return Outcome(job, Unsent.WRONG_KEY)
+    except Exception:
+        logger.exception("Delivery %s failed on an error in Tenterhook.", job.delivery.id)
+        return Outcome(job, Unsent.BUG)
+
+
+def _send(job: Job, client: Client, on_wait: Callable[[], None]) -> Sent:
+    target, profile = job.target, job.renderer.profile
+    started_at, started = datetime.now(UTC), time.monotonic()
+    frame, body, headers = _render(job, started_at.timestamp())
+    private = _private_headers(target)
+    if private:
+        headers = _merge(headers, private)
+    timeout = target.timeout_seconds or profile.timeout_seconds
+    reply = client.send(Request(destinations.parse(target.url), headers, body, timeout), on_wait)
+    ended = time.monotonic()
+    if private:
+        headers |= {name: destinations.MASK for name in private if name in headers}
+        _scrub(reply, private)
+    shown = msgspec.json.encode(headers).decode()
+    sent = Sent(reply, frame, shown, started_at, round((ended - started) * 1000), ended)
+    if reply.error and not job.is_test and reply.status_code != GONE:
+        own = target.retry_schedule
+        sent.retry_after = retry.read_retry_after(reply.retry_after, datetime.now(UTC))
+        sent.delay = retry.next_delay(
+            profile.retry_schedule if own is None else msgspec.json.decode(own),
+            job.delivery.retries_used,
+            # A schedule of the endpoint's own is followed to the second.
+            jitter=profile.jitter if own is None else 0,
+            retry_after=sent.retry_after,
+        )
+    return sent
+
+
+def _render(job: Job, now: float) -> tuple[str, bytes, dict[str, str]]:
+    # Letting go of the data leaves one copy in memory while the request waits.
+    delivery, content, job.content = job.delivery, job.content, None
+    assert content
+    job.event_type = content.event_type_id
+    values = rendering.Values(
+        delivery.id,
+        delivery.endpoint_id,
+        delivery.event_id,
+        job.target.organization_id,
+        content.severity,
+        content.event_type_id,
+        content.timestamp,
+        delivery.attempt_count + 1,
+        now,
+    )
+    stored = live(msgspec.json.decode(job.target.encrypted_secrets), now)
+    frame = delivery.frame or job.renderer.frame(values)
+    body = rendering.body(frame, content.data)
+    return frame, body, job.renderer.headers(values, body, [decrypt(token) for token, _ in stored])
+
+
+def _private_headers(target: Target) -> dict[str, str]:
+    stored = msgspec.json.decode(target.encrypted_headers)
+    headers = {name: decrypt(token) for name, token in stored.items()}
+    if target.encrypted_credentials:
+        user, _, password = decrypt(target.encrypted_credentials).partition(":")
+        pair = unquote_to_bytes(f"{user}:{password}")
+        headers["Authorization"] = f"Basic {base64.b64encode(pair).decode()}"
+    return headers
+
+
+def _merge(headers: dict[str, str], private: dict[str, str]) -> dict[str, str]:
+    """The profile's headers win, even ones that it gained later; only User-Agent gives way."""
+    taken = {name.lower() for name in headers} - {"user-agent"}
+    for name in [name for name in private if name.lower() in taken]:
+        del private[name]
+    replaced = {name.lower() for name in private}
+    return {name: text for name, text in headers.items() if name.lower() not in replaced} | private
+
+
+def _scrub(reply: Reply, private: dict[str, str]) -> None:
+    """A receiver that echoes the request must not put its secret headers in the log."""
+    for value in private.values():
+        for secret in (value, value.rpartition(" ")[2]):
+            if len(secret) >= SHORTEST_SECRET:
+                reply.body = reply.body.replace(secret, destinations.MASK)
+                reply.detail = reply.detail.replace(secret, destinations.MASK)

@@ -1,0 +1,121 @@
+"""Choosing what to send next: a few deliveries from each lane, in turn."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from deliveries.engine.jobs import Target, Waiting
+from deliveries.engine.pacing import Pace
+from deliveries.engine.room import Room
+from webhooks import ids, sql
+
+UNCLAIMED = f"""
+    SELECT {", ".join(f'"{name}"' for name in Waiting._fields)} FROM deliveries_delivery d
+    WHERE status = 'pending'
+        AND NOT EXISTS (SELECT 1 FROM deliveries_lease l WHERE l.delivery_id = d.id)
+"""
+# Starting from the lane's head passes over the index entries of deliveries already sent.
+FRONT = f"""
+    {UNCLAIMED} AND endpoint_id = %(lane)s AND next_attempt_at >= %(head)s
+    ORDER BY next_attempt_at, id LIMIT %(count)s
+"""
+TESTS = f"""
+    {UNCLAIMED} AND endpoint_id = %(lane)s AND next_attempt_at IS NULL
+    ORDER BY next_attempt_at, id LIMIT 1000
+"""
+
+
+@dataclass(slots=True)
+class Turn:
+    """One lane's part in a claim."""
+
+    lane: Pace
+    target: Target
+    wanted: int
+    front: list[Waiting] = field(default_factory=list)
+    taken: int = 0
+
+    @property
+    def chosen(self) -> list[Waiting]:
+        return self.front[: self.taken]
+
+    def next_at(self) -> datetime | None:
+        """When the first delivery not taken may go."""
+        if self.taken == len(self.front):
+            return None
+        due_at = self.front[self.taken].next_attempt_at
+        assert due_at
+        is_lone = len(self.front) == 1
+        return due_at if is_lone else max(due_at, self.lane.cool_until or due_at)
+
+
+def tests(endpoint_ids: set[str]) -> list[Waiting]:
+    """Test messages wait for nothing: neither the line, nor a pause, nor the in-flight cap."""
+    return sql.fetch_for_each(Waiting, TESTS, [{"lane": id} for id in endpoint_ids])
+
+
+def choose(ready: list[tuple[Pace, Target]], room: Room, now: datetime) -> list[Turn]:
+    """`ready` holds open lanes, the one that has waited longest first."""
+    ready = ready[: room.batch]
+    each = max(2, -(-room.batch // len(ready))) if ready else 0
+    turns = [Turn(lane, target, min(each, _wanted(lane, target, now))) for lane, target in ready]
+    _read_fronts(turns)
+    hungry = turns
+    while hungry := [turn for turn in hungry if _take_one(turn, room, now)]:
+        pass
+    for turn in turns:
+        _advance(turn, now)
+    return turns
+
+
+def _wanted(lane: Pace, target: Target, now: datetime) -> int:
+    allowance = lane.allowance(target, now)
+    return min(lane.free(target), allowance.available) if allowance else lane.free(target)
+
+
+def _read_fronts(turns: list[Turn]) -> None:
+    fronts = defaultdict(list)
+    if blockers := [turn.lane.blocker_id for turn in turns if turn.lane.blocker_id]:
+        for delivery in sql.fetch(Waiting, f"{UNCLAIMED} AND id IN %s", [blockers]):
+            fronts[delivery.endpoint_id].append(delivery)
+    # One more than is wanted shows when the lane is next due. An ordered lane is read from its
+    # very start, since an earlier delivery's notice may be in another worker's hands.
+    arguments = [
+        {
+            "lane": turn.target.id,
+            "head": ids.EPOCH if turn.target.ordered else turn.lane.head_at,
+            "count": turn.wanted + 1,
+        }
+        for turn in turns
+        if turn.target.id not in fronts
+    ]
+    blocked = set(fronts)
+    for delivery in sql.fetch_for_each(Waiting, FRONT, arguments):
+        fronts[delivery.endpoint_id].append(delivery)
+    for turn in turns:
+        turn.front = fronts[turn.target.id]
+        if turn.target.id not in blocked:
+            turn.lane.blocker_id = None
+
+
+def _take_one(turn: Turn, room: Room, now: datetime) -> bool:
+    next_at = turn.next_at()
+    if turn.taken >= turn.wanted or next_at is None or next_at > now:
+        return False
+    if not room.take(turn.front[turn.taken].size, turn.lane.share):
+        return False
+    turn.taken += 1
+    turn.lane.in_flight += 1
+    return True
+
+
+def _advance(turn: Turn, now: datetime) -> None:
+    lane, rest = turn.lane, turn.front[turn.taken :]
+    if turn.taken and (allowance := lane.allowance(turn.target, now)):
+        lane.rate_at = allowance.spend(turn.taken)
+    if turn.target.ordered:
+        if turn.taken:
+            lane.blocker_id = turn.front[0].id
+        lane.head_at = ids.EPOCH if turn.front else None
+    else:
+        lane.head_at = rest[0].next_attempt_at if rest else None

@@ -1,0 +1,40 @@
+"""The start of an engine transaction, and the time within it."""
+
+import time
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+from webhooks import sql
+from webhooks.conf import conf
+
+# Queue tables change size faster than their statistics, so the planner is held to the indexes.
+# A frozen worker is cut off, which frees its locks for the others.
+PREPARE = """
+    SELECT statement_timestamp(),
+        set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),
+        set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true),
+        set_config('enable_sort', 'off', true), set_config('jit', 'off', true),
+        set_config('idle_in_transaction_session_timeout', %s, true)
+"""
+
+
+class Clock(NamedTuple):
+    """The database's time, tied to this process's monotonic clock."""
+
+    now: datetime
+    monotonic: float
+
+    def at(self, monotonic: float) -> datetime:
+        return self.now + timedelta(0, monotonic - self.monotonic)
+
+    def seconds_until(self, moment: datetime) -> float:
+        return (moment - self.at(time.monotonic())).total_seconds()
+
+
+def begin() -> Clock:
+    """Call first in a transaction."""
+    started = time.monotonic()
+    if not sql.is_postgresql():
+        return Clock(datetime.now(UTC), started)
+    patience_ms = max(2000, int(conf().lease_seconds * 1000 / 3))
+    return Clock(sql.execute(PREPARE, [str(patience_ms)])[0][0], started)

@@ -1,0 +1,212 @@
+"""One transaction of a worker: record the outcomes that it has, and claim what it has room for."""
+
+import secrets
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from django.db import transaction
+
+from deliveries import skipping
+from deliveries.engine import choosing, clock, lanes, leases, quota, rates, recording
+from deliveries.engine.health import Verdicts
+from deliveries.engine.jobs import (
+    Content,
+    Job,
+    Outcome,
+    Sent,
+    Target,
+    Unsent,
+    Waiting,
+    load_targets,
+)
+from deliveries.engine.pacing import Pace
+from deliveries.engine.room import Room
+from deliveries.models import Notice, SharedRate
+from deliveries.tallying import Counts
+from webhooks import operational, sql
+from webhooks.conf import conf
+
+WRONG_KEY_PAUSE = timedelta(seconds=5)
+CONTENTS = f"SELECT {', '.join(Content._fields)} FROM webhooks_event WHERE id IN %s"
+
+
+@dataclass(slots=True)
+class Result:
+    clock: clock.Clock
+    jobs: list[Job] = field(default_factory=list)
+    #: When there is next something that this worker could claim.
+    next_due_at: datetime | None = None
+    #: The cycle got somewhere, so another is worth running at once if anything is due.
+    progressed: bool = False
+    #: Due work was left that another worker could take.
+    left_work: bool = False
+
+
+def run(outcomes: list[Outcome], room: Room, renewing: Collection[Job] = ()) -> Result:
+    with transaction.atomic():
+        result = Cycle(room).run(outcomes, renewing)
+    if result.jobs:
+        # Read after the commit, so that no lock waits on large payloads.
+        event_ids = list({job.delivery.event_id for job in result.jobs})
+        contents = {content.id: content for content in sql.fetch(Content, CONTENTS, [event_ids])}
+        for job in result.jobs:
+            job.content = contents.get(job.delivery.event_id)
+    return result
+
+
+class Cycle:
+    """Rows are locked in one order: own deliveries, lanes, the shared rate, usage."""
+
+    def __init__(self, room: Room) -> None:
+        self.room = room
+        self.clock = clock.begin()
+        self.now = self.clock.now
+        self.result = Result(self.clock)
+        self.writes, self.counts = sql.Writes(), Counts()
+        self.reports: list[operational.Report] = []
+        self.lanes: dict[str, Pace] = {}
+        self.targets: dict[str, Target] = {}
+        self.with_tests: set[str] = set()
+        self.rate_opens_at: datetime | None = None
+
+    def run(self, outcomes: list[Outcome], renewing: Collection[Job]) -> Result:
+        if renewing:
+            leases.renew(renewing, self.now)
+        # The heavy writes come first, while no lane is locked.
+        settled = recording.record(outcomes, self.clock, self.counts)
+        notices = lanes.take_notices()
+        self._lock_lanes({o.job.target.id for o in outcomes} | {n.endpoint_id for n in notices})
+        self._read_notices(notices)
+        if self.lanes:
+            self._learn(settled)
+            self._claim()
+            lanes.save(self.lanes.values(), self.writes)
+        self.counts.write(self.writes)
+        self.writes.send()
+        operational.announce(self.reports)
+        self._look_ahead(more_notices=len(notices) == lanes.NOTICES_PER_CYCLE)
+        return self.result
+
+    def _lock_lanes(self, endpoint_ids: set[str]) -> None:
+        self.lanes = lanes.lock(endpoint_ids)
+        if self.room.batch:
+            for lane in lanes.lock_due(self.now, -(-self.room.batch // 2), self.room.load):
+                self.lanes.setdefault(lane.endpoint_id, lane)
+        if self.lanes:
+            self.targets = load_targets(list(self.lanes))
+        for id, lane in self.lanes.items():
+            if id in self.targets:
+                lane.in_flight = self.targets[id].leases
+                lane.blocker_id = lane.blocker_id if self.targets[id].ordered else None
+
+    def _read_notices(self, notices: list[lanes.Taken]) -> None:
+        missed = [notice._asdict() for notice in notices if notice.endpoint_id not in self.lanes]
+        self.writes.insert(Notice, missed)
+        self.result.progressed = bool(missed)
+        self.result.next_due_at = self.now if missed else None
+        for notice in notices:
+            if lane := self.lanes.get(notice.endpoint_id):
+                if notice.due_at:
+                    lane.joined(notice.due_at)
+                if notice.resume:
+                    lane.resume()
+                if notice.has_test:
+                    self.with_tests.add(notice.endpoint_id)
+
+    def _learn(self, settled: list[recording.Settled]) -> None:
+        verdicts = Verdicts(self.reports)
+        for each in settled:
+            id = each.job.target.id
+            if id not in self.targets:
+                continue
+            lane = self.lanes[id]
+            if each.job.is_test:
+                if each.status == "pending":
+                    self.with_tests.add(id)
+                continue
+            if each.next_attempt_at:
+                lane.joined(each.next_attempt_at)
+            elif lane.blocker_id == each.job.delivery.id:
+                lane.blocker_id = None
+            if isinstance(each.result, Sent):
+                ended_at = self.clock.at(each.result.ended)
+                lane.learn(each.result, ended_at)
+                verdicts.learn(self.targets[id], each, each.result, ended_at)
+            elif each.result is Unsent.WRONG_KEY:
+                lane.pause(self.now + WRONG_KEY_PAUSE)
+        verdicts.disable_the_hopeless(self.now)
+        verdicts.write(self.writes)
+
+    def _claim(self) -> None:
+        opens_at = {id: self._opens_at(lane) for id, lane in self.lanes.items()}
+        ready = [
+            (self.lanes[id], self.targets[id])
+            for id, moment in opens_at.items()
+            if moment and moment <= self.now and self.targets[id].enabled
+        ]
+        ready.sort(key=lambda pair: min(pair[0].due_at or self.now, self.now))
+        shared = rates.lock_shared(self.now) if ready or self.with_tests else None
+        if shared:
+            self.room.batch = min(self.room.batch, shared.available)
+        turns = choosing.choose(ready, self.room, self.now)
+        chosen = [(delivery, turn.target) for turn in turns for delivery in turn.chosen]
+        self._lease(self._within_quota(chosen) + self._tests())
+        if shared:
+            self.rate_opens_at = shared.spend(len(self.result.jobs))
+            self.writes.update(SharedRate, [{"id": 1, "rate_at": self.rate_opens_at}])
+        for turn in turns:
+            id = turn.target.id
+            moment = turn.lane.opens_at(turn.target)
+            opens_at[id] = moment and max(moment, turn.next_at() or moment)
+        served = {turn.target.id for turn in turns if turn.taken}
+        for id, lane in self.lanes.items():
+            lane.schedule(opens_at[id], self.now, served=id in served or id not in self.targets)
+        self.result.progressed |= bool(served)
+
+    def _opens_at(self, lane: Pace) -> datetime | None:
+        """When to come back to the lane. A closed endpoint's line is emptied here."""
+        target = self.targets.get(lane.endpoint_id)
+        if target is None:
+            return None
+        if target.enabled:
+            return lane.opens_at(target)
+        if lane.head_at and skipping.skip_waiting(target.id, target.deleted, self.now, self.counts):
+            lane.due_at, self.result.progressed = self.now, True
+            return self.now
+        lane.head_at = lane.blocker_id = None
+        lane.resume()
+        return None
+
+    def _within_quota(self, chosen: list[tuple[Waiting, Target]]) -> list[Waiting]:
+        refused = quota.charge(chosen, self.now, self.reports)
+        kept = [delivery for delivery, _ in chosen if delivery not in refused] if refused else None
+        for delivery in refused:
+            self.lanes[delivery.endpoint_id].in_flight -= 1
+        if refused:
+            skipping.skip_over_quota(refused, kept or [], self.now, self.counts)
+        return [delivery for delivery, _ in chosen] if kept is None else kept
+
+    def _tests(self) -> list[Waiting]:
+        ids = self.with_tests & self.targets.keys()
+        found = choosing.tests(ids)
+        dead = [delivery for delivery in found if self.targets[delivery.endpoint_id].deleted]
+        skipping.skip(dead, "deleted", self.now, self.counts)
+        return [delivery for delivery in found if delivery not in dead]
+
+    def _lease(self, deliveries: list[Waiting]) -> None:
+        token, start_by = secrets.randbits(62), self.clock.monotonic + conf().lease_seconds
+        for delivery in deliveries:
+            target = self.targets[delivery.endpoint_id]
+            self.result.jobs.append(Job(delivery, target, target.renderer, token, start_by))
+        leases.take(self.result.jobs, self.now, self.writes)
+
+    def _look_ahead(self, *, more_notices: bool) -> None:
+        result = self.result
+        due_at = lanes.next_due()
+        if due_at and self.rate_opens_at:
+            due_at = max(due_at, self.rate_opens_at)
+        result.left_work = due_at is not None and due_at <= self.now
+        if more_notices:
+            result.next_due_at, result.progressed = self.now, True
+        result.next_due_at = result.next_due_at or due_at

@@ -1,0 +1,91 @@
+"""How hard to press an endpoint: slow start, slowing down, and the circuit breaker."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from deliveries.engine import room
+from deliveries.engine.jobs import Sent, Target
+from deliveries.engine.rates import Allowance
+from webhooks.conf import conf
+
+INITIAL_WIDTH = 4
+STRIKES_TO_TRIP = 5
+SLOW_DOWN = (429, 502, 504)
+UNAVAILABLE = 503
+MAX_COOLING = 10
+
+
+@dataclass(slots=True)
+class Pace:
+    """A row of `Lane`, which says what each field means."""
+
+    endpoint_id: str
+    head_at: datetime | None = None
+    due_at: datetime | None = None
+    width: int = INITIAL_WIDTH
+    in_flight: int = 0
+    strikes: int = 0
+    paused_until: datetime | None = None
+    cool_until: datetime | None = None
+    rate_at: datetime | None = None
+    blocker_id: UUID | None = None
+
+    @property
+    def share(self) -> float:
+        """How full a worker may be, and still add a request to this lane."""
+        if not self.in_flight:
+            return room.IDLE
+        return room.PROVEN if self.width > INITIAL_WIDTH else room.UNPROVEN
+
+    def joined(self, due_at: datetime) -> None:
+        self.head_at = min(self.head_at or due_at, due_at)
+
+    def resume(self) -> None:
+        self.paused_until = self.cool_until = None
+
+    def pause(self, until: datetime) -> None:
+        self.paused_until = max(self.paused_until or until, until)
+
+    def learn(self, sent: Sent, ended_at: datetime) -> None:
+        status = sent.reply.status_code
+        if sent.retry_after and status in (*SLOW_DOWN, UNAVAILABLE):
+            self.pause(ended_at + timedelta(seconds=sent.retry_after))
+        if status is None or status in SLOW_DOWN:
+            self.strikes += 1
+            self.width = max(1, self.width // 2)
+            if status or self.strikes >= STRIKES_TO_TRIP:
+                self.width = 1
+                cooling = min(MAX_COOLING, max(1, self.strikes / 20))
+                self.cool_until = ended_at + timedelta(seconds=cooling)
+            return
+        self.strikes = 0
+        # One more for each success doubles the width every round.
+        if not sent.reply.error or self.width < INITIAL_WIDTH:
+            self.width = min(self.width + 1, max(INITIAL_WIDTH, conf().endpoint_concurrency))
+
+    def free(self, target: Target) -> int:
+        return (
+            1 if target.ordered else min(self.width, conf().endpoint_concurrency)
+        ) - self.in_flight
+
+    def allowance(self, target: Target, now: datetime) -> Allowance | None:
+        return Allowance(self.rate_at, now, target.rate_limit) if target.rate_limit else None
+
+    def opens_at(self, target: Target) -> datetime | None:
+        """When a delivery may be claimed; None until one joins the line or an outcome comes."""
+        if self.head_at is None or self.free(target) <= 0:
+            return None
+        limits = (self.paused_until, self.rate_at if target.rate_limit else None)
+        return max([self.head_at, *filter(None, limits)])
+
+    def schedule(self, opens_at: datetime | None, now: datetime, *, served: bool) -> None:
+        """A lane that was served goes to the back; one still waiting keeps its place."""
+        waiting = not served and self.due_at is not None and self.due_at <= now
+        if opens_at is None or opens_at > now:
+            self.due_at = opens_at
+        elif not waiting:
+            self.due_at = now
+        if not self.in_flight and (self.head_at is None or self.head_at > now):
+            # What an endpoint took when it was last busy says little about the next burst.
+            self.width = min(self.width, INITIAL_WIDTH)

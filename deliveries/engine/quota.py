@@ -1,0 +1,53 @@
+"""The daily quota. It is charged when a delivery is first claimed, not when it is published:
+a publisher that locked the counter would stall every other until its transaction ended.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from deliveries.engine.jobs import Target, Waiting
+from webhooks import operational, signals, sql
+from webhooks.models import Usage
+from webhooks.models.organization import daily_quota
+
+CHARGE = (
+    sql.adding(Usage, ["day", "organization_id"], ["deliveries"])
+    + " RETURNING organization_id, deliveries, announced"
+)
+
+
+class Charged(NamedTuple):
+    organization_id: str
+    deliveries: int
+    announced: bool
+
+
+def charge(
+    chosen: Sequence[tuple[Waiting, Target]], now: datetime, reports: list[operational.Report]
+) -> set[Waiting]:
+    """Count the deliveries that are new, and return those that do not fit."""
+    new = [(delivery, target) for delivery, target in chosen if not delivery.counted]
+    wanted = Counter(target.organization_id for _, target in new)
+    quotas = {t.organization_id: daily_quota(t.max_endpoints, t.daily_deliveries) for _, t in new}
+    day = now.astimezone(UTC).date()
+    rows = [
+        {"organization_id": id, "day": day, "deliveries": wanted[id], "announced": False}
+        for id in sorted(wanted)
+    ]
+    refused = set()
+    for id, total, announced in sql.insert_returning(Charged, Usage, rows, CHARGE):
+        quota = quotas[id]
+        if quota is None or total < quota:
+            continue
+        excess = min(wanted[id], total - quota)
+        usage = Usage.objects.filter(day=day, organization=id)
+        usage.update(deliveries=total - excess, announced=True)
+        theirs = [delivery for delivery, target in new if target.organization_id == id]
+        theirs.sort(key=lambda delivery: delivery.id)
+        refused.update(theirs[len(theirs) - excess :])
+        if not announced:
+            data = {"organization_id": id, "day": day.isoformat(), "daily_deliveries": quota}
+            reports.append((signals.quota_reached, data))
+    return refused

@@ -1,0 +1,22 @@
+from deliveries.models.attempt import Attempt, Error, Trigger
+from deliveries.models.delivery import Delivery
+from deliveries.models.disable_email import DisableEmail
+from deliveries.models.heartbeat import Heartbeat
+from deliveries.models.queue import Lane, Lease, Notice, SharedRate
+from deliveries.models.tally import EndpointTally, Tally, TallyEntry
+
+__all__ = [
+    "Attempt",
+    "Delivery",
+    "DisableEmail",
+    "EndpointTally",
+    "Error",
+    "Heartbeat",
+    "Lane",
+    "Lease",
+    "Notice",
+    "SharedRate",
+    "Tally",
+    "TallyEntry",
+    "Trigger",
+]

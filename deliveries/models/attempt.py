@@ -1,0 +1,48 @@
+from django.db import models
+
+from webhooks.models.fields import JSONTextField
+
+
+class Error(models.TextChoices):
+    DNS = "dns", "The host name could not be resolved"
+    CONNECT = "connect", "The connection failed or was dropped"
+    TLS = "tls", "The TLS handshake or certificate failed"
+    TIMEOUT = "timeout", "No answer came in time"
+    BLOCKED = "blocked", "The address is not allowed"
+    PROTOCOL = "protocol", "The answer was not valid HTTP"
+    STATUS = "status", "The answer was not a 2xx status"
+
+
+class Trigger(models.TextChoices):
+    AUTOMATIC = "automatic"
+    MANUAL = "manual"
+    REPLAY = "replay"
+    TEST = "test"
+
+
+class Attempt(models.Model):
+    """One HTTP request, and its outcome. The body sent is the delivery's `body`."""
+
+    delivery = models.ForeignKey("deliveries.Delivery", models.CASCADE, related_name="attempts")
+    number = models.PositiveIntegerField()
+    trigger = models.CharField(max_length=10, choices=Trigger)
+    started_at = models.DateTimeField()
+    duration_ms = models.PositiveIntegerField()
+    url = models.TextField("URL")
+    request_headers = JSONTextField(help_text="As sent, with secret values masked.")
+    status_code = models.PositiveSmallIntegerField(null=True)
+    error = models.CharField(max_length=10, choices=Error, blank=True)
+    error_detail = models.TextField(blank=True)
+    response_body = models.TextField(blank=True, help_text="Its first 4 KiB.")
+    worker = models.CharField(max_length=100)
+
+    class Meta:
+        default_permissions = ()
+        ordering = ["number"]
+
+    def __str__(self) -> str:
+        return f"Attempt {self.number} of {self.delivery_id}"
+
+    @property
+    def succeeded(self) -> bool:
+        return not self.error

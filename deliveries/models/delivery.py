@@ -1,0 +1,125 @@
+from datetime import datetime
+from typing import Self
+
+from django.db import models
+from django.db.models import Q
+
+from deliveries import rendering
+from deliveries.models.attempt import Error, Trigger
+from webhooks import ids
+from webhooks.models import Endpoint, Event, EventType, Organization
+
+
+class DeliveryQuerySet(models.QuerySet["Delivery"]):
+    # Ids ascend with `created_at`, and every index of the log ends in the id.
+
+    def since(self, moment: datetime) -> Self:
+        return self.filter(id__gte=ids.first_uuid_at(moment))
+
+    def until(self, moment: datetime) -> Self:
+        return self.filter(id__lt=ids.first_uuid_at(moment))
+
+    def pending(self) -> Self:
+        return self.filter(status=Delivery.Status.PENDING)
+
+
+def _copied(model: type[models.Model]) -> models.ForeignKey:
+    """A reference with no constraint: checking it would lock a row that every publisher shares."""
+    return models.ForeignKey(
+        model, models.DO_NOTHING, related_name="deliveries", db_index=False, db_constraint=False
+    )
+
+
+class Delivery(models.Model):
+    class Status(models.TextChoices):
+        PENDING = "pending"
+        SUCCEEDED = "succeeded"
+        FAILED = "failed"
+        SKIPPED = "skipped"
+
+    class Reason(models.TextChoices):
+        EXHAUSTED = "exhausted", "It ran out of retries"
+        GONE = "gone", "The endpoint answered 410 Gone"
+        INTERNAL_ERROR = "internal_error", "An error in the sender stopped it"
+        DISABLED = "disabled", "The endpoint was disabled"
+        DELETED = "deleted", "The endpoint was deleted"
+        QUOTA = "quota", "The organization was over its daily quota"
+        MANUAL = "manual", "An operator skipped it"
+
+    id = models.UUIDField(primary_key=True, editable=False)
+    event = models.ForeignKey(Event, models.CASCADE, related_name="deliveries", db_index=False)
+    endpoint = _copied(Endpoint)
+    organization = _copied(Organization)
+    event_type = _copied(EventType)
+    status = models.CharField(max_length=10, choices=Status)
+    reason = models.CharField(max_length=16, choices=Reason, blank=True, db_default="")
+    trigger = models.CharField(
+        max_length=10, choices=Trigger, help_text="What asked for the next, or the last, attempt."
+    )
+    attempt_count = models.PositiveIntegerField(db_default=0)
+    retries_used = models.PositiveSmallIntegerField(
+        db_default=0, help_text="The place in the retry schedule. Sending again resets it."
+    )
+    counted = models.BooleanField(db_default=False, help_text="The quota has been charged.")
+    size = models.PositiveIntegerField(help_text="The length of the event's data.")
+    frame = models.TextField(
+        blank=True, db_default="", help_text="The body around the data, fixed by the first attempt."
+    )
+    status_code = models.PositiveSmallIntegerField(null=True, help_text="Of the latest attempt.")
+    error = models.CharField(
+        max_length=10, choices=Error, blank=True, db_default="", help_text="Of the latest attempt."
+    )
+    created_at = models.DateTimeField(help_text="When the event was fanned out.")
+    next_attempt_at = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True)
+
+    objects = DeliveryQuerySet.as_manager()
+
+    class Meta:
+        verbose_name_plural = "deliveries"
+        default_permissions = ("view",)
+        permissions = [
+            ("retry_delivery", "Can retry a delivery"),
+            ("skip_delivery", "Can skip a pending delivery"),
+        ]
+        constraints = [
+            models.UniqueConstraint(fields=["event", "endpoint"], name="one_delivery_per_endpoint"),
+            # A test has no place in line: it goes at once.
+            models.CheckConstraint(
+                condition=~Q(status="pending")
+                | Q(next_attempt_at__isnull=False)
+                | Q(trigger="test"),
+                name="pending_delivery_has_a_time",
+            ),
+        ]
+        indexes = [
+            models.Index(
+                fields=["endpoint", "next_attempt_at", "id"],
+                condition=Q(status="pending"),
+                name="deliveries_in_line",
+            ),
+            models.Index(fields=["endpoint", "id"], name="deliveries_of_endpoint"),
+            models.Index(fields=["organization", "id"], name="deliveries_of_organization"),
+            models.Index(fields=["event_type", "id"], name="deliveries_of_type"),
+            models.Index(fields=["status", "id"], name="deliveries_by_status"),
+            models.Index(
+                fields=["error", "id"], condition=Q(error__gt=""), name="deliveries_by_error"
+            ),
+            models.Index(
+                fields=["endpoint", "id"],
+                condition=Q(status="failed") | Q(status="skipped"),
+                name="deliveries_not_received",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.id)
+
+    @property
+    def is_test(self) -> bool:
+        return self.trigger == Trigger.TEST
+
+    @property
+    def body(self) -> str | None:
+        """What every attempt sent; None before the first."""
+        return rendering.body(self.frame, self.event.data).decode() if self.frame else None

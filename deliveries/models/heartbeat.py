@@ -1,0 +1,45 @@
+from datetime import timedelta
+from typing import Self
+
+from django.db import models
+
+from webhooks import sql
+from webhooks.conf import conf
+from webhooks.models.fields import NameField
+
+BEATS_MISSED = 3.5
+
+
+class HeartbeatQuerySet(models.QuerySet["Heartbeat"]):
+    def alive(self) -> Self:
+        silence = timedelta(seconds=conf().sweep_seconds * BEATS_MISSED)
+        return self.filter(seen_at__gt=sql.now() - silence)
+
+    def workers(self) -> Self:
+        return self.filter(name__startswith=Heartbeat.WORKER)
+
+
+class Heartbeat(models.Model):
+    """When a worker, the sweep or the pruning last showed life."""
+
+    SWEEP, PRUNE, WORKER = "sweep", "prune", "worker:"
+
+    name = NameField(primary_key=True, max_length=120)
+    seen_at = models.DateTimeField()
+    problem = models.TextField(blank=True, help_text="What keeps a worker from sending.")
+
+    objects = HeartbeatQuerySet.as_manager()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def beat(cls, name: str, problem: str = "") -> None:
+        sql.insert(
+            cls,
+            [{"name": name, "seen_at": sql.now(), "problem": problem}],
+            sql.replacing(["name"], ["seen_at", "problem"]),
+        )

@@ -1,0 +1,75 @@
+"""The tables through which workers share out the work. They hold nothing that the log lacks."""
+
+from django.db import models
+
+from webhooks.models.fields import NameField
+
+
+class Notice(models.Model):  # noqa: DJ008
+    """Tells workers to look at an endpoint. Insert-only, so that a publisher locks nothing."""
+
+    endpoint_id = NameField(max_length=40)
+    #: The `next_attempt_at` of a delivery that joined the line, if one did.
+    due_at = models.DateTimeField(null=True)
+    has_test = models.BooleanField()
+    #: Someone asked for it now, so any pause is over.
+    resume = models.BooleanField()
+
+    class Meta:
+        default_permissions = ()
+
+
+class Lane(models.Model):  # noqa: DJ008
+    """An endpoint's line. Its lock makes one writer of the cap, order, pace and health."""
+
+    endpoint_id = NameField(primary_key=True, max_length=40)
+    #: No unclaimed delivery is due before this; empty when none waits.
+    head_at = models.DateTimeField(null=True)
+    #: When the lane can next be served; workers take lanes in this order.
+    due_at = models.DateTimeField(null=True)
+    #: How many requests may be in flight, and how many are.
+    width = models.PositiveIntegerField()
+    in_flight = models.PositiveIntegerField()
+    #: Attempts in a row that got no answer.
+    strikes = models.PositiveIntegerField()
+    paused_until = models.DateTimeField(null=True)
+    #: A backlog waits until then; a lone delivery does not.
+    cool_until = models.DateTimeField(null=True)
+    #: When the endpoint's rate limit allows the next request.
+    rate_at = models.DateTimeField(null=True)
+    #: For an ordered endpoint, the delivery that must finish before any other starts.
+    blocker_id = models.UUIDField(null=True)
+
+    class Meta:
+        default_permissions = ()
+        indexes = [
+            models.Index(
+                fields=["due_at"], condition=models.Q(due_at__isnull=False), name="lanes_due"
+            )
+        ]
+
+
+class Lease(models.Model):  # noqa: DJ008
+    """A worker's claim on a delivery. Only the one who deletes it may record the outcome."""
+
+    delivery_id = models.UUIDField(primary_key=True)
+    endpoint_id = NameField(max_length=40, db_index=True)
+    token = models.BigIntegerField()
+    expires_at = models.DateTimeField()
+    #: A sweep found it expired and gave its holder a last chance to renew.
+    doubted = models.BooleanField(db_default=False)
+    #: An operator asked to skip the delivery while it was in flight.
+    skip = models.BooleanField(db_default=False)
+
+    class Meta:
+        default_permissions = ()
+
+
+class SharedRate(models.Model):  # noqa: DJ008
+    """The one row behind WEBHOOKS_RATE_LIMIT."""
+
+    id = models.PositiveSmallIntegerField(primary_key=True)
+    rate_at = models.DateTimeField()
+
+    class Meta:
+        default_permissions = ()

@@ -1,0 +1,49 @@
+"""Running counts, so that no page or scrape has to count the log."""
+
+from django.db import models
+
+from webhooks.models.fields import NameField
+
+
+class TallyEntry(models.Model):  # noqa: DJ008
+    """Changes to the counts, written with the work that they count and folded in later."""
+
+    changes = models.TextField()
+
+    class Meta:
+        default_permissions = ()
+
+
+class Tally(models.Model):  # noqa: DJ008
+    """One count over the whole installation, for a minute, an hour or all time."""
+
+    MINUTE, HOUR, EVER = 60, 3600, 0
+
+    span = models.PositiveIntegerField()
+    start = models.BigIntegerField(help_text="Unix time.")
+    name = NameField(max_length=40)
+    value = models.BigIntegerField()
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["span", "start", "name"], name="one_tally")]
+
+
+class EndpointTally(models.Model):  # noqa: DJ008
+    """One endpoint's hour."""
+
+    endpoint_id = NameField(max_length=40)
+    start = models.BigIntegerField(help_text="Unix time.", db_index=True)
+    pending = models.BigIntegerField()
+    succeeded = models.BigIntegerField()
+    failed = models.BigIntegerField()
+    skipped = models.BigIntegerField()
+    attempts = models.BigIntegerField()
+    failed_attempts = models.BigIntegerField()
+    duration_ms = models.BigIntegerField()
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["endpoint_id", "start"], name="one_endpoint_tally")
+        ]

@@ -1,0 +1,96 @@
+"""urllib3's connections and pools, with the address guard and one deadline per attempt."""
+
+import socket
+from collections import deque
+from queue import Empty
+from typing import Any
+
+from urllib3.connection import HTTPConnection, HTTPSConnection
+from urllib3.connectionpool import HTTPConnectionPool, HTTPSConnectionPool
+
+from deliveries.outbound.dialing import dial
+from deliveries.outbound.exchange import current
+from deliveries.outbound.reading import Response
+
+CHUNK = 16 * 1024
+
+
+class Connection(HTTPConnection):
+    response_class = Response
+    _unsent: list[bytes] | None = None
+
+    def _new_conn(self) -> socket.socket:
+        exchange = current.get()
+        exchange.connected = True
+        exchange.will_wait()
+        # The proxy is the operator's own choice, and is usually private.
+        sock = dial(self._dns_host, self.port, exchange, guarded=not self.proxy)
+        try:
+            exchange.hold_to_deadline(sock)
+        except TimeoutError:
+            sock.close()
+            raise
+        return sock
+
+    def request(self, method: str, url: str, *args: Any, **kwargs: Any) -> None:
+        """Send the target as typed, which urllib3 would normalize, in as few writes as may be."""
+        exchange = current.get()
+        self._unsent = []
+        try:
+            super().request(method, url.removesuffix("/") + exchange.target, *args, **kwargs)
+            message = memoryview(b"".join(self._unsent))
+        finally:
+            self._unsent = None
+        if self.sock is None:
+            self.connect()
+        if len(message) > CHUNK:
+            exchange.will_wait()
+        try:
+            for start in range(0, len(message), CHUNK):
+                exchange.hold_to_deadline(self.sock)
+                self.sock.sendall(message[start : start + CHUNK])
+        except TimeoutError:
+            raise
+        except OSError:
+            pass  # A server may answer and close before it has read everything.
+
+    def send(self, data: Any) -> None:
+        if self._unsent is None:
+            super().send(data)
+        else:
+            self._unsent.append(data)
+
+
+class SecureConnection(Connection, HTTPSConnection):
+    pass
+
+
+class IdleConnections:
+    """A stack with no cap and no lock. The number of requests in flight bounds it."""
+
+    def __init__(self, maxsize: int) -> None:
+        self._stack: deque[Any] = deque()
+
+    def put(self, connection: Any, block: bool = True) -> None:
+        if connection is not None:
+            self._stack.append(connection)
+
+    def get(self, block: bool = True, timeout: float | None = None) -> Any:
+        try:
+            return self._stack.pop()
+        except IndexError:
+            raise Empty from None
+
+
+class Pool(HTTPConnectionPool):
+    ConnectionCls = Connection
+    QueueCls = IdleConnections  # type: ignore[assignment]
+
+    def _get_conn(self, timeout: float | None = None) -> Any:
+        if current.get().needs_new_connection:
+            return self._new_conn()
+        return super()._get_conn(timeout)
+
+
+class SecurePool(Pool, HTTPSConnectionPool):
+    ConnectionCls = SecureConnection

@@ -1,0 +1,51 @@
+"""Celery tasks. A message means "there is work"; the database says what it is."""
+
+from functools import partial
+
+from celery import shared_task
+
+from deliveries import emails, retention, sweeping, wakeups
+from deliveries.engine import dispatcher
+from deliveries.lifecycle import owns_its_process
+from deliveries.models import Heartbeat
+
+# Whatever a host project's defaults: no result to store, and nothing gained by a redelivery.
+task = partial(shared_task, ignore_result=True, acks_late=False)
+
+
+@task(name=wakeups.DELIVER)
+def deliver() -> None:
+    """Claim, sign, send and record until nothing is due."""
+    wakeups.taken(wakeups.DELIVER)
+    run = dispatcher.of_this_process().wake()
+    # A prefork child runs one task at a time. It must stay free for the next wake-up, and for
+    # its project's other tasks, so there the run goes on behind the task.
+    if run and not owns_its_process():
+        run.result()
+
+
+@task(name=wakeups.SWEEP)
+def sweep() -> None:
+    Heartbeat.beat(Heartbeat.SWEEP)
+    sweeping.sweep()
+    wakeups.taken(wakeups.DELIVER)
+    dispatcher.of_this_process().wake()
+
+
+@task(name=wakeups.RELEASE)
+def release_scheduled() -> None:
+    sweeping.release_scheduled()
+
+
+@task(name=wakeups.SEND_EMAILS)
+def send_emails() -> None:
+    wakeups.taken(wakeups.SEND_EMAILS)
+    emails.send_due()
+
+
+@task(name=wakeups.PRUNE)
+def prune(after: str = "") -> None:
+    wakeups.taken(wakeups.PRUNE)
+    if place := retention.prune(after):
+        Heartbeat.beat(Heartbeat.PRUNE)
+        prune.delay(place)

@@ -1,0 +1,25 @@
+"""The whole REST API, and the routes for monitoring."""
+
+from django.urls import include, path, re_path
+
+from deliveries.api import endpoints, log, monitoring
+from webhooks.api import errors
+from webhooks.api.views import Router
+
+router = Router()
+router.register("endpoints", endpoints.EndpointActionsViewSet)
+router.register("deliveries", log.DeliveryViewSet)
+
+api = [
+    path("", include("webhooks.api.urls")),
+    *router.urls,
+    re_path("", errors.no_such_route, name="no-such-route"),
+]
+
+app_name = "tenterhook"
+urlpatterns = [
+    path("api/v1/", include(api)),
+    re_path(r"^healthz/?$", monitoring.alive, name="healthz"),
+    re_path(r"^readyz/?$", monitoring.ready, name="readyz"),
+    re_path(r"^metrics/?$", monitoring.MetricsViewSet.as_view({"get": "list"}), name="metrics"),
+]
