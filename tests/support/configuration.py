@@ -1,0 +1,17 @@
+API_KEY = "thk_the_operator_key_of_the_tests"
+ADMIN_PASSWORD = "the admin password of the tests"
+
+ENVIRONMENT = {
+    "SECRET_KEY": "only-for-tests-0123456789-abcdefghijklmnopqrstuvwxyz",
+    "WEBHOOKS_ENCRYPTION_KEYS": "the-encryption-key-of-the-tests",
+    "WEBHOOKS_API_KEY": API_KEY,
+    "WEBHOOKS_ADMIN_PASSWORD": ADMIN_PASSWORD,
+    "WEBHOOKS_ALLOW_HTTP": "true",
+    "WEBHOOKS_ALLOWED_NETWORKS": "127.0.0.0/8,::1",
+}
+
+OTHERS = ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY", "ALLOWED_HOSTS", "DEBUG")
+
+
+def is_setting(name):
+    return name.startswith("WEBHOOKS_") or name in OTHERS

@@ -1,0 +1,123 @@
+"""Tenterhook as it runs in production: real processes on a database and a Redis of their own."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from django.db import connection
+
+from tests.support import postgres
+from tests.support.api import Api
+from tests.support.configuration import API_KEY, ENVIRONMENT
+from tests.support.processes import ROOT, TENTERHOOK, Process, clean_environment, free_port, listens
+from tests.support.waiting import wait_for
+from webhooks_project.embedded import redis_server
+
+# Recovery follows the same steps as with the defaults, only sooner.
+QUICK = {"WEBHOOKS_SWEEP_SECONDS": 1, "WEBHOOKS_LEASE_SECONDS": 5}
+
+
+class Stack:
+    """On PostgreSQL if `server_url` or DATABASE_URL names a server, else on SQLite."""
+
+    def __init__(self, server_url=None, **settings):
+        self._cleanup = ExitStack()
+        self.folder = Path(tempfile.mkdtemp(prefix="tenterhook-stack-"))
+        self._cleanup.callback(shutil.rmtree, self.folder)
+        server_url = os.environ.get("DATABASE_URL", "") if server_url is None else server_url
+        if server_url.startswith("postgres"):
+            self.database_url = self._cleanup.enter_context(postgres.new_database(server_url))
+        else:
+            self.database_url = f"sqlite:///{self.folder}/stack.sqlite3"
+        self.port, self.redis_port = free_port(), free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.settings = ENVIRONMENT | {
+            "DATABASE_URL": self.database_url,
+            "REDIS_URL": f"redis://127.0.0.1:{self.redis_port}/0",
+            "WEBHOOKS_DATA_DIR": self.folder,
+            **settings,
+        }
+        self.api = Api.over_http(self.url, API_KEY)
+        self.processes, self.workers = [], []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exc_info):
+        for process in self.processes:
+            process.kill()
+        self._cleanup.close()
+
+    def up(self, workers=1, beat=True, web_options=("--workers", "1")):
+        command = [redis_server(), "--port", self.redis_port, "--bind", "127.0.0.1", "--save", ""]
+        self.redis = self.spawn("redis", command)
+        self.run("migrate")
+        self.run("catalog", "import", ROOT / "webhooks" / "example_catalog.json")
+        self.web = self.spawn("web", [*TENTERHOOK, "serve", "--port", self.port, *web_options])
+        self.beat = self.spawn("beat", [*TENTERHOOK, "beat"]) if beat else None
+        for _ in range(workers):
+            self.add_worker()
+        self.await_ready(workers)
+        return self
+
+    def await_ready(self, workers=1):
+        def ready():
+            ended = [
+                process.output for process in [self.web, *self.workers[-1:]] if not process.running
+            ]
+            assert not ended, ended[0]
+            return listens(self.port) and self.live_workers() >= workers
+
+        wait_for(ready, 90, "the stack")
+
+    def readiness(self):
+        return self.api.call("GET", "/readyz").json()
+
+    def live_workers(self):
+        count = self.readiness()["worker"]["detail"].split()[0]
+        return int(count) if count.isdigit() else 0
+
+    def add_worker(self, command=(*TENTERHOOK, "worker"), **settings):
+        self.workers.append(self.spawn(f"worker{len(self.workers)}", command, **settings))
+        return self.workers[-1]
+
+    def spawn(self, name, command, **settings):
+        options = {"env": self.environment(**settings), "cwd": self.folder}
+        self.processes.append(Process(command, self.folder / f"{name}.log", **options))
+        return self.processes[-1]
+
+    def run(self, *arguments, check=True, **settings):
+        done = subprocess.run(
+            [*TENTERHOOK, *map(str, arguments)],
+            env=self.environment(**settings),
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+        )
+        assert not (check and done.returncode), done.stdout + done.stderr
+        return done
+
+    def environment(self, **settings):
+        return clean_environment(**self.settings | settings)
+
+    @property
+    def logs(self):
+        return "\n".join(f"--- {p.log.name}\n{p.output}" for p in self.processes)
+
+    @contextmanager
+    def models(self):
+        """Point this process's models, in every thread, at the stack's database."""
+        name = self.database_url.removeprefix("sqlite:///")
+        if connection.vendor == "postgresql":
+            name = name.rpartition("/")[2].partition("?")[0]
+        usual = connection.settings_dict["NAME"]
+        connection.close()
+        connection.settings_dict["NAME"] = name
+        try:
+            yield
+        finally:
+            connection.close()
+            connection.settings_dict["NAME"] = usual

@@ -1,0 +1,3 @@
+from webhooks_project.cli import main
+
+main()

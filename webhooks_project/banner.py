@@ -1,0 +1,52 @@
+"""What `up` prints: where to go, how to get in, and a first request."""
+
+import shlex
+from pathlib import Path
+
+from webhooks.conf import conf
+from webhooks_project import embedded, environment, startup
+
+TEXT = """
+Tenterhook is running.
+
+  Admin     {base}/admin/
+  Login     {user} / {password}
+  API key   {key}
+  API docs  {base}/api/docs/
+  Data      {directory}
+
+Publish an event:
+
+  curl {base}/api/v1/events -H "Authorization: Bearer {bearer}" -d '{example}'
+"""
+EXAMPLE = '{"type": "webhook_test", "data": {"hello": "world"}}'
+
+
+def compose(host: str, port: int, generated: startup.Generated) -> str:
+    """The database holds only hashes, so what a later start must show is kept in private files."""
+    directory = embedded.data_dir()
+    key_file, password_file = directory / "api-key", directory / "admin-password"
+    if key := generated.api_key or environment.text("WEBHOOKS_API_KEY"):
+        embedded.write_private(key_file, key)
+    if generated.password:
+        embedded.write_private(password_file, generated.password)
+    key, password = generated.api_key, generated.password
+    if embedded.is_demo():  # It guards nothing, so it need not be shown only once.
+        key = key_file.read_text() if key_file.exists() else ""
+        password = password_file.read_text() if password_file.exists() else ""
+    if environment.text("WEBHOOKS_ADMIN_PASSWORD"):
+        password = "the value of WEBHOOKS_ADMIN_PASSWORD"
+    address = f"[{host}]" if ":" in host else host
+    return TEXT.format(
+        base=conf().public_url.rstrip("/") or f"http://{address}:{port}",
+        user=startup.ADMIN,
+        password=password or _kept_in(password_file),
+        key=key or _kept_in(key_file),
+        bearer=key or (f"$(cat {shlex.quote(str(key_file))})" if key_file.exists() else "KEY"),
+        directory=directory,
+        example=EXAMPLE,
+    )
+
+
+def _kept_in(path: Path) -> str:
+    return f"see {path}" if path.exists() else "as shown at the first start"

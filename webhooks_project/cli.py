@@ -1,0 +1,40 @@
+"""The `tenterhook` command: Django's, with `up`'s options applied before the settings load."""
+
+import sys
+from importlib.metadata import version
+
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+from webhooks_project import embedded, environment
+
+USAGE = """\
+Usage: tenterhook COMMAND [--help]
+
+  up                      Run everything on this machine. Try: tenterhook up --demo
+  serve, worker, beat     Run one role, for production
+  migrate                 Create or upgrade the database
+  listen                  Receive webhooks locally, and verify and print them
+  catalog                 Import or export the event types
+  rotate_encryption_keys  Encrypt the stored secrets with a new key
+  help                    List every command, Django's too"""
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if arguments in ([], ["--help"], ["-h"]):
+        print(USAGE)
+    elif arguments == ["--version"]:
+        print(version("tenterhook"))
+    else:
+        try:
+            if arguments[0] == "up" and not {"--help", "-h"} & set(arguments):
+                embedded.prepare(arguments[1:])
+            # Django would hide a bad setting behind "Unknown command".
+            settings.INSTALLED_APPS  # noqa: B018
+            if arguments[0] == "migrate" and not environment.text("DATABASE_URL"):
+                embedded.create(embedded.data_dir())
+            execute_from_command_line(["tenterhook", *arguments])
+        except ImproperlyConfigured as error:
+            sys.exit(f"tenterhook: {error}")

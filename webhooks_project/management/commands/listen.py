@@ -1,0 +1,53 @@
+import signal
+import time
+from contextlib import suppress
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from rich.console import Console
+from rich.text import Text
+
+from webhooks import payloads
+from webhooks_project import embedded, startup
+from webhooks_project.receiver import Receiver, Webhook, printable
+
+
+class Command(BaseCommand):
+    help = "Receive webhooks on this machine, and print each with whether its signature holds."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1")
+        parser.add_argument("--port", type=embedded.port, default=9000)
+        parser.add_argument("--secret", default="", help="The endpoint's secret.")
+
+    def handle(self, *, host: str, port: int, secret: str, **options: Any) -> None:
+        self.secret = secret.strip()
+        self.console = Console(highlight=False, soft_wrap=True)
+        try:
+            receiver = Receiver(host, port, self.show)
+        except OSError as error:
+            raise CommandError(startup.cannot_listen(host, port, error)) from None
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with receiver, suppress(KeyboardInterrupt):
+            self.console.print(Text(f"Listening on http://{host}:{port}/"))
+            receiver.serve_forever()
+
+    def show(self, webhook: Webhook) -> int:
+        fault = webhook.fault(self.secret) if self.secret else None
+        if fault:
+            verdict = Text(f"signature INVALID: {fault}", "red")
+        elif self.secret:
+            verdict = Text("signature verified", "green")
+        else:
+            verdict = Text("signature not checked: pass --secret", "yellow")
+        body = webhook.body.decode(errors="replace")
+        with suppress(ValueError, RecursionError):
+            body = payloads.pretty(body)
+        title = (
+            f"{time.strftime('%X')}  POST {webhook.path}  {webhook.headers.get('webhook-id', '')}"
+        )
+        self.console.print(
+            Text.assemble("\n", printable(title), "  ", verdict, "\n", printable(body))
+        )
+        return 401 if fault else 200

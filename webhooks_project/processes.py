@@ -1,0 +1,70 @@
+"""Running `up`'s processes so that none outlives it, however it ends."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from typing import Self
+
+PR_SET_PDEATHSIG = 1
+PATIENCE = 75  # A worker finishes its requests in flight, and a timeout is at most 60 s.
+
+
+class Processes:
+    def __init__(self) -> None:
+        self.stopping = threading.Event()
+        self._running: dict[str, subprocess.Popen[bytes]] = {}
+        self._impatient = False
+
+    def __enter__(self) -> Self:
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, self._on_signal)
+        return self
+
+    def __exit__(self, *exc_info: object) -> None:
+        self.stopping.set()
+        # Redis goes last, since the others need it to end cleanly.
+        self._end([process for name, process in self._running.items() if name != "redis"])
+        self._end(list(self._running.values()))
+
+    def start(self, name: str, *command: str) -> None:
+        # A session of its own keeps Ctrl-C from reaching it before its turn.
+        self._running[name] = subprocess.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            start_new_session=True,
+            preexec_fn=_end_with_parent if sys.platform == "linux" else None,
+        )
+
+    def start_role(self, *arguments: str) -> None:
+        self.start(arguments[0], sys.executable, "-m", "webhooks_project", *arguments)
+
+    def failure(self) -> str | None:
+        for name, process in self._running.items():
+            if process.poll() is not None:
+                return f"The {name} process ended with status {process.returncode}."
+        return None
+
+    def _on_signal(self, *args: object) -> None:
+        self._impatient = self.stopping.is_set()
+        self.stopping.set()
+
+    def _end(self, processes: list[subprocess.Popen[bytes]]) -> None:
+        for process in processes:
+            process.terminate()
+        for process in processes:
+            for _ in range(PATIENCE * 10):
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(0.1)
+                if self._impatient or process.returncode is not None:
+                    break
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+
+def _end_with_parent() -> None:
+    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)

@@ -1,0 +1,66 @@
+"""The database, Redis with Celery, and mail."""
+
+from typing import Any
+
+import environ
+
+from webhooks_project import embedded
+from webhooks_project import environment as env
+
+_schemes: tuple[str, ...]
+_database: dict[str, Any]
+if env.text("DATABASE_URL"):
+    _schemes = ("postgres", "sqlite", "postgresql", "psql", "pgsql")
+    _database = env.url("DATABASE_URL", _schemes, environ.Env.db_url_config)
+else:
+    _database = {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": embedded.data_dir() / "tenterhook.sqlite3",
+    }
+_options: dict[str, Any]
+if "sqlite" in _database["ENGINE"]:
+    _pragmas = ("journal_mode=WAL", "synchronous=FULL", "secure_delete=ON")
+    _options = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        "init_command": ";".join(f"PRAGMA {pragma}" for pragma in _pragmas),
+    }
+else:
+    # A server that has vanished without a word is noticed within about half a minute.
+    _options = {
+        "connect_timeout": 5,
+        "keepalives_idle": 15,
+        "keepalives_interval": 5,
+        "keepalives_count": 3,
+        "tcp_user_timeout": 30_000,
+    }
+_database["OPTIONS"] = _options | _database.get("OPTIONS", {})
+DATABASES = {"default": {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, **_database}}
+
+if env.text("REDIS_URL"):
+    _schemes = ("redis", "rediss", "redis+socket", "unix", "valkey", "valkeys")
+    _scheme, _, _rest = env.url("REDIS_URL", _schemes).partition("://")
+    _scheme = _scheme.replace("valkey", "redis").replace("unix", "redis+socket")
+    CELERY_BROKER_URL = f"{_scheme}://{_rest}"
+    if _scheme == "rediss" and "ssl_cert_reqs" not in _rest:
+        CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": "required"}  # Celery's default is not to verify.
+else:
+    CELERY_BROKER_URL = f"redis+socket://{embedded.redis_socket()}"
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 5}
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_TASK_DEFAULT_QUEUE = "tenterhook"
+# One task runs the sending; the other threads take wake-ups, sweeps, mail and pruning.
+CELERY_WORKER_POOL = "threads"
+CELERY_WORKER_CONCURRENCY = 8
+CELERY_WORKER_PREFETCH_MULTIPLIER = 64
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_REDIRECT_STDOUTS = False
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # It keeps no file; the database has the state.
+
+if env.text("EMAIL_URL"):
+    _schemes = ("smtp", "smtp+tls", "smtp+ssl", "smtps", "consolemail", "filemail", "dummymail")
+    globals().update(env.url("EMAIL_URL", _schemes, environ.Env.email_url_config))
+else:
+    EMAIL_BACKEND = "django.core.mail.backends.console.EmailBackend"

@@ -1,0 +1,91 @@
+"""What must hold before a role starts, and the first key and login."""
+
+import secrets
+import socket
+from dataclasses import dataclass
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management.base import CommandError
+from django.db import Error, connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from webhooks.models import ApiKey, Organization
+from webhooks.models.api_key import digest
+from webhooks_project import environment
+
+ADMIN = "admin"
+
+
+@dataclass
+class Generated:
+    """What this start had to make up. It is shown once."""
+
+    api_key: str = ""
+    password: str = ""
+
+
+def require_secret_key() -> None:
+    try:
+        settings.SECRET_KEY  # noqa: B018
+    except ImproperlyConfigured:
+        raise CommandError(
+            "SECRET_KEY is not set. Set it to a long random text, or let `tenterhook up` make one."
+        ) from None
+
+
+def require_database(*, migrated: bool) -> None:
+    try:
+        executor = MigrationExecutor(connection)
+    except Error as error:
+        raise CommandError(f"Cannot open the database (DATABASE_URL): {error}") from None
+    if migrated and executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise CommandError("The database is not up to date. Run `tenterhook migrate` first.")
+
+
+def require_free_port(host: str, port: int) -> None:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise CommandError(cannot_listen(host, port, error)) from None
+
+
+def cannot_listen(host: str, port: int, error: OSError) -> str:
+    cause = (error.strerror or str(error)).partition(" (")[0]
+    return f"Cannot listen on {host} port {port}: {cause}. Choose another with --port or --host."
+
+
+@transaction.atomic
+def grant_first_access() -> Generated:
+    # Web servers that start together take turns.
+    Organization.objects.select_for_update(no_key=True).get(id=Organization.SYSTEM)
+    return Generated(_first_key(), _admin_password())
+
+
+def _first_key() -> str:
+    given = environment.text("WEBHOOKS_API_KEY")
+    if not (given.isascii() and given.isprintable()):
+        raise CommandError("WEBHOOKS_API_KEY travels in a header: use printable ASCII only.")
+    # A revoked key keeps its row, so that a restart does not bring it back.
+    known = ApiKey.objects.filter(digest=digest(given)) if given else ApiKey.objects.all()
+    if known.exists():
+        return ""
+    key = ApiKey(name="First operator key")
+    key.key = given
+    key.save()
+    return "" if given else key.key
+
+
+def _admin_password() -> str:
+    given = environment.text("WEBHOOKS_ADMIN_PASSWORD")
+    admin = User.objects.filter(username=ADMIN).first()
+    if admin is None and (given or not User.objects.exists()):
+        password = given or secrets.token_urlsafe(12)
+        User.objects.create_superuser(ADMIN, password=password)
+        return "" if given else password
+    if admin and given and not admin.check_password(given):
+        admin.set_password(given)
+        admin.save(update_fields=["password"])
+    return ""
