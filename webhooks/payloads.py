@@ -25,6 +25,7 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.S)
+LONE_SURROGATE = re.compile(r"\\\\|\\ud[89ab]..\\ud[c-f]..|(\\ud[89a-f])", re.I)
 NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -138,6 +139,8 @@ def _syntax_error(text: str, error: Exception) -> str:
     if not text.strip():
         return "This is empty; JSON was expected."
     cause = str(error).removeprefix("JSON is malformed: ")
+    if any(match[1] for match in LONE_SURROGATE.finditer(text)):
+        return "Half of a surrogate pair is not a character. Was a text cut inside an emoji?"
     position = re.search(r" \(byte (\d+)\)", cause)
     if not position:
         return f"Not valid JSON: {cause.lower()}."
@@ -146,8 +149,6 @@ def _syntax_error(text: str, error: Exception) -> str:
     hint = ""
     if re.match(rb"-?(NaN|Infinity)", encoded[offset : offset + 9]):
         hint = " NaN and Infinity are not JSON numbers."
-    elif re.search(rb"\\ud[89a-f]", encoded[max(0, offset - 12) : offset], re.I):
-        hint = " Half of a surrogate pair is not a character; was a text cut inside an emoji?"
     elif re.match(r"[\w%.\[\]]+=|--", text):
         hint = " This looks like a form; send JSON."
     return f"Not valid JSON: {cause[: position.start()]} on line {line} (byte {offset}).{hint}"

@@ -16,6 +16,7 @@ class Arrival:
     headers: dict  # names in lower case
     body: bytes
     number: int
+    port: int  # the sender's
     at: float = field(default_factory=time.time)
 
     @property
@@ -48,9 +49,9 @@ class Hook:
         wait_for(lambda: len(self.arrivals) >= count, seconds, f"{count} at {self.url}")
         return list(self.arrivals)
 
-    def receive(self, target, headers, body):
+    def receive(self, target, headers, body, port):
         with self._lock:
-            arrival = Arrival(target, headers, body, len(self.arrivals) + 1)
+            arrival = Arrival(target, headers, body, len(self.arrivals) + 1, port)
             self.arrivals.append(arrival)
             answer = self.answers.pop(0) if len(self.answers) > 1 else self.answers[0]
             self.in_flight += 1
@@ -112,7 +113,9 @@ class Handler(BaseHTTPRequestHandler):
             return
         hook = self.server.hooks[self.path.partition("?")[0].split("/")[1]]
         headers = {name.lower(): ", ".join(self.headers.get_all(name)) for name in self.headers}
-        status, reply_headers, reply = hook.receive(self.path, headers, body)
+        status, reply_headers, reply = hook.receive(
+            self.path, headers, body, self.client_address[1]
+        )
         self.send_response(status)
         for name, value in {**reply_headers, "Content-Length": len(reply)}.items():
             self.send_header(name, str(value))

@@ -7,6 +7,7 @@ import tempfile
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import psutil
 from django.db import connection
 
 from tests.support import postgres
@@ -83,6 +84,17 @@ class Stack:
     def add_worker(self, command=(*TENTERHOOK, "worker"), **settings):
         self.workers.append(self.spawn(f"worker{len(self.workers)}", command, **settings))
         return self.workers[-1]
+
+    def sender_of(self, arrival):
+        """The worker whose connection a request in flight came on."""
+        [worker] = (
+            worker
+            for worker in self.workers
+            if worker.running
+            for link in psutil.Process(worker.pid).net_connections()
+            if link.laddr.port == arrival.port
+        )
+        return worker
 
     def spawn(self, name, command, **settings):
         options = {"env": self.environment(**settings), "cwd": self.folder}
