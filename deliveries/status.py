@@ -46,15 +46,16 @@ class Moment(NamedTuple):
     at: datetime | None
 
 
-def checks() -> dict[str, Check]:
-    """`database`, `redis`, `worker` and `sweep`."""
+def checks(host: str = "") -> dict[str, Check]:
+    """`database`, `redis`, `worker` and `sweep`. With `host`, only its workers count."""
     try:
         alive = list(Heartbeat.objects.alive())
     except Error:
         unknown = Check(False, "Unknown while the database is away.")
         database = Check(False, "The database is not answering, or has not been migrated.")
         return {"database": database, "redis": _redis(), "worker": unknown, "sweep": unknown}
-    workers = [beat for beat in alive if beat.name.startswith(Heartbeat.WORKER)]
+    prefix = f"{Heartbeat.WORKER}{host}:" if host else Heartbeat.WORKER
+    workers = [beat for beat in alive if beat.name.startswith(prefix)]
     problem = next((worker.problem for worker in workers if worker.problem), "")
     swept = any(beat.name == Heartbeat.SWEEP for beat in alive)
     running = f"{len(workers)} running." if workers else "No worker is running."

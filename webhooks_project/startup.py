@@ -39,7 +39,8 @@ def require_database(*, migrated: bool) -> None:
     try:
         executor = MigrationExecutor(connection)
     except Error as error:
-        raise CommandError(f"Cannot open the database (DATABASE_URL): {error}") from None
+        fix = "Check DATABASE_URL; without one, run `tenterhook migrate` or `tenterhook up` first."
+        raise CommandError(f"Cannot open the database: {str(error).strip()}\n{fix}") from None
     if migrated and executor.migration_plan(executor.loader.graph.leaf_nodes()):
         raise CommandError("The database is not up to date. Run `tenterhook migrate` first.")
 
