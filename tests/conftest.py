@@ -4,6 +4,7 @@ With `live`, `stack` or `new_stack`, real workers send to real sockets.
 
 import os
 import shutil
+import sys
 from contextlib import ExitStack
 
 import pytest
@@ -27,6 +28,7 @@ NEEDS = {
     "chromium": (lambda: shutil.which("chromium"), "chromium is not on PATH"),
     "node": (lambda: shutil.which("node"), "node is not on PATH"),
     "compose": (lambda: shutil.which("docker-compose"), "docker-compose is not on PATH"),
+    "loopback_range": (lambda: sys.platform == "linux", "127.0.0.1 is the only loopback address"),
     "git": (lambda: shutil.which("git") and (ROOT / ".git").exists(), "this is no git checkout"),
 }
 

@@ -18,6 +18,7 @@ MAX_LENGTH = 2048
 MASK = "****"
 PARTS = re.compile(r"(?P<scheme>https?)://(?P<authority>[^/?#]*)(?P<target>[^#]*).*", re.I)
 HOST_NAME = re.compile(r"([a-z0-9_-]{1,63}\.)*[a-z0-9_-]{1,63}\.?")
+USUAL_PORTS = {"http": 80, "https": 443}
 PRINTABLE_ASCII = "".join(map(chr, range(0x21, 0x7F)))
 
 
@@ -33,7 +34,8 @@ class Destination:
     @property
     def origin(self) -> str:
         host = f"[{self.host}]" if ":" in self.host else self.host
-        return f"{self.scheme}://{host}:{self.port}"
+        port = "" if self.port == USUAL_PORTS[self.scheme] else f":{self.port}"
+        return f"{self.scheme}://{host}{port}"
 
     @property
     def is_masked(self) -> bool:
@@ -109,7 +111,7 @@ def _host_and_port(scheme: str, location: str) -> tuple[str, int]:
         raise _invalid("The URL has no valid host name.")
     if parsed.port == 0:
         raise _invalid("The URL's port must be 1 to 65535.")
-    return host, parsed.port or (443 if scheme == "https" else 80)
+    return host, parsed.port or USUAL_PORTS[scheme]
 
 
 def _invalid(message: str) -> ValidationError:

@@ -72,6 +72,8 @@ class Response(http.client.HTTPResponse):
     def begin(self) -> None:
         while True:
             version, status, reason = self._read_status()  # type: ignore[attr-defined]
+            if version not in ("HTTP/1.0", "HTTP/1.1"):
+                raise http.client.BadStatusLine(version)
             headers = self._read_headers()
             if status >= 200 or status == http.HTTPStatus.SWITCHING_PROTOCOLS:
                 break
@@ -85,6 +87,8 @@ class Response(http.client.HTTPResponse):
         length = headers.get("content-length", "")
         known = not self.chunked and length.isascii() and length.isdigit() and len(length) < 19
         self.length = (int(length) if known else None) if has_body else 0
+        if not known:
+            del headers["content-length"]  # urllib3 would refuse a muddled one.
         self.will_close = (
             self._check_close()  # type: ignore[attr-defined]
             or status < 200

@@ -15,6 +15,7 @@ from tests.support.api import Api
 from tests.support.configuration import API_KEY, ENVIRONMENT
 from tests.support.processes import ROOT, TENTERHOOK, Process, clean_environment, free_port, listens
 from tests.support.waiting import wait_for
+from webhooks import sql
 from webhooks_project.embedded import redis_server
 
 # Recovery follows the same steps as with the defaults, only sooner.
@@ -53,8 +54,7 @@ class Stack:
         self._cleanup.close()
 
     def up(self, workers=1, beat=True, web_options=("--workers", "1")):
-        command = [redis_server(), "--port", self.redis_port, "--bind", "127.0.0.1", "--save", ""]
-        self.redis = self.spawn("redis", command)
+        self.start_redis()
         self.run("migrate")
         self.run("catalog", "import", ROOT / "webhooks" / "example_catalog.json")
         self.web = self.spawn("web", [*TENTERHOOK, "serve", "--port", self.port, *web_options])
@@ -63,6 +63,10 @@ class Stack:
             self.add_worker()
         self.await_ready(workers)
         return self
+
+    def start_redis(self):
+        command = [redis_server(), "--port", self.redis_port, "--bind", "127.0.0.1", "--save", ""]
+        self.redis = self.spawn("redis", command)
 
     def await_ready(self, workers=1):
         def ready():
@@ -118,6 +122,12 @@ class Stack:
     @property
     def logs(self):
         return "\n".join(f"--- {p.log.name}\n{p.output}" for p in self.processes)
+
+    def dump(self):
+        """Every row of every table, as text."""
+        with self.models():
+            tables = connection.introspection.table_names()
+            return str([sql.execute(f"SELECT * FROM {table}") for table in tables])
 
     @contextmanager
     def models(self):

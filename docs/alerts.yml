@@ -1,0 +1,36 @@
+# Example Prometheus alert rules. docs/operations.md says what to do about each.
+groups:
+  - name: tenterhook
+    rules:
+      - alert: TenterhookUnreachable
+        expr: absent(tenterhook_workers)
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: /metrics does not answer, so the web server or the database is down.
+      - alert: TenterhookPartDown
+        expr: min by (part) (tenterhook_up) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.part }} is not well. /readyz has the cause."
+      - alert: TenterhookStalled
+        expr: max(tenterhook_unserved_seconds) > 60
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: Deliveries that could be sent are waiting for a worker.
+      - alert: TenterhookBacklogOld
+        expr: max(tenterhook_backlog_age_seconds) > 1800
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: An endpoint is more than half an hour behind.
+      - alert: TenterhookMostAttemptsFail
+        expr: |
+          sum(rate(tenterhook_attempts_total{outcome="succeeded"}[15m]))
+            / sum(rate(tenterhook_attempts_total[15m])) < 0.5
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Over half of all attempts fail. Check DNS, egress and the CA bundle.

@@ -1,0 +1,115 @@
+"""Whatever the order of claims, outcomes, crashes and operators' actions, the books balance."""
+
+import time
+from collections import Counter
+from contextlib import suppress
+from datetime import UTC, datetime
+
+import pytest
+from django.db import transaction
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from deliveries import resending, skipping, statistics, tallying
+from deliveries.engine import cycle, leases
+from deliveries.engine.jobs import Outcome, Sent, Unsent
+from deliveries.engine.room import Room
+from deliveries.models import Delivery, Lease
+from deliveries.outbound import Reply
+from webhooks import ids, publish
+from webhooks.errors import Conflict
+from webhooks.models import Endpoint, Event
+
+ACTIONS = ["publish"] * 3 + ["claim"] * 3 + ["succeed", "fail", "fail", "hand_back", "lose_leases"]
+ACTIONS += ["retry", "skip", "disable", "enable", "replay", "erase"]
+
+
+def pick(items, index):
+    return [items[index % len(items)]] if items else []
+
+
+def answered(job, status):
+    retries = status != 200 and job.delivery.retries_used < 1
+    reply = Reply(status, "" if status == 200 else "status")
+    now = datetime.now(UTC), 0, time.monotonic() - 1
+    return Outcome(job, Sent(reply, "{}", "{}", *now, delay=0 if retries else None))
+
+
+class World:
+    def __init__(self):
+        url = "https://receiver.test/"
+        self.endpoints = [Endpoint.objects.create(url=url, ordered=o) for o in (False, True)]
+        self.held, self.lost = [], []
+
+    def run(self, outcomes=(), batch=0):
+        self.held += cycle.run(list(outcomes), Room(batch=batch)).jobs
+
+    def report(self, index, outcome_of):
+        for job in pick(self.held + self.lost, index):
+            stale = job in self.lost
+            (self.lost if stale else self.held).remove(job)
+            row = Delivery.objects.filter(id=job.delivery.id).values_list("attempt_count", "error")
+            before = list(row)
+            self.run([outcome_of(job)])
+            assert not stale or list(row.all()) == before
+
+    def act(self, action, index):
+        endpoint = self.endpoints[index % 2]
+        chosen = pick(list(Delivery.objects.order_by("id")), index)
+        match action:
+            case "publish":
+                publish("webhook_test", {})
+            case "claim":
+                self.run(batch=1 + index % 5)
+            case "succeed" | "fail":
+                self.report(index, lambda job: answered(job, 200 if action == "succeed" else 500))
+            case "hand_back":
+                self.report(index, lambda job: Outcome(job, Unsent.HANDED_BACK))
+            case "lose_leases":
+                Lease.objects.update(expires_at=ids.EPOCH, doubted=True)
+                leases.free_expired()
+                self.held, self.lost = [], self.lost + self.held
+            case "retry" | "skip" if chosen:
+                (resending.retry if action == "retry" else skipping.skip_one)(*chosen)
+            case "erase" if chosen:
+                Event.objects.filter(id=chosen[0].event_id).delete()
+            case "disable" | "enable":
+                getattr(endpoint, action)()
+            case "replay":
+                resending.replay(endpoint, ids.EPOCH)
+
+    def check(self):
+        held = [job.delivery.id for job in self.held]
+        assert sorted(held) == sorted(Lease.objects.values_list("delivery_id", flat=True))
+        assert sum(job.target.ordered for job in self.held) <= 1
+        deliveries = Delivery.objects.prefetch_related("attempts")
+        for each in deliveries:
+            assert [a.number for a in each.attempts.all()] == list(range(1, each.attempt_count + 1))
+            assert (
+                (each.status == "pending") == bool(each.next_attempt_at) != bool(each.finished_at)
+            )
+            assert (each.status in ("failed", "skipped")) == bool(each.reason)
+            assert each.status == "pending" or each.id not in held
+        totals = statistics.ever()
+        counted = Counter({status: totals[status] for status in tallying.STATUSES})
+        assert counted == Counter(each.status for each in deliveries)
+
+
+@pytest.mark.django_db
+@settings(max_examples=60)
+@given(st.lists(st.tuples(st.sampled_from(ACTIONS), st.integers(0, 20)), min_size=15, max_size=40))
+def test_any_history_keeps_the_invariants_and_drains(steps):
+    with transaction.atomic():
+        world = World()
+        for action, index in steps:
+            with suppress(Conflict):
+                world.act(action, index)
+            world.check()
+        for _ in range(100):
+            outcomes, world.held = [answered(job, 200) for job in world.held], []
+            world.run(outcomes, batch=100)
+            if not Delivery.objects.pending().exists():
+                break
+        world.check()
+        assert not Delivery.objects.pending().exists()
+        transaction.set_rollback(True)
