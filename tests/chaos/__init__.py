@@ -1,0 +1,1 @@
+"""A seeded run that injects faults under load, and checks a ledger afterwards."""

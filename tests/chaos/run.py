@@ -1,0 +1,149 @@
+"""One run: PostgreSQL, Redis, three workers, a publisher and a fault after every burst."""
+
+import itertools
+import random
+import threading
+import time
+from contextlib import suppress
+from functools import partial
+
+import psycopg
+import redis
+import requests
+
+from tests.chaos.faults import FAULTS
+from tests.chaos.ledger import RECOVERY_SECONDS, Fault, Ledger
+from tests.support.postgres import Postgres
+from tests.support.receivers import Receiver
+from tests.support.stack import Stack
+from webhooks.conf import Conf
+
+WORKERS = 3
+PLAIN = ("steady", "slow", "slower", "flaky")
+ORDERED = "ordered"
+SECONDS_TO_ANSWER = {"steady": 0.01, "slow": 0.1, "slower": 0.3, "flaky": 0.05, ORDERED: 0.005}
+FAILS = {"flaky": 0.1, ORDERED: 0.1}
+TRICKLE_SECONDS = 0.1
+# Makes the database drop one endpoint's delivery of every event of this size.
+DOOMED = "x" * 777
+LOSE = f"""
+    CREATE FUNCTION lose() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+    CREATE TRIGGER lose BEFORE INSERT ON deliveries_delivery FOR EACH ROW
+    WHEN (NEW.size = {len(DOOMED) + 2} AND NEW.endpoint_id = '{{}}') EXECUTE FUNCTION lose()
+"""
+
+
+class Run:
+    def __init__(self, seed, settings, say=print):
+        self.chance, self.settings, self.say = random.Random(seed), settings, say
+        self.sweep_seconds = settings.get("WEBHOOKS_SWEEP_SECONDS", Conf.sweep_seconds)
+        self.lease_seconds = settings.get("WEBHOOKS_LEASE_SECONDS", Conf.lease_seconds)
+        self.ledger, self.latest_arrival = Ledger(), None
+        self._answers, self._keys = random.Random(seed + 1), itertools.count()
+        self._done = threading.Event()
+
+    def play(self, deliveries, faults, lose_one=False):
+        """Returns the problems found."""
+        with Postgres() as self.postgres, Receiver() as receiver:  # noqa: SIM117
+            with Stack(self.postgres.url, **self.settings) as self.stack:
+                self.stack.up(WORKERS)
+                ids = {name: self._add_endpoint(receiver, name) for name in SECONDS_TO_ANSWER}
+                if lose_one:
+                    self._query(LOSE.format(ids["steady"]))
+                    self._publish([DOOMED])
+                trickle = threading.Thread(target=self._trickle, daemon=True)
+                trickle.start()
+                burst = -(-deliveries // (faults * len(PLAIN)))
+                for name in itertools.islice(self._shuffled_faults(), faults):
+                    self._publish(range(burst))
+                    self._inject(name)
+                self._done.set()
+                trickle.join()
+                self._await(lambda: not self._pending())
+                return [*self.ledger.problems(ORDERED), *self._leftovers()]
+
+    def _add_endpoint(self, receiver, name):
+        hook = receiver.hook(partial(self._answer, name))
+        events = ["secret_create"] if name == ORDERED else ["*"]
+        options = {"events": events, "ordered": name == ORDERED, "retry_schedule": [0.2] * 20}
+        return self.stack.api.endpoint(hook, timeout_seconds=60, **options)["id"]
+
+    def _answer(self, name, arrival):
+        self.latest_arrival = arrival
+        fails = self._answers.random() < FAILS.get(name, 0)
+        if not fails:
+            self.ledger.received[name, arrival.id].append(arrival.at)
+        time.sleep(SECONDS_TO_ANSWER[name])
+        return 500 if fails else 200
+
+    def _shuffled_faults(self):
+        while True:
+            yield from self.chance.sample(sorted(FAULTS), len(FAULTS))
+
+    def _trickle(self):
+        while not self._done.wait(TRICKLE_SECONDS):
+            self._publish([{}], "secret_create")
+
+    def _publish(self, payloads, type="webhook_test"):
+        """As a careful publisher does: the same keys again until the answer is 202."""
+        api = self.stack.api
+        events = [api.event(data, type, idempotency_key=str(next(self._keys))) for data in payloads]
+        while True:
+            began, response = time.time(), None
+            with suppress(requests.RequestException):
+                response = api.call("POST", "events/batch", {"events": events})
+            status = None if response is None else response.status_code
+            self.ledger.calls.append((began, time.time(), status))
+            if status == 202:
+                break
+            time.sleep(TRICKLE_SECONDS)
+        names = (*PLAIN, ORDERED) if type == "secret_create" else PLAIN
+        self.ledger.expected += [
+            (n, event["id"]) for event in response.json()["results"] for n in names
+        ]
+
+    def _inject(self, name):
+        fault = Fault(name)
+        self.ledger.faults.append(fault)
+        FAULTS[name](self, fault)
+        fault.ended, owed = time.time(), len(self.ledger.expected)
+        newest = max(id for _, id in self.ledger.expected[:owed])
+        fault.recovery = self._await(lambda: not self._pending(newest) and self._is_whole())
+        self.say(f"{len(self.ledger.faults):3}  {name:<30} recovered in {fault.recovery:4.1f} s")
+
+    def _is_whole(self):
+        with suppress(requests.RequestException):
+            return self.stack.readiness()["ok"] and self._listening_workers() == WORKERS
+
+    def _listening_workers(self):
+        """Those that wait on Redis for a task; a worker that has stalled does not."""
+        clients = redis.Redis("127.0.0.1", self.stack.redis_port).client_list()
+        return sum(client["cmd"] == "brpop" and int(client["idle"]) < 5 for client in clients)
+
+    def _await(self, condition):
+        began = time.time()
+        while not condition() and time.time() - began <= RECOVERY_SECONDS:
+            time.sleep(0.2)
+        return time.time() - began
+
+    def _pending(self, up_to="msg_g"):
+        query = (
+            "SELECT count(*) FROM deliveries_delivery WHERE status = 'pending' AND event_id <= %s"
+        )
+        return self._query(query, [up_to])
+
+    def _leftovers(self):
+        if left := self._query(
+            "SELECT count(*) FROM deliveries_delivery WHERE status <> 'succeeded'"
+        ):
+            yield f"{left} deliveries did not end as succeeded"
+        if statuses := {status for *_, status in self.ledger.calls} - {202, 503, None}:
+            yield f"Publishing answered {statuses}"
+        for process in self.stack.processes:
+            if not process.running:
+                yield f"{process.log.stem} ended by itself: {process.output[-1500:]}"
+
+    def _query(self, query, params=None):
+        with psycopg.connect(self.stack.database_url) as connection:
+            cursor = connection.execute(query, params)
+            return cursor.fetchone()[0] if cursor.description else None

@@ -1,0 +1,37 @@
+import pytest
+
+from tests.chaos.faults import FAULTS
+from tests.chaos.ledger import Fault, Ledger
+from tests.chaos.run import Run
+from tests.support.stack import QUICK
+
+
+@pytest.mark.postgresql_server
+def test_a_short_run_with_every_fault_keeps_every_promise():
+    run = Run(seed=1, settings=QUICK)
+    assert run.play(deliveries=3000, faults=len(FAULTS)) == []
+    assert run.ledger.calls_during("redis")
+    assert run.ledger.calls_during("postgresql")
+
+
+@pytest.mark.postgresql_server
+def test_the_harness_notices_a_lost_delivery():
+    [problem] = Run(seed=2, settings=QUICK).play(deliveries=400, faults=1, lose_one=True)
+    assert problem.startswith("1 accepted deliveries never arrived")
+
+
+@pytest.mark.parametrize(
+    ("received", "words"),
+    [
+        ({"a": [1, 50], "b": [2]}, "no fault to explain"),
+        ({"a": [3], "b": [2]}, "out of order"),
+        ({"a": [1], "b": [2], "c": [3]}, "never accepted"),
+    ],
+)
+def test_the_ledger_notices_other_broken_promises(received, words):
+    ledger = Ledger()
+    ledger.expected = [("ordered", "a"), ("ordered", "b")]
+    ledger.received.update({("ordered", id): times for id, times in received.items()})
+    ledger.faults = [Fault("worker killed", 20, 21, may_duplicate=True), Fault("redis down", 0, 2)]
+    [problem] = ledger.problems("ordered")
+    assert words in problem
