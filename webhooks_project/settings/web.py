@@ -1,8 +1,13 @@
 """Apps, middleware, templates and the API's schema."""
 
+from pathlib import Path
+from typing import Any
+
+from django.urls import reverse_lazy
+
 INSTALLED_APPS = [
-    "unfold",
-    "django.contrib.admin",
+    "unfold.apps.BasicAppConfig",
+    "webhooks_project.site.apps.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -30,6 +35,7 @@ WSGI_APPLICATION = "webhooks_project.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [Path(__file__).parents[1] / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -69,4 +75,59 @@ SPECTACULAR_SETTINGS = {
     },
 }
 
-UNFOLD = {"SITE_TITLE": "Tenterhook", "SITE_HEADER": "Tenterhook"}
+LOGIN_REDIRECT_URL = "admin:index"
+
+
+def _section(title: str, icon: str, model: str) -> dict[str, Any]:
+    app, name = model.split(".")
+    permissions = [f"{app}.{verb}_{name}" for verb in ("view", "change")]
+    return {
+        "title": title,
+        "icon": icon,
+        "link": reverse_lazy(f"admin:{app}_{name}_changelist"),
+        "permission": lambda request: any(map(request.user.has_perm, permissions)),
+    }
+
+
+_NAVIGATION = {
+    "": [
+        {"title": "Dashboard", "icon": "monitoring", "link": reverse_lazy("admin:index")},
+        _section("Deliveries", "send", "deliveries.delivery"),
+        _section("Events", "bolt", "webhooks.event"),
+        _section("Endpoints", "webhook", "webhooks.endpoint"),
+        _section("Organizations", "domain", "webhooks.organization"),
+    ],
+    "Set-up": [
+        _section("Event types", "category", "webhooks.eventtype"),
+        _section("Profiles", "data_object", "webhooks.profile"),
+        _section("Plans", "speed", "webhooks.plan"),
+        _section("API keys", "key", "webhooks.apikey"),
+        _section("Users", "person", "auth.user"),
+        _section("Groups", "group", "auth.group"),
+        {"title": "API reference", "icon": "menu_book", "link": reverse_lazy("docs")},
+    ],
+}
+# Lightness and chroma of each weight of the accent colour.
+_SHADES = {
+    50: "97% .014",
+    100: "93% .032",
+    200: "88% .059",
+    300: "81% .1",
+    400: "72% .14",
+    500: "65% .17",
+    600: "52% .2",
+    700: "46% .19",
+    800: "40% .16",
+    900: "35% .13",
+    950: "27% .09",
+}
+UNFOLD = {
+    "SITE_TITLE": "Tenterhook",
+    "SITE_HEADER": "Tenterhook",
+    "SITE_SYMBOL": "phishing",
+    "SITE_URL": None,
+    "COLORS": {"primary": {str(n): f"oklch({shade} 262)" for n, shade in _SHADES.items()}},
+    "STYLES": [f"{STATIC_URL}tenterhook/unfold.css"],
+    "SITE_FAVICONS": [{"rel": "icon", "href": f"{STATIC_URL}webhooks/icon.svg"}],
+    "SIDEBAR": {"navigation": [{"title": t, "items": items} for t, items in _NAVIGATION.items()]},
+}

@@ -1,0 +1,3 @@
+"""Importing these registers the log, and adds deliveries to the admins of `webhooks`."""
+
+from deliveries.admin import extensions, log  # noqa: F401

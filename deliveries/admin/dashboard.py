@@ -1,0 +1,66 @@
+"""The front page's figures. They come from running counts, never from counting the log."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from django.db.models import F
+from django.http import HttpRequest
+
+from deliveries import statistics, status, tallying
+from webhooks.conf import conf
+from webhooks.forms.fields import as_typed
+from webhooks.forms.finders import NEEDS_ATTENTION
+from webhooks.models import Endpoint, EventType, Usage
+from webhooks.templatetags.webhook_pages import seconds
+
+LISTED = 8
+NEAR_QUOTA = 0.8
+STALLED_SECONDS = 30
+PARTS = {"database": "Database", "redis": "Redis", "worker": "Workers", "sweep": "Sweep"}
+
+
+def context(request: HttpRequest) -> dict[str, Any]:
+    period = request.GET.get("period", "")
+    period = period if period in statistics.PERIODS else "hour"
+    summary = statistics.overall(statistics.PERIODS[period])
+    checks, backlog = status.checks(), status.backlog()
+    problems = [check.detail for check in checks.values() if not check.ok]
+    is_behind = backlog.unserved_seconds > STALLED_SECONDS
+    if is_behind:
+        problems.append(f"Due deliveries have waited {seconds(backlog.unserved_seconds)}.")
+    ailing = Endpoint.objects.filter(NEEDS_ATTENTION).select_related("record", "organization")
+    return {
+        "periods": statistics.PERIODS,
+        "period": period,
+        "summary": summary,
+        "since": as_typed(summary.since),
+        "response": [summary.response_time.percentile(p) for p in (50, 95)],
+        "latency": [summary.latency.percentile(p) for p in (50, 95)],
+        "checks": [(PARTS[name], check) for name, check in checks.items()],
+        "problems": problems,
+        "is_stalled": is_behind or not checks["worker"].ok,
+        "backlog": backlog,
+        "ailing": ailing.order_by("enabled", "-record__consecutive_failures", "-id")[:LISTED],
+        "ailing_count": ailing.count(),
+        "near_quota": _near_quota(),
+        "first_steps": _first_steps(request),
+    }
+
+
+def _near_quota() -> list[Any]:
+    today = Usage.objects.filter(day=datetime.now(UTC).date())
+    limited = today.annotate(quota=F("organization__plan__daily_deliveries")).filter(quota__gt=0)
+    near = limited.annotate(share=F("deliveries") * 1.0 / F("quota")).filter(share__gte=NEAR_QUOTA)
+    return list(near.select_related("organization").order_by("-share")[:LISTED])
+
+
+def _first_steps(request: HttpRequest) -> dict[str, Any] | None:
+    has_endpoint, has_event = Endpoint.objects.exists(), statistics.ever()[tallying.EVENTS] > 0
+    if has_endpoint and has_event:
+        return None
+    return {
+        "has_endpoint": has_endpoint,
+        "has_event": has_event,
+        "has_type": EventType.objects.filter(builtin=False).exists(),
+        "origin": (conf().public_url or request.build_absolute_uri("/")).rstrip("/"),
+    }

@@ -1,0 +1,70 @@
+"""What the pages of endpoints, events and profiles gain from knowing about deliveries."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from django.db.models import Q
+from django.http import HttpRequest
+
+from deliveries import rendering
+from deliveries.forms.actions import Replay, SendTest
+from webhooks import ids, payloads, routing
+from webhooks.admin import catalog, endpoints, events
+from webhooks.admin.base import extends
+from webhooks.forms.finders import Finder
+from webhooks.models import Endpoint, Event, EventType, Organization, Profile
+
+#: Signs the preview, so that a receiver's code can be tried on it.
+SAMPLE_SECRET = "whsec_c2FtcGxlLXNlY3JldC1mb3ItcHJldmll"
+
+
+@extends(Endpoint)
+class EndpointAdmin(endpoints.EndpointAdmin):
+    object_actions = (SendTest, Replay, *endpoints.EndpointAdmin.object_actions)
+    detail_template = "deliveries/admin/endpoint.html"
+
+
+@extends(Event)
+class EventAdmin(events.EventAdmin):
+    detail_template = "deliveries/admin/event.html"
+
+    def details(self, request: HttpRequest, subject: Any) -> dict[str, Any]:
+        reached = Q(id__in=subject.deliveries.values("endpoint_id"))
+        audience = Endpoint.with_deleted.filter(organization=subject.organization_id)
+        page = Finder(request.GET, audience.filter(Q(deleted_at=None) | reached)).page()
+        sent = {d.endpoint_id: d for d in subject.deliveries.filter(endpoint__in=page.rows)}
+        fates = [
+            (
+                each,
+                sent.get(each.id),
+                "" if each.id in sent else routing.why_not_sent(subject, each),
+            )
+            for each in page.rows
+        ]
+        return super().details(request, subject) | {"page": page, "fates": fates}
+
+
+@extends(Profile)
+class ProfileAdmin(catalog.ProfileAdmin):
+    panel_template = "deliveries/admin/profile.html"
+
+    def details(self, request: HttpRequest, subject: Any) -> dict[str, Any]:
+        now, sample = datetime.now(UTC), EventType.objects.get(name=EventType.TEST)
+        values = rendering.Values(
+            delivery_id=ids.uuid_at(now),
+            endpoint_id=ids.new_endpoint_id(),
+            event_id=ids.event_id_at(now),
+            organization_id=Organization.DEFAULT,
+            severity=sample.severity,
+            type=sample.name,
+            time=now,
+            attempt=1,
+            sent=now.timestamp(),
+        )
+        renderer = rendering.Renderer(subject)
+        body = rendering.body(renderer.frame(values), payloads.dump(sample.example))
+        return super().details(request, subject) | {
+            "headers": renderer.headers(values, body, [SAMPLE_SECRET]),
+            "body": body.decode(),
+            "sample_secret": SAMPLE_SECRET,
+        }

@@ -1,0 +1,1 @@
+"""Forms that the admin and the portal share. They translate; the rules are the models'."""

@@ -1,0 +1,110 @@
+"""How the admin and the portal show deliveries: outcomes in words, and as a chart."""
+
+import math
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from django import template
+
+from deliveries import statistics
+from deliveries.forms.log import log_rows
+from deliveries.lines import LineState
+from deliveries.models import Attempt, Delivery, Error
+from webhooks.forms.fields import as_typed
+from webhooks.models import Endpoint
+
+register = template.Library()
+
+#: From the bottom of a bar to its top.
+STACK = ("succeeded", "pending", "skipped", "failed")
+RECENT = 8
+MOST_ATTEMPTS = 100
+
+
+@register.filter
+def outcome(delivery: Delivery) -> str:
+    """The latest attempt's result, and why no other follows."""
+    latest = Error(delivery.error).label if delivery.error else ""
+    if delivery.status_code:
+        latest = f"HTTP {delivery.status_code}"
+    reason = "" if delivery.is_test and latest else delivery.get_reason_display()
+    return ". ".join(filter(None, [latest, reason]))
+
+
+@register.filter
+def detail(attempt: Attempt, for_operator: bool) -> str:
+    # That detail names settings, which only an operator can change.
+    return "" if attempt.error == Error.BLOCKED and not for_operator else attempt.error_detail
+
+
+@register.filter
+def latest_attempts(delivery: Delivery) -> list[Attempt]:
+    return list(delivery.attempts.order_by("-number")[:MOST_ATTEMPTS])
+
+
+@register.filter
+def is_imminent(delivery: Delivery) -> bool:
+    """Whether an attempt is so near that the page should watch for it."""
+    soon = datetime.now(UTC) + timedelta(minutes=1)
+    return delivery.status == Delivery.Status.PENDING and (delivery.next_attempt_at or soon) <= soon
+
+
+@register.simple_tag
+def line_of(endpoint_id: str) -> LineState:
+    return LineState(endpoint_id)
+
+
+@register.inclusion_tag("deliveries/parts/activity.html", takes_context=True)
+def activity(context: Any, endpoint: Endpoint) -> dict[str, Any]:
+    periods = statistics.ENDPOINT_PERIODS
+    period = context["request"].GET.get("period")
+    period = period if period in periods else "day"
+    return {
+        **context.flatten(),
+        "periods": periods,
+        "period": period,
+        "summary": statistics.of_endpoint(endpoint.id, periods[period]),
+        "rows": log_rows().filter(endpoint=endpoint).order_by("-id")[:RECENT],
+    }
+
+
+@register.inclusion_tag("deliveries/parts/chart.html", takes_context=True)
+def chart(context: Any, summary: statistics.Summary, **filters: str) -> dict[str, Any]:
+    """Stacked bars in a box 100 high and one wide to a step. Each leads to its rows."""
+    series = summary.series
+    step = series[1][0] - series[0][0]
+    top = _round_up(max(sum(counts.values()) for _, counts in series))
+    pattern = "%H:%M" if step <= timedelta(hours=1) else "%b %d"
+
+    def rows(status: str, **times: datetime) -> str:
+        typed = {name: as_typed(moment) for name, moment in times.items()}
+        return str(context["links"].to("delivery", status=status, **filters, **typed))
+
+    bars = []
+    for index, (start, counts) in enumerate(series):
+        y = 100.0
+        for status in (each for each in STACK if counts[each] > 0):
+            # One failure among thousands must still show.
+            height = max(98 * counts[status] / top, 1)
+            y -= height
+            bars.append(
+                {
+                    "status": status,
+                    "box": [f"{n:.2f}" for n in (index + 0.12, max(y, 0), height)],
+                    "label": f"{counts[status]:,} {status} from {start:%b %d, %H:%M} UTC",
+                    "url": rows(status, since=start, until=start + step),
+                }
+            )
+    return {
+        "bars": bars,
+        "width": len(series),
+        "scale": [top, top // 2, 0],
+        "ticks": [f"{series[len(series) * n // 4][0]:{pattern}}" for n in range(4)],
+        "legend": [(s, summary.totals[s], rows(s, since=summary.since)) for s in STACK],
+    }
+
+
+def _round_up(count: int) -> int:
+    """An even, round number for the top of the scale."""
+    unit: int = 10 ** int(math.log10(max(count, 1)))
+    return max(2, next(unit * n for n in (1, 2, 4, 6, 8, 10) if unit * n >= count))

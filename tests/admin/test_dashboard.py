@@ -1,0 +1,76 @@
+import re
+from datetime import UTC, datetime, timedelta
+from html import unescape
+
+import pytest
+
+from deliveries.models import Delivery, Heartbeat, Notice
+from tests.support.pages import links, settle, text
+from webhooks.models import Endpoint, Health, Usage
+
+
+def test_an_empty_installation_shows_the_first_steps_until_they_are_done(api, operator):
+    assert "curl http://testserver/api/v1/events" in text(operator.get("/admin/"))
+    api.endpoint("https://receiver.test/")
+    assert "Add an endpoint done" in text(operator.get("/admin/"))
+    api.publish()
+    assert "First steps" not in text(operator.get("/admin/"))
+
+
+@pytest.mark.parametrize("period", ["hour", "day", "week"])
+def test_each_count_leads_to_exactly_its_rows(api, operator, period):
+    api.endpoint("https://receiver.test/")
+    for status in ("succeeded", "succeeded", "succeeded", "failed"):
+        settle(api.publish(), status, duration_ms=1500)
+    api.publish_many(2)
+    page = operator.get("/admin/", {"period": period})
+    assert f"Success rate75% 1 failed in the last {period}" in text(page)
+    assert "Response time1.2 s p50 1.5 s at p95" in text(page)
+    assert "Backlog2 pending" in text(page)
+
+    bars = re.findall(r'href="([^"]+)" tabindex="-1" aria-label="(\d+) (\w+)', page.text)
+    legend = re.findall(r'href="([^"]+)"><i[^>]+></i><b>(\d+)</b> (\w+)', page.text)
+    assert sum(int(count) for _, count, _ in bars) == 6
+    assert [count for _, count, _ in legend] == ["3", "2", "0", "1"]
+    for address, count, status in bars + legend:
+        rows = operator.get(unescape(address)).context["page"].rows
+        assert [row.status for row in rows] == [status] * int(count)
+
+
+def test_a_missing_worker_and_work_left_waiting_each_raise_the_alarm(api, operator):
+    assert "Deliveries are stalled Redis is not answering. No worker" in text(
+        operator.get("/admin/")
+    )
+    Heartbeat.beat("worker:one")
+    Heartbeat.beat("sweep")
+    assert "Deliveries may be late Redis is not answering." in text(operator.get("/admin/"))
+
+    api.endpoint("https://receiver.test/")
+    api.publish()
+    earlier = datetime.now(UTC) - timedelta(minutes=20)
+    Delivery.objects.update(next_attempt_at=earlier)
+    Notice.objects.update(due_at=earlier)
+    page = text(operator.get("/admin/"))
+    assert "Deliveries are stalled" in page
+    assert "The oldest due has waited 20 min" in page
+
+
+def test_failing_endpoints_need_attention_and_those_disabled_by_hand_do_not(api, operator, to):
+    ids = {name: api.endpoint(f"https://{name}.test/")["id"] for name in ("a", "b", "c", "d")}
+    error = "tls: The certificate was refused."
+    Health.objects.create(endpoint_id=ids["a"], failing_since=datetime.now(UTC), last_error=error)
+    Endpoint.objects.get(id=ids["b"]).disable("gone")
+    Endpoint.objects.get(id=ids["c"]).disable()
+    page = operator.get("/admin/")
+    assert [name for name, id in ids.items() if to("endpoint", id) in links(page)] == ["a", "b"]
+    assert "The certificate was refused." in text(page)
+
+
+def test_organizations_near_their_quota_are_listed_fullest_first(api, operator):
+    api.post("plans", {"name": "small", "daily_deliveries": 1000})
+    for name, used in (("Calm", 799), ("Near", 800), ("Full", 1000)):
+        id = api.new_organization(name=name, plan="small").organization
+        Usage.objects.create(organization_id=id, day=datetime.now(UTC).date(), deliveries=used)
+    page = text(operator.get("/admin/"))
+    assert "Full 1,000 of 1,000 Near 800 of 1,000" in page
+    assert "Calm" not in page

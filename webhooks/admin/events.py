@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from webhooks.admin.base import PagesAdmin
+from webhooks.forms.actions import Cancel, EraseEvent
+from webhooks.forms.finders import EventFinder
+from webhooks.models import Event
+
+
+@admin.register(Event)
+class EventAdmin(PagesAdmin):
+    object_actions = (Cancel, EraseEvent)
+    list_template = "webhooks/admin/events.html"
+    detail_template = "webhooks/admin/event.html"
+
+    def listing(self, request: HttpRequest) -> dict[str, Any]:
+        finder = EventFinder(request.GET, Event.objects.defer("data", "endpoint_ids", "missed_by"))
+        return {"finder": finder, "page": finder.page()}

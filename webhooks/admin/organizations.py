@@ -1,0 +1,101 @@
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
+from django.http import HttpRequest, HttpResponse
+from django.utils.html import format_html
+
+from webhooks.admin.base import Admin
+from webhooks.forms.actions import Action, EraseOrganization, Revoke
+from webhooks.forms.finders import PAGE_SIZE
+from webhooks.models import ApiKey, Organization, Plan, Usage
+from webhooks.models.organization import daily_quota
+
+
+def out_of(used: int, limit: int | None) -> str:
+    return f"{used:,}" if limit is None else f"{used:,} of {limit:,}"
+
+
+@admin.register(Organization)
+class OrganizationAdmin(Admin):
+    object_actions: Sequence[type[Action]] = (EraseOrganization,)
+    panel_template = "webhooks/admin/organization.html"
+    fields = ["id", "name", "email", "plan"]
+    list_display = ["id", "name", "email", "plan", "endpoints_used", "deliveries_today"]
+    list_filter = ["plan"]
+    list_select_related = ["plan"]
+    search_fields = ["id", "name", "email"]
+    ordering = ["id"]
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_delete_permission(request, obj) and not (obj and obj.is_reserved)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Organization]:
+        today = Usage.objects.filter(organization=OuterRef("pk"), day=datetime.now(UTC).date())
+        return Organization.objects.order_by("id").annotate(
+            endpoint_count=Count("endpoints", filter=Q(endpoints__deleted_at=None)),
+            used_today=Subquery(today.values("deliveries")),
+        )
+
+    def details(self, request: HttpRequest, subject: Any) -> dict[str, Any]:
+        endpoints = subject.endpoints.select_related("record").order_by("-id")[:PAGE_SIZE]
+        return super().details(request, subject) | {"usage": subject.usage(), "rows": endpoints}
+
+    @admin.display(description="Endpoints", ordering="endpoint_count")
+    def endpoints_used(self, organization: Any) -> str:
+        text = out_of(organization.endpoint_count, (organization.plan or Plan()).max_endpoints)
+        address = self.links.to("endpoint", organization=organization.id)
+        return format_html('<a href="{}">{}</a>', address, text)
+
+    @admin.display(description="Deliveries today")
+    def deliveries_today(self, organization: Any) -> str:
+        plan = organization.plan or Plan()
+        quota = daily_quota(plan.max_endpoints, plan.daily_deliveries)
+        return out_of(organization.used_today or 0, quota)
+
+
+@admin.register(Plan)
+class PlanAdmin(Admin):
+    fields = ["name", "max_endpoints", "daily_deliveries"]
+    list_display = ["name", "max_endpoints", "daily_deliveries", "organizations_on_it"]
+    empty_value_display = "unlimited"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Plan]:
+        return Plan.objects.order_by("name").annotate(organization_count=Count("organizations"))
+
+    @admin.display(description="Organizations", ordering="organization_count")
+    def organizations_on_it(self, plan: Any) -> str:
+        address = self.links.to("organization", plan__name__exact=plan.name)
+        return format_html('<a href="{}">{}</a>', address, plan.organization_count)
+
+
+@admin.register(ApiKey)
+class ApiKeyAdmin(Admin):
+    object_actions = (Revoke,)
+    list_display = ["name", "scope", "ends_in", "created_at", "revoked_at"]
+    list_select_related = ["organization"]
+    search_fields = ["name", "id", "organization__id", "organization__name"]
+    autocomplete_fields = ["organization"]
+    ordering = ["-id"]
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False  # A revoked key keeps its row, so that a restart cannot bring it back.
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ["id", *self.list_display] if obj else ["name", "organization"]
+
+    def response_add(self, request: HttpRequest, obj: Any, *args: Any, **kw: Any) -> HttpResponse:
+        return self.page(request, "webhooks/admin/key_created.html", "API key added", original=obj)
+
+    @admin.display(description="For", ordering="organization")
+    def scope(self, key: ApiKey) -> str:
+        return str(key.organization or "The operator")
+
+    @admin.display(description="Key")
+    def ends_in(self, key: ApiKey) -> str:
+        return f"\N{HORIZONTAL ELLIPSIS}{key.hint}"

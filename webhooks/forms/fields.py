@@ -1,0 +1,103 @@
+import json
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.forms.fields import InvalidJSONInput
+
+from webhooks import payloads, times
+
+MOST_CHOICES = 300
+
+
+def code_area(rows: int, placeholder: str = "") -> forms.Textarea:
+    attrs = {"rows": rows, "spellcheck": "false", "autocomplete": "off", "class": "code"}
+    return forms.Textarea({**attrs, "placeholder": placeholder})
+
+
+def select_or_type(options: QuerySet, empty: str | None = None) -> forms.Widget:
+    """A menu of (id, label) pairs, or a box for the id once there are too many to list."""
+    pairs: Iterable[tuple[str, str]] = options[: MOST_CHOICES + 1]
+    choices = [(id, label or id) for id, label in pairs]
+    if len(choices) > MOST_CHOICES:
+        return forms.TextInput({"placeholder": "Its id"})
+    return forms.Select(choices=[("", empty), *choices] if empty else choices)
+
+
+class JSONField(forms.JSONField):
+    """Shown indented, kept as typed when refused, and read by the API's parser."""
+
+    def __init__(self, **options: Any) -> None:
+        # Django would send each value twice, in case its default changes between requests.
+        super().__init__(**options | {"show_hidden_initial": False})
+
+    def to_python(self, value: Any) -> Any:
+        return payloads.load(value.encode()) if value and value.strip() else None
+
+    def bound_data(self, data: Any, initial: Any) -> Any:
+        return InvalidJSONInput(data or "")
+
+    def prepare_value(self, value: Any) -> str:
+        if value is None or isinstance(value, InvalidJSONInput):
+            return value or ""
+        is_flat = isinstance(value, list) and not any(isinstance(each, dict) for each in value)
+        return json.dumps(value, indent=None if is_flat else 2, ensure_ascii=False)
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        try:
+            return json.dumps(initial) != json.dumps(self.to_python(data))
+        except ValidationError:
+            return True
+
+
+class HeadersField(forms.Field):
+    """One `Name: value` to a line. No message repeats a line: it may hold a secret."""
+
+    widget = code_area(2, "Authorization: Bearer ...")
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, dict):
+            return "\n".join(f"{name}: {text}" for name, text in value.items())
+        return value
+
+    def to_python(self, value: Any) -> dict[str, str]:
+        headers: dict[str, str] = {}
+        for number, line in enumerate((value or "").split("\n"), 1):
+            name, colon, text = (part.strip() for part in line.partition(":"))
+            if name and not colon:
+                raise ValidationError(f"Line {number} has no colon. Write Name: value.")
+            if name in headers:
+                raise ValidationError(f"Line {number} repeats a header.")
+            if colon:
+                headers[name] = text
+        return headers
+
+
+class SecretField(forms.CharField):
+    widget = forms.TextInput({"autocomplete": "off", "spellcheck": "false"})
+
+
+class UtcField(forms.Field):
+    """The browser's picker sends no zone, so the label says UTC whatever the project's zone."""
+
+    widget = forms.TextInput({"type": "datetime-local", "step": "1"})
+
+    def prepare_value(self, value: Any) -> Any:
+        return as_typed(value) if isinstance(value, datetime) else value
+
+    def to_python(self, value: Any) -> datetime | None:
+        if not value:
+            return None
+        try:
+            moment = datetime.fromisoformat(value.strip())
+        except ValueError:
+            return times.parse(value)
+        return times.parse(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
+
+
+def as_typed(moment: datetime) -> str:
+    """The text that `UtcField` reads as this moment."""
+    return times.iso(moment, "seconds").removesuffix("Z")

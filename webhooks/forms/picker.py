@@ -1,0 +1,51 @@
+"""Choosing an endpoint's subscriptions from the catalog."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from django import forms
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
+
+from webhooks.models import EventType, Severity
+from webhooks.subscriptions import EVERYTHING
+
+
+def by_category(types: Sequence[EventType]) -> list[tuple[str, list[EventType]]]:
+    def category(event_type: EventType) -> str:
+        return event_type.category or "Other"
+
+    return [(name, list(group)) for name, group in groupby(sorted(types, key=category), category)]
+
+
+class EventPicker(forms.Widget):
+    use_fieldset = True
+    types: Sequence[EventType] = ()
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        chosen, listed = value or [], {EVERYTHING, *(each.name for each in self.types)}
+        context = {
+            "name": name,
+            "categories": by_category(self.types),
+            "severities": Severity.values,
+            "chosen": set(chosen),
+            # Wildcards, and types that have since been archived, have no tick of their own.
+            "patterns": ", ".join(pattern for pattern in chosen if pattern not in listed),
+        }
+        return render_to_string("webhooks/parts/picker.html", context)
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> list[str]:
+        ticked = data.getlist(name)
+        typed = data.get(f"{name}_patterns", "").replace(",", " ").split()
+        return [EVERYTHING] if EVERYTHING in ticked else [*ticked, *typed]
+
+    def value_omitted_from_data(self, data: Any, files: Any, name: str) -> bool:
+        return False  # No tick is a choice too.
+
+
+class SubscriptionsField(forms.Field):
+    widget = EventPicker
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return set(initial or ()) != set(data)

@@ -1,0 +1,117 @@
+"""How the admin and the portal write times, JSON and an endpoint's state."""
+
+import json
+from datetime import UTC, datetime
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+
+from webhooks import payloads, subscriptions, times
+from webhooks.models import Endpoint, EventType, Organization
+
+register = template.Library()
+
+UNITS = ((86_400, "d"), (3600, "h"), (60, "min"), (1, "s"))
+
+
+@register.simple_tag(takes_context=True)
+def link(context: Any, kind: str, pk: object = "", action: str = "", **query: object) -> str:
+    """The address of a page, in the admin or the portal: whichever gave the context `links`."""
+    return str(context["links"].to(kind, pk, action, **query))
+
+
+@register.filter
+def seconds(value: float) -> str:
+    size, unit = _unit_for(value)
+    amount = value / size
+    return f"{round(amount, 1) if amount < 10 else round(amount):g} {unit}"
+
+
+@register.filter
+def delays(schedule: list[float]) -> str:
+    return ", ".join(map(seconds, schedule)) or "No retries"
+
+
+@register.filter
+def milliseconds(value: float | None) -> str:
+    if value is None:
+        return "\N{EN DASH}"
+    return f"{value:.0f} ms" if value < 1000 else seconds(value / 1000)
+
+
+@register.filter
+def percent(rate: float | None) -> str:
+    # Rounded down, so that 100% means that nothing failed.
+    return "\N{EN DASH}" if rate is None else f"{int(rate * 1000 + 1e-9) / 10:g}%"
+
+
+@register.filter
+def number(value: int) -> str:
+    return f"{value:,}"
+
+
+@register.filter
+def utc(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+
+
+@register.filter
+def relative(moment: datetime | None) -> str:
+    if moment is None:
+        return "never"
+    ahead = (moment - datetime.now(UTC)).total_seconds()
+    size, unit = _unit_for(abs(ahead))
+    span = f"{round(abs(ahead) / size)} {unit}"
+    text = "just now" if abs(ahead) < 1 else f"in {span}" if ahead > 0 else f"{span} ago"
+    markup = '<time datetime="{}" title="{}">{}</time>'
+    return format_html(markup, times.iso(moment), utc(moment), text)
+
+
+@register.filter
+def badge(state: str) -> str:
+    return format_html('<span class="badge is-{0}">{0}</span>', state)
+
+
+@register.filter
+def as_json(value: object) -> str:
+    return json.dumps(value, indent=2, ensure_ascii=False)
+
+
+@register.filter
+def pairs(mapping: dict[str, str]) -> list[tuple[str, str]]:
+    """In a template, `mapping.items` would find a header of that name first."""
+    return list(mapping.items())
+
+
+@register.filter
+def indented(json_text: str) -> str:
+    return payloads.pretty(json_text)
+
+
+@register.filter
+def last_error(endpoint: Endpoint, for_operator: bool) -> str:
+    error, _, detail = (endpoint.last_error or "").partition(": ")
+    # That detail names settings, which only an operator can change.
+    return "The address is not allowed." if error == "blocked" and not for_operator else detail
+
+
+@register.simple_tag
+def with_type_counts(endpoints: Any) -> list[tuple[Endpoint, int]]:
+    """Each endpoint, and how many of the catalog's event types it subscribes to."""
+
+    def patterns(organization_id: str) -> list[frozenset[str]]:
+        catalog = EventType.objects.for_organization(organization_id).active()
+        return [subscriptions.patterns_for(n) for n in catalog.values_list("name", flat=True)]
+
+    usual, system = patterns(Organization.DEFAULT), patterns(Organization.SYSTEM)
+
+    def count(endpoint: Endpoint) -> int:
+        catalog = system if endpoint.organization_id == Organization.SYSTEM else usual
+        return sum(not each.isdisjoint(endpoint.events) for each in catalog)
+
+    return [(endpoint, count(endpoint)) for endpoint in endpoints]
+
+
+def _unit_for(seconds: float) -> tuple[int, str]:
+    return next((unit for unit in UNITS if seconds >= unit[0]), UNITS[-1])

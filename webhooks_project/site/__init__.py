@@ -1,0 +1,1 @@
+"""This project's admin site. A host project keeps its own."""

@@ -1,0 +1,18 @@
+from typing import Any
+
+from django.http import HttpRequest
+from unfold.sites import UnfoldAdminSite
+
+from deliveries.models import Delivery
+from webhooks_project.site.logins import ThrottledLoginForm
+
+
+class Site(UnfoldAdminSite):
+    login_form = ThrottledLoginForm
+
+    def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        """The dashboard, for those who may read the log."""
+        log = self.get_model_admin(Delivery)
+        if log.has_view_permission(request):
+            return log.dashboard_view(request)
+        return super().index(request, extra_context)
