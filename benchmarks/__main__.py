@@ -1,0 +1,65 @@
+import argparse
+import operator
+import shutil
+import statistics
+import sys
+from collections import defaultdict
+
+from benchmarks.nginx import ECHO_MODULE, Nginx, find_nginx
+from benchmarks.rig import CORES, Rig
+from benchmarks.workloads import WORKLOADS
+from tests.support import postgres
+
+# A figure, how it is set against another, and the bounds within which the result is on target.
+AT_LEAST, AT_MOST = operator.ge, operator.le
+TARGETS = [
+    ("busy", "/", "peer busy", AT_LEAST, 6),
+    ("busy", "/", "ceiling", AT_LEAST, 0.35),
+    ("wide", "/", "peer wide", AT_LEAST, 4),
+    ("https", "/", "busy", AT_LEAST, 0.75),
+    ("slow", "/", "busy", AT_LEAST, 0.5),
+    ("single", "/", "bare view", AT_LEAST, 0.6),
+    ("batch", "/", "single", AT_LEAST, 10),
+    ("p50", "/", "peer p50", AT_MOST, 2),
+    ("p99", "/", "peer p99", AT_MOST, 2),
+    ("p99 beside hanging", "-", "p99", AT_MOST, 250),
+    ("p99 beside a backlog", "-", "p99", AT_MOST, 250),
+    ("2 workers", "/", "1 workers", AT_LEAST, 2 * 0.85),
+    ("4 workers", "/", "1 workers", AT_LEAST, 4 * 0.85),
+    ("busy, large", "/", "busy", AT_LEAST, 0.8),
+    ("single, large", "/", "single", AT_LEAST, 0.8),
+]
+
+parser = argparse.ArgumentParser(
+    "make bench", description="docs/performance.md explains each figure."
+)
+parser.add_argument("workloads", nargs="*", help=f"Of: {', '.join(WORKLOADS)}. The default is all.")
+parser.add_argument("--runs", type=int, default=3)
+options = parser.parse_args()
+if unknown := set(options.workloads) - set(WORKLOADS):
+    parser.error(f"there is no workload {unknown.pop()!r}")
+if not (postgres.binaries() and find_nginx() and ECHO_MODULE.exists() and shutil.which("wrk")):
+    sys.exit("This needs Debian's postgresql, nginx-light and wrk packages.")
+
+runs = defaultdict(list)
+with postgres.Postgres() as server, Nginx() as nginx:
+    # A round of every workload at a time, so that a slow spell of the machine falls on all alike.
+    for _ in range(options.runs):
+        for name in options.workloads or WORKLOADS:
+            for label, figure in WORKLOADS[name](Rig(server, nginx)).items():
+                runs[label].append(figure)
+                print(f"{label}: {figure:,.1f}", file=sys.stderr, flush=True)
+
+medians = {label: statistics.median(figures) for label, figures in runs.items()}
+print(
+    f"\nMedians of {options.runs} runs on {CORES} cores. Rates are per second; p50 and p99 in ms.\n"
+)
+for label, figures in runs.items():
+    print(f"{label:<32}{medians[label]:>10,.1f}   ({min(figures):,.1f} to {max(figures):,.1f})")
+print()
+for ours, sign, other, holds, bound in TARGETS:
+    if ours in medians and other in medians:
+        result = {"/": operator.truediv, "-": operator.sub}[sign](medians[ours], medians[other])
+        target = f"{'at least' if holds is AT_LEAST else 'at most'} {bound:g}"
+        verdict = "met" if holds(result, bound) else "MISSED"
+        print(f"{f'{ours} {sign} {other}':<32}{result:>10.2f}   {target}: {verdict}")

@@ -1,0 +1,82 @@
+"""The receiver. `/fast/N` answers at once, `/slow/MS/N` after a while; its log is the ledger."""
+
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+import trustme
+
+from tests.support.processes import Process, free_port, listens
+from tests.support.waiting import wait_for
+
+ECHO_MODULE = Path("/usr/lib/nginx/modules/ngx_http_echo_module.so")
+CONFIG = """
+load_module {module};
+daemon off; master_process off; pid {folder}/pid; error_log stderr;
+worker_rlimit_nofile 16384;
+events {{ worker_connections 8192; }}
+http {{
+    log_format arrivals '$msec $uri $http_webhook_id';
+    access_log {folder}/arrivals arrivals buffer=256k flush=200ms;
+    {temporary}
+    client_max_body_size 4m; client_body_buffer_size 2m;
+    keepalive_requests 1000000;
+    server {{
+        listen 127.0.0.1:{port} backlog=4096;
+        listen 127.0.0.1:{tls_port} ssl backlog=4096;
+        ssl_certificate {folder}/server.pem; ssl_certificate_key {folder}/server.pem;
+        ssl_protocols TLSv1.2 TLSv1.3;
+        location /fast/ {{ return 200 ok; }}
+        location /read/ {{ echo_read_request_body; echo ok; }}
+        location ~ ^/slow/([0-9.]+)/ {{ echo_read_request_body; echo_sleep $1; echo ok; }}
+    }}
+}}
+"""
+
+
+class Nginx:
+    def __init__(self):
+        self.folder = Path(tempfile.mkdtemp(prefix="tenterhook-nginx-"))
+        self.port, self.tls_port = free_port(), free_port()
+        self.http, self.https = (
+            f"http://127.0.0.1:{self.port}",
+            f"https://127.0.0.1:{self.tls_port}",
+        )
+        authority, self.ca_bundle = trustme.CA(), self.folder / "ca.pem"
+        authority.cert_pem.write_to_path(self.ca_bundle)
+        certificate = authority.issue_cert("127.0.0.1")
+        certificate.private_key_and_cert_chain_pem.write_to_path(self.folder / "server.pem")
+        kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+        temporary = " ".join(f"{kind}_temp_path {self.folder}/{kind};" for kind in kinds)
+        config = self.folder / "nginx.conf"
+        config.write_text(CONFIG.format(module=ECHO_MODULE, temporary=temporary, **vars(self)))
+        self.process = Process([find_nginx(), "-e", "stderr", "-c", config], self.folder / "log")
+        wait_for(lambda: listens(self.port), what="nginx")
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exc_info):
+        self.process.kill()
+        shutil.rmtree(self.folder)
+
+    def forget(self):
+        (self.folder / "arrivals").write_bytes(b"")
+
+    def rate_of(self, count, *, unique=True, seconds=300):
+        """Waits for `count` arrivals, and returns how many came per second from first to last."""
+        lines, deadline = [], time.monotonic() + seconds
+        with (self.folder / "arrivals").open("rb") as log:
+            while len(lines) < count:
+                assert time.monotonic() < deadline, f"{len(lines)} of {count} arrived"
+                time.sleep(0.25)
+                lines.extend(log.readlines())
+        arrivals = [line.split(maxsplit=1) for line in lines]
+        assert len(arrivals) == count, f"{len(arrivals)} arrived, not {count}"
+        assert not unique or len({key for _, key in arrivals}) == count, "Some arrived twice"
+        return (count - 1) / (float(arrivals[-1][0]) - float(arrivals[0][0]))
+
+
+def find_nginx():
+    return shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")

@@ -1,0 +1,26 @@
+import json
+
+from django.db import transaction
+from django.urls import path
+from rest_framework.decorators import api_view
+from rest_framework.response import Response
+
+from benchmarks.peer import app
+from benchmarks.peer.models import BareDelivery, BareEvent
+
+
+@app.task(ignore_result=True)
+def deliver(delivery_id):
+    raise NotImplementedError("No worker runs while publishing is measured.")
+
+
+@api_view(["POST"])
+def publish(request):
+    with transaction.atomic():
+        event = BareEvent.objects.create(data=json.dumps(request.data["data"]))
+        delivery = BareDelivery.objects.create(event=event)
+    deliver.delay(delivery.id)
+    return Response({"id": event.id}, status=202)
+
+
+urlpatterns = [path("events", publish)]

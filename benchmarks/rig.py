@@ -1,0 +1,109 @@
+"""What every workload runs on, and the ways to load it."""
+
+import json
+import os
+import re
+import statistics
+import subprocess
+import sys
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import psycopg
+
+from benchmarks.nginx import Nginx
+from tests.support.postgres import Postgres
+from tests.support.processes import ROOT
+from tests.support.receivers import Receiver
+from tests.support.stack import Stack
+from tests.support.waiting import wait_for
+
+CORES = os.cpu_count()
+#: With its envelope, a body of about 1 KB.
+DATA = {"text": "x" * 900, "n": 1}
+LATENCY_EVENTS = 500
+CLONE = """
+    INSERT INTO webhooks_endpoint
+    SELECT (json_populate_record(e, json_build_object('id', id || n, 'url', url || n))).*
+    FROM webhooks_endpoint e, generate_series(2, %s) n WHERE id = %s
+"""
+
+
+@dataclass
+class Rig:
+    postgres: Postgres
+    nginx: Nginx
+
+    @contextmanager
+    def stack(self, *, sqlite=False, **settings):
+        """The shipped settings, with beat and the web server running and no worker yet."""
+        settings = {"WEBHOOKS_CA_BUNDLE": self.nginx.ca_bundle, "PYTHONPATH": ROOT, **settings}
+        with Stack("" if sqlite else self.postgres.url, **settings) as stack:
+            self.nginx.forget()
+            yield stack.up(workers=0, web_options=())
+
+    def drain(self, stack, count, workers=CORES):
+        """Start workers on a backlog, and return the deliveries per second."""
+        self.nginx.forget()
+        started = [stack.add_worker() for _ in range(workers)]
+        rate = self.nginx.rate_of(count)
+        for worker in started:
+            worker.terminate()
+        return rate
+
+
+def query(stack, text, params=None):
+    with psycopg.connect(stack.database_url, autocommit=True) as connection:
+        cursor = connection.execute(text, params)
+        return cursor.fetchall() if cursor.description else None
+
+
+def add_endpoints(stack, url, count, **fields):
+    """In a new organization, whose client is returned."""
+    api = stack.api.new_organization()
+    first = api.endpoint(f"{url}/0", **fields)
+    if count > 10:
+        query(stack, CLONE, [count, first["id"]])
+    else:
+        for n in range(1, count):
+            api.endpoint(f"{url}/{n}", **fields)
+    return api
+
+
+def backlog(api, events, data=DATA, batch=100):
+    for start in range(0, events, batch):
+        api.post("events/batch", {"events": [api.event(data)] * min(batch, events - start)})
+
+
+def requests_per_second(stack, url, body, connections, seconds=8):
+    script = stack.folder / "post.lua"
+    script.write_text(f"wrk.method = 'POST'\nwrk.body = [==[{json.dumps(body)}]==]\n")
+    headers = [
+        "-H",
+        "Content-Type: application/json",
+        "-H",
+        f"Authorization: Bearer {stack.api.key}",
+    ]
+    for duration in (1, seconds):  # The first warms up.
+        options = ["-t1", f"-c{connections}", f"-d{duration}s", "--timeout", "30s", "-s", script]
+        report = subprocess.check_output(["wrk", *options, *headers, url], text=True)
+    assert "Non-2xx" not in report and "Socket errors" not in report, report
+    return float(re.search(r"Requests/sec: +([\d.]+)", report)[1])
+
+
+@contextmanager
+def timed_hook():
+    with Receiver() as receiver:
+        yield receiver.hook()
+
+
+def latency(stack, hook, publisher, *arguments):
+    """p50 and p99, in ms, from just before publishing to arrival, at 50 events a second."""
+    del hook.arrivals[:]
+    command = [sys.executable, "-m", "benchmarks.pacer", publisher, *arguments]
+    subprocess.run(command, env=stack.environment(), cwd=stack.folder, check=True)
+    wait_for(lambda: len(hook.arrivals) >= LATENCY_EVENTS + 50)
+    sent = (float(re.search(rb"sent at ([\d.]+)", arrival.body)[1]) for arrival in hook.arrivals)
+    waits = [(arrival.at - at) * 1000 for arrival, at in zip(hook.arrivals, sent, strict=True)][50:]
+    cuts = statistics.quantiles(waits, n=100)
+    return cuts[49], cuts[98]

@@ -1,0 +1,188 @@
+"""Each workload runs once, and returns its figures by name."""
+
+import time
+from pathlib import Path
+
+import psutil
+import redis
+
+from benchmarks import large, others
+from benchmarks.rig import (
+    CORES,
+    DATA,
+    add_endpoints,
+    backlog,
+    latency,
+    query,
+    requests_per_second,
+    timed_hook,
+)
+
+MB = 1e6
+
+
+def busy_rate(rig, stack, url=None, events=3000):
+    backlog(add_endpoints(stack, url or f"{rig.nginx.http}/fast", 10), events)
+    return rig.drain(stack, 10 * events)
+
+
+def publish_rate(rig, stack, batch=None):
+    api = add_endpoints(stack, f"{rig.nginx.http}/fast", 1)
+    url, event = f"{stack.url}/api/v1/events", api.event(DATA)
+    if batch:
+        return batch * requests_per_second(stack, f"{url}/batch", {"events": [event] * batch}, 8)
+    return requests_per_second(stack, url, event, 8)
+
+
+def quiet_latency(stack, hook):
+    api = add_endpoints(stack, hook.url, 1)
+    for _ in range(CORES):
+        stack.add_worker()
+    stack.await_ready(CORES)
+    return api, latency(stack, hook, "ours", api.organization)
+
+
+def peer(rig):
+    rates = {name: others.peer_drain(rig, 10, 400, name) for name in others.TUNINGS}
+    best = max(rates, key=rates.get)
+    p50, p99 = min(others.peer_latency(rig, name) for name in (best, "prefork, one per core"))
+    return {f"peer ({name})": rate for name, rate in rates.items()} | {
+        "peer as shipped": others.peer_drain(rig, 10, 150, None),
+        "peer busy": rates[best],
+        "peer wide": others.peer_drain(rig, 5000, 2, best),
+        "peer p50": p50,
+        "peer p99": p99,
+        "ceiling": others.ceiling(rig),
+    }
+
+
+def busy(rig):
+    with rig.stack() as stack:
+        return {"busy": busy_rate(rig, stack)}
+
+
+def https(rig):
+    with rig.stack() as stack:
+        return {"https": busy_rate(rig, stack, f"{rig.nginx.https}/fast")}
+
+
+def wide(rig):
+    with rig.stack() as stack:
+        backlog(add_endpoints(stack, f"{rig.nginx.http}/fast", 5000), 2)
+        return {"wide": rig.drain(stack, 10_000)}
+
+
+def slow(rig):
+    with rig.stack() as stack:
+        backlog(add_endpoints(stack, f"{rig.nginx.http}/slow/0.2", 200), 150)
+        return {"slow": rig.drain(stack, 30_000)}
+
+
+def publishing(rig):
+    with rig.stack() as stack:
+        figures = {"single": publish_rate(rig, stack), "batch": publish_rate(rig, stack, 500)}
+    return figures | {"bare view": others.bare_view(rig)}
+
+
+def isolation(rig):
+    with rig.stack() as stack, timed_hook() as hook:
+        api, (p50, p99) = quiet_latency(stack, hook)
+        figures = {"p50": p50, "p99": p99}
+        # The pause lets the whole backlog be stored before any of it is sent.
+        fast = add_endpoints(stack, f"{rig.nginx.http}/fast", 1, rate_limit=0.001)
+        backlog(fast, 100_000, batch=1000)
+        [endpoint] = fast.all(f"endpoints?organization={fast.organization}")
+        fast.patch(f"endpoints/{endpoint['id']}", {"rate_limit": None})
+        figures["p99 beside a backlog"] = latency(stack, hook, "ours", api.organization)[1]
+        assert fast.get(f"endpoints/{endpoint['id']}/stats")["pending"], "The backlog ran out"
+    with rig.stack() as stack, timed_hook() as hook:
+        backlog(add_endpoints(stack, f"{rig.nginx.http}/slow/600", 200, timeout_seconds=5), 500)
+        figures["p99 beside hanging"] = quiet_latency(stack, hook)[1][1]
+    return figures
+
+
+def scaling(rig):
+    """At 2 s a request, a worker's slots are the limit and the cores are not."""
+    figures = {}
+    for workers in (1, 2, 4):
+        with rig.stack() as stack:
+            backlog(add_endpoints(stack, f"{rig.nginx.http}/slow/2", 3000), 2 * workers)
+            figures[f"{workers} workers"] = rig.drain(stack, 6000 * workers, workers)
+    return figures
+
+
+def history(rig):
+    with rig.stack() as stack:
+        large.fill(rig, stack)
+        figures = {"busy, large": busy_rate(rig, stack)}
+        workers = [stack.add_worker() for _ in range(CORES)]
+        stack.await_ready(CORES)
+        query(stack, "VACUUM ANALYZE")  # Or autovacuum would be doing it, after the drain.
+        parents = [rig.postgres.process, stack.redis, stack.web, stack.beat, *workers]
+        before, seconds = cpu_seconds(parents), 20
+        time.sleep(seconds)
+        figures["idle CPU %"] = 100 * (cpu_seconds(parents) - before) / seconds / CORES
+        for worker in workers:
+            worker.terminate()
+        return figures | {"single, large": publish_rate(rig, stack)}
+
+
+def memory(rig):
+    figures = {}
+    cases = {
+        "10,000": (1000, DATA),
+        "100,000": (10_000, DATA),
+        "1 MiB events": (100, "x" * (2**20 - 2)),
+    }
+    for name, (events, data) in cases.items():
+        with rig.stack() as stack:
+            api = add_endpoints(stack, f"{rig.nginx.http}/read", 10)
+            backlog(api, events, data, batch=100 if data is DATA else 10)
+            used = redis.Redis("127.0.0.1", stack.redis_port).info("memory")["used_memory"]
+            worker = stack.add_worker()
+            rig.nginx.rate_of(10 * events)
+            figures |= {
+                f"worker MB, {name}": peak_memory(worker) / MB,
+                f"Redis MB, {name}": used / MB,
+            }
+    return figures
+
+
+def sqlite(rig):
+    with rig.stack(sqlite=True) as stack:
+        backlog(add_endpoints(stack, f"{rig.nginx.http}/fast", 10), 2000)
+        figures = {"SQLite busy": rig.drain(stack, 20_000, workers=1)}
+        figures["SQLite single"] = publish_rate(rig, stack)
+        figures["SQLite batch"] = publish_rate(rig, stack, 500)
+    with rig.stack(sqlite=True) as stack, timed_hook() as hook:
+        figures["SQLite p50"], figures["SQLite p99"] = quiet_latency(stack, hook)[1]
+    return figures
+
+
+def cpu_seconds(parents):
+    processes = [psutil.Process(parent.pid) for parent in parents]
+    children = [child for process in processes for child in process.children()]
+    return sum(sum(process.cpu_times()[:4]) for process in processes + children)
+
+
+def peak_memory(process):
+    status = Path(f"/proc/{process.pid}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024
+
+
+WORKLOADS = {
+    workload.__name__: workload
+    for workload in (
+        peer,
+        busy,
+        https,
+        wide,
+        slow,
+        publishing,
+        isolation,
+        scaling,
+        history,
+        memory,
+        sqlite,
+    )
+}
