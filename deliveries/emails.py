@@ -13,7 +13,7 @@ from django.template.loader import render_to_string
 
 from deliveries import wakeups
 from deliveries.models import DisableEmail
-from webhooks import destinations, signals, sql
+from webhooks import causes, destinations, signals, sql
 from webhooks.conf import conf
 from webhooks.models import Endpoint, Health
 
@@ -32,7 +32,7 @@ def queue(endpoint: Endpoint, **kwargs: Any) -> None:
         DisableEmail.objects.create(
             endpoint=endpoint,
             reason=endpoint.disabled_reason,
-            last_error=errors.first() or "",
+            last_error=causes.last_error_for_customer(errors.first() or ""),
             next_try_at=sql.now(),
         )
         transaction.on_commit(partial(wakeups.wake, wakeups.SEND_EMAILS))

@@ -59,7 +59,7 @@ class EndpointActionsViewSet(ViewSet):
     def test(self, request: Request, **kwargs: Any) -> Response:
         """Send a test message through a worker, and return how it went."""
         attempt = test_messages.send(self.get_object(), **self.validated(TestSerializer))
-        return Response(AttemptSerializer(attempt).data)
+        return Response(AttemptSerializer(attempt, context={"view": self}).data)
 
     @extend_schema(request=ReplaySerializer, responses={202: ReplaySerializer})
     @action(detail=True, methods=["post"])

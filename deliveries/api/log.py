@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from deliveries import resending, skipping
 from deliveries.models import Attempt, Delivery, Error
 from deliveries.models.delivery import DeliveryQuerySet
+from webhooks import causes
 from webhooks.api.serializers import TEXT_MAP, TimeFilter, json_field
 from webhooks.api.views import READ, ReadViewSet
 
@@ -24,6 +25,7 @@ class ChoiceOrNull(serializers.ChoiceField):
 
 class AttemptSerializer(serializers.ModelSerializer):
     error = ChoiceOrNull(Error.choices)
+    error_detail = serializers.SerializerMethodField()
     request_headers = json_field(TEXT_MAP, read_only=True)
 
     class Meta:
@@ -42,6 +44,11 @@ class AttemptSerializer(serializers.ModelSerializer):
             "url",
             "request_headers",
         ]
+
+    def get_error_detail(self, attempt: Attempt) -> str:
+        if self.context["view"].own_organization:
+            return causes.for_customer(attempt.error, attempt.error_detail)
+        return attempt.error_detail
 
 
 class DeliverySerializer(serializers.ModelSerializer):

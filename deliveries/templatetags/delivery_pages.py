@@ -10,6 +10,7 @@ from deliveries import statistics
 from deliveries.forms.log import log_rows
 from deliveries.lines import LineState
 from deliveries.models import Attempt, Delivery, Error
+from webhooks import causes
 from webhooks.forms.fields import as_typed
 from webhooks.models import Endpoint
 
@@ -33,8 +34,8 @@ def outcome(delivery: Delivery) -> str:
 
 @register.filter
 def detail(attempt: Attempt, for_operator: bool) -> str:
-    # That detail names settings, which only an operator can change.
-    return "" if attempt.error == Error.BLOCKED and not for_operator else attempt.error_detail
+    text = attempt.error_detail
+    return text if for_operator else causes.for_customer(attempt.error, text)
 
 
 @register.filter

@@ -8,6 +8,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from webhooks import causes
 from webhooks.api.serializers import (
     OBJECT,
     SECONDS,
@@ -44,6 +45,7 @@ class EndpointSerializer(ModelSerializer):
     metadata = json_field(OBJECT)
     health = serializers.ChoiceField(Endpoint.State.values, read_only=True)
     disabled_reason = serializers.SerializerMethodField()
+    last_error = serializers.SerializerMethodField()
 
     class Meta:
         model = Endpoint
@@ -74,6 +76,11 @@ class EndpointSerializer(ModelSerializer):
 
     def get_disabled_reason(self, endpoint: Endpoint) -> str | None:
         return endpoint.disabled_reason or None
+
+    def get_last_error(self, endpoint: Endpoint) -> str | None:
+        if endpoint.last_error and self.context["view"].own_organization:
+            return causes.last_error_for_customer(endpoint.last_error)
+        return endpoint.last_error
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
         enabled = self.instance.enabled if self.instance else True

@@ -7,7 +7,7 @@ from typing import Any
 from django import template
 from django.utils.html import format_html
 
-from webhooks import payloads, subscriptions, times
+from webhooks import causes, payloads, subscriptions, times
 from webhooks.models import Endpoint, EventType, Organization
 
 register = template.Library()
@@ -92,8 +92,7 @@ def indented(json_text: str) -> str:
 @register.filter
 def last_error(endpoint: Endpoint, for_operator: bool) -> str:
     error, _, detail = (endpoint.last_error or "").partition(": ")
-    # That detail names settings, which only an operator can change.
-    return "The address is not allowed." if error == "blocked" and not for_operator else detail
+    return detail if for_operator else causes.for_customer(error, detail)
 
 
 @register.simple_tag
