@@ -33,6 +33,8 @@ class JSONField(forms.JSONField):
     def __init__(self, **options: Any) -> None:
         # Django would send each value twice, in case its default changes between requests.
         super().__init__(**options | {"show_hidden_initial": False})
+        # A model form would put this, "Enter a valid JSON", in place of the model's own cause.
+        del self.error_messages["invalid"]
 
     def to_python(self, value: Any) -> Any:
         return payloads.load(value.encode()) if value and value.strip() else None
