@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from deliveries.erasure import Reopened
 from deliveries.models import Delivery, EndpointTally, Heartbeat, Lane, Tally
-from webhooks import ids, sql
+from webhooks import ids, signals, sql
 from webhooks.conf import conf
 from webhooks.models import Endpoint, Event, Health, Throttle, Usage
 from webhooks.models.event import erase
@@ -32,6 +32,7 @@ def prune(after: str = "", seconds: float = 10) -> str | None:
         if not sql.is_postgresql():
             time.sleep(time.monotonic() - started)  # SQLite has one writer: let the others in.
     _prune_bookkeeping(now, cutoff)
+    signals.pruning.send(None, cutoff=cutoff)
     return None
 
 

@@ -2757,6 +2757,158 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Error'
+  /api/v1/organizations/{id}/portal-link/:
+    post:
+      operationId: organizations_portal_link_create
+      description: A short-lived, single-use URL that logs a customer in to this organization's
+        portal.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          pattern: ^[A-Za-z0-9_.:@-]+$
+        required: true
+      tags:
+      - organizations
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PortalLinkRequest'
+      security:
+      - apiKey: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PortalLink'
+          description: ''
+        '400':
+          description: The input is wrong; `attr` names the field.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '401':
+          description: The API key is missing, unknown or revoked.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '403':
+          description: An organization's key may not do this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '404':
+          description: There is no such object for this key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '409':
+          description: The present state does not allow it.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '413':
+          description: The body is too large.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '429':
+          description: An organization's key has called too often. See `Retry-After`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '503':
+          description: The database or a worker is unavailable.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+  /api/v1/organizations/{id}/portal-logout/:
+    post:
+      operationId: organizations_portal_logout_create
+      description: Revoke the organization's portal logins and unopened links, or
+        those of one user.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          pattern: ^[A-Za-z0-9_.:@-]+$
+        required: true
+      tags:
+      - organizations
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PortalRevocationRequest'
+      security:
+      - apiKey: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PortalRevocation'
+          description: ''
+        '400':
+          description: The input is wrong; `attr` names the field.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '401':
+          description: The API key is missing, unknown or revoked.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '403':
+          description: An organization's key may not do this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '404':
+          description: There is no such object for this key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '409':
+          description: The present state does not allow it.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '413':
+          description: The body is too large.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '429':
+          description: An organization's key has called too often. See `Retry-After`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '503':
+          description: The database or a worker is unavailable.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
   /api/v1/organizations/{id}/usage/:
     get:
       operationId: organizations_usage_retrieve
@@ -3166,6 +3318,201 @@ paths:
         required: true
       tags:
       - plans
+      security:
+      - apiKey: []
+      responses:
+        '204':
+          description: No response body
+        '400':
+          description: The input is wrong; `attr` names the field.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '401':
+          description: The API key is missing, unknown or revoked.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '403':
+          description: An organization's key may not do this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '404':
+          description: There is no such object for this key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '409':
+          description: The present state does not allow it.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '413':
+          description: The body is too large.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '429':
+          description: An organization's key has called too often. See `Retry-After`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '503':
+          description: The database or a worker is unavailable.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+  /api/v1/portal-logins/:
+    get:
+      operationId: portal_logins_list
+      description: The portal logins and unopened links that still work.
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: organization
+        schema:
+          type: string
+      - in: query
+        name: user
+        schema:
+          type: string
+      tags:
+      - portal-logins
+      security:
+      - apiKey: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedPortalLoginList'
+          description: ''
+        '400':
+          description: The input is wrong; `attr` names the field.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '401':
+          description: The API key is missing, unknown or revoked.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '403':
+          description: An organization's key may not do this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '404':
+          description: There is no such object for this key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '429':
+          description: An organization's key has called too often. See `Retry-After`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '503':
+          description: The database or a worker is unavailable.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+  /api/v1/portal-logins/{id}/:
+    get:
+      operationId: portal_logins_retrieve
+      description: The portal logins and unopened links that still work.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          pattern: ^[A-Za-z0-9_.:@-]+$
+        required: true
+      tags:
+      - portal-logins
+      security:
+      - apiKey: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PortalLogin'
+          description: ''
+        '400':
+          description: The input is wrong; `attr` names the field.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '401':
+          description: The API key is missing, unknown or revoked.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '403':
+          description: An organization's key may not do this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '404':
+          description: There is no such object for this key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '429':
+          description: An organization's key has called too often. See `Retry-After`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '503':
+          description: The database or a worker is unavailable.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+    delete:
+      operationId: portal_logins_destroy
+      description: Revoke the login, or its unopened link.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          pattern: ^[A-Za-z0-9_.:@-]+$
+        required: true
+      tags:
+      - portal-logins
       security:
       - apiKey: []
       responses:
@@ -4765,6 +5112,25 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Plan'
+    PaginatedPortalLoginList:
+      type: object
+      required:
+      - results
+      properties:
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?cursor=cD00ODY%3D"
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?cursor=cj0xJnA9NDg3
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/PortalLogin'
     PaginatedProfileList:
       type: object
       required:
@@ -5036,6 +5402,165 @@ components:
           description: Per UTC day; retries do not count. Empty is unlimited.
       required:
       - name
+    PortalLink:
+      type: object
+      description: Refuses unknown fields. Read-only ones pass, so that an object
+        can be sent back.
+      properties:
+        url:
+          type: string
+          readOnly: true
+          description: Works once. Shown only here.
+        id:
+          type: string
+          readOnly: true
+        organization:
+          type: string
+          readOnly: true
+        user:
+          type: string
+          description: Your own id or name for the person, to find and revoke their
+            logins by.
+          maxLength: 200
+        read_only:
+          type: boolean
+          description: It can look, and change nothing.
+        profile:
+          type: string
+          description: Of the endpoints that it adds.
+        link_seconds:
+          type: integer
+          maximum: 86400
+          minimum: 1
+          description: How long the link can wait to be opened.
+        login_seconds:
+          type: integer
+          maximum: 604800
+          minimum: 1
+          description: How long the login lasts once the link is opened.
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        opened_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          readOnly: true
+        expires_at:
+          type: string
+          format: date-time
+          readOnly: true
+          description: The link's end; once it is opened, the login's.
+      required:
+      - created_at
+      - expires_at
+      - id
+      - opened_at
+      - organization
+      - url
+    PortalLinkRequest:
+      type: object
+      description: Refuses unknown fields. Read-only ones pass, so that an object
+        can be sent back.
+      properties:
+        user:
+          type: string
+          description: Your own id or name for the person, to find and revoke their
+            logins by.
+          maxLength: 200
+        read_only:
+          type: boolean
+          description: It can look, and change nothing.
+        profile:
+          type: string
+          minLength: 1
+          description: Of the endpoints that it adds.
+        link_seconds:
+          type: integer
+          maximum: 86400
+          minimum: 1
+          description: How long the link can wait to be opened.
+        login_seconds:
+          type: integer
+          maximum: 604800
+          minimum: 1
+          description: How long the login lasts once the link is opened.
+    PortalLogin:
+      type: object
+      description: Refuses unknown fields. Read-only ones pass, so that an object
+        can be sent back.
+      properties:
+        id:
+          type: string
+          readOnly: true
+        organization:
+          type: string
+          readOnly: true
+        user:
+          type: string
+          description: Your own id or name for the person, to find and revoke their
+            logins by.
+          maxLength: 200
+        read_only:
+          type: boolean
+          description: It can look, and change nothing.
+        profile:
+          type: string
+          description: Of the endpoints that it adds.
+        link_seconds:
+          type: integer
+          maximum: 86400
+          minimum: 1
+          description: How long the link can wait to be opened.
+        login_seconds:
+          type: integer
+          maximum: 604800
+          minimum: 1
+          description: How long the login lasts once the link is opened.
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        opened_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          readOnly: true
+        expires_at:
+          type: string
+          format: date-time
+          readOnly: true
+          description: The link's end; once it is opened, the login's.
+      required:
+      - created_at
+      - expires_at
+      - id
+      - opened_at
+      - organization
+    PortalRevocation:
+      type: object
+      description: Refuses unknown fields. Read-only ones pass, so that an object
+        can be sent back.
+      properties:
+        revoked:
+          type: integer
+          readOnly: true
+      required:
+      - revoked
+    PortalRevocationRequest:
+      type: object
+      description: Refuses unknown fields. Read-only ones pass, so that an object
+        can be sent back.
+      properties:
+        user:
+          type: string
+          writeOnly: true
+          minLength: 1
+          description: Everyone, if absent.
+          maxLength: 200
     Profile:
       type: object
       description: Refuses unknown fields. Read-only ones pass, so that an object

@@ -15,6 +15,11 @@ endpoint_changed = Signal()
 #: `endpoint`: was enabled until now.
 endpoint_disabling = Signal()
 
+# Sent by a worker, outside any transaction.
+
+#: `cutoff`: whatever ended before it is past WEBHOOKS_RETENTION_DAYS.
+pruning = Signal()
+
 # Operational signals, sent after the commit. A receiver's exception is logged and changes nothing.
 
 #: `endpoint_id`, `organization_id`, `reason`

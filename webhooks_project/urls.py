@@ -12,6 +12,9 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     re_path(r"^api/schema/?$", SpectacularAPIView.as_view(), name="schema"),
     re_path(r"^api/docs/?$", SpectacularSwaggerView.as_view(url_name="schema"), name="docs"),
+    path("portal/", include("webhooks_project.portal.urls")),
+    # Before the rest of the API, which ends in a route for everything else.
+    path("api/v1/", include("webhooks_project.portal.api")),
     path("", include("deliveries.urls")),
 ]
 

@@ -11,6 +11,7 @@ from webhooks.models import ApiKey, Profile
 
 ROUTES = [route for route in named_routes("admin") if route[0] not in ("login", "logout")]
 every_route = pytest.mark.parametrize(("name", "arguments"), ROUTES, ids=[r[0] for r in ROUTES])
+OURS = ("webhooks_", "deliveries_", "portal_")
 READING = ("changelist", "change", "history", "dashboard", "export")
 OPEN_TO_STAFF = ("index", "jsi18n", "search", "password_change", "password_change_done")
 # Enough for any form to pass, were it allowed.
@@ -45,6 +46,7 @@ def address(api):
         "profile": "own",
         "eventtype": "token.used",
         "apikey": ApiKey.objects.get().id,
+        "login": api.post(f"organizations/{owner.organization}/portal-link")["id"],
         "user": User.objects.create_user("someone").id,
         "group": Group.objects.create(name="some").id,
     }
@@ -86,7 +88,7 @@ def test_view_only_staff_read_and_change_nothing(address, staff, name, arguments
     before = everything_stored()
     read, _ = viewer.get(path), viewer.post(path, FORM)
     assert everything_stored() == before
-    if name.startswith(("webhooks_", "deliveries_")):
+    if name.startswith(OURS):
         assert read.status_code == (200 if name.endswith(READING) else 403)
 
 
@@ -107,6 +109,7 @@ def test_nothing_changes_on_get_or_without_the_csrf_token(address, operator, nam
     [
         *(f"{verb}_endpoint" for verb in ("test", "enable", "disable", "rotate", "replay")),
         *("delete_endpoint", "retry_delivery", "skip_delivery", "cancel_event", "revoke_apikey"),
+        *("add_login", "revoke_login"),
     ],
 )
 def test_an_actions_permission_opens_that_action_and_no_other(address, staff, permission):
@@ -114,7 +117,7 @@ def test_an_actions_permission_opens_that_action_and_no_other(address, staff, pe
     opened = {
         name.partition("_")[2].removesuffix("_many")
         for name, arguments in ROUTES
-        if name.startswith(("webhooks_", "deliveries_")) and not name.endswith(READING)
+        if name.startswith(OURS) and not name.endswith(READING)
         if client.get(address(name, arguments)).status_code == 200
     }
     assert opened == {f"{model}_{verb}"}

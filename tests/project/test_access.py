@@ -12,6 +12,7 @@ from django.urls import URLResolver, get_resolver
 
 from deliveries.models import Delivery
 from webhooks.models import ApiKey, Endpoint, Event, Organization
+from webhooks_project.portal.models import Login
 
 PUBLIC = {"home", "schema", "docs", "healthz", "readyz", "no-such-route"}
 OWN_LOGIN = {"admin", "portal"}
@@ -46,6 +47,7 @@ def victim(api):
         "organizations": owner.organization,
         "plans": "victim-plan",
         "api-keys": api.post("api-keys", {"name": "k", "organization": owner.organization})["id"],
+        "portal-logins": api.post(f"organizations/{owner.organization}/portal-link")["id"],
         "endpoints": endpoint["id"],
         "events": owner.publish(deliver_at="2100-01-01T00:00:00Z")["id"],
         "deliveries": owner.deliveries()[0]["id"],
@@ -57,13 +59,13 @@ def path_to(route, victim):
 
 
 def snapshot():
-    return [list(model.objects.values()) for model in (Organization, Endpoint, Event, Delivery)] + [
-        list(ApiKey.objects.values())
-    ]
+    models = (Organization, Endpoint, Event, Delivery, ApiKey, Login)
+    return [list(model.objects.values()) for model in models]
 
 
 def test_the_walk_finds_the_routes():
     assert {("POST", "/api/v1/endpoints/ID/replay"), ("GET", "/metrics")} < set(ROUTES)
+    assert ("POST", "/api/v1/organizations/ID/portal-link") in ROUTES
 
 
 @every_route

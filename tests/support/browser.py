@@ -11,29 +11,29 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE 127.0.0.2",
 ]
 PHONE = {"width": 390, "height": 800}
 MARKUP = "<img src=x onerror=alert(1)><b id=injected>bold</b>"
 
 
 @contextmanager
-def open_page(origin, **options):
+def open_page(origin, elsewhere=None, **options):
     """A page that fails its test on a script error, a policy violation or a foreign request."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         permissions = ["clipboard-read", "clipboard-write"]
         page = browser.new_context(base_url=origin, permissions=permissions, **options).new_page()
         page.set_default_timeout(30_000)
-        faults = []
+        faults, known = [], (origin, elsewhere or origin)
         page.on("pageerror", faults.append)
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
-        page.on("request", lambda sent: sent.url.startswith(origin) or faults.append(sent.url))
+        page.on("request", lambda sent: sent.url.startswith(known) or faults.append(sent.url))
         page.on("response", lambda answer: answer.status >= 500 and faults.append(answer.url))
         yield page
         browser.close()
-    assert not faults
+    assert not faults, faults
 
 
 def log_in(page, password):

@@ -40,7 +40,7 @@ class Admin(ModelAdmin):
 
     @property
     def links(self) -> AdminLinks:
-        return AdminLinks(self.admin_site.name)
+        return AdminLinks(self.admin_site.name, **{self.kind: self.opts.app_label})
 
     @property
     def kind(self) -> str:

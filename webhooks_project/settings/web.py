@@ -18,6 +18,7 @@ INSTALLED_APPS = [
     "webhooks",
     "deliveries",
     "webhooks_project",
+    "webhooks_project.portal",
 ]
 MIDDLEWARE = [
     "webhooks_project.middleware.probes",
@@ -30,6 +31,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
+CSRF_FAILURE_VIEW = "webhooks_project.portal.responses.csrf_failure"
 ROOT_URLCONF = "webhooks_project.urls"
 WSGI_APPLICATION = "webhooks_project.wsgi.application"
 TEMPLATES = [
@@ -102,6 +104,7 @@ _NAVIGATION = {
         _section("Profiles", "data_object", "webhooks.profile"),
         _section("Plans", "speed", "webhooks.plan"),
         _section("API keys", "key", "webhooks.apikey"),
+        _section("Portal logins", "door_open", "portal.login"),
         _section("Users", "person", "auth.user"),
         _section("Groups", "group", "auth.group"),
         {"title": "API reference", "icon": "menu_book", "link": reverse_lazy("docs")},

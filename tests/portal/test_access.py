@@ -1,0 +1,153 @@
+"""Every route of the portal, from the URL configuration, so that a new one cannot be forgotten."""
+
+from datetime import UTC, datetime
+from uuid import uuid4
+
+import pytest
+from django.contrib.auth.models import User
+from django.test import Client
+from django.urls import reverse
+
+from tests.support.pages import everything_stored, named_routes, settle, text
+from tests.support.portal import logged_in, new_link
+from webhooks_project.portal.models import Login
+
+ALL = named_routes("portal")
+DOORS = ("enter", "login", "logout")
+GUARDED = [route for route in ALL if route[0] not in DOORS]
+WITH_AN_ID = [route for route in GUARDED if route[1]]
+# A route that is not named here must refuse a read-only login.
+READING = ("_list", "_detail", "_verify", "catalog", "usage")
+# Enough for any form to pass, were it allowed.
+FORM = {
+    "url": "https://new.test/",
+    "events": "*",
+    "grace_seconds": "0",
+    "event_type": "webhook_test",
+    "since": "2020-01-01T00:00",
+}
+
+
+def each_of(routes):
+    return pytest.mark.parametrize(("name", "arguments"), routes, ids=[r[0] for r in routes])
+
+
+def furnish(api, host):
+    endpoint = api.endpoint(f"https://{host}/", description=f"About {host}")
+    event = api.publish({"from": host}, idempotency_key=f"key of {host}")
+    return {"endpoint": endpoint["id"], "delivery": str(settle(event).id), "event": event["id"]}
+
+
+@pytest.fixture
+def own(owner):
+    return furnish(owner, "own.test")
+
+
+@pytest.fixture
+def foreign(api):
+    victim = api.new_organization(name="The victim")
+    return furnish(victim, "victim.test") | {"organization": victim.organization}
+
+
+def address(name, arguments, ids):
+    if name == "not_found":
+        return "/portal/no/such/page"
+    return reverse(f"portal:{name}", args=[ids[name.partition("_")[0]] for _ in arguments])
+
+
+def test_the_walk_finds_the_actions():
+    assert {("endpoint_rotate", ("id",)), ("delivery_retry", ("id",))} < set(WITH_AN_ID)
+
+
+@each_of(GUARDED)
+def test_only_a_live_login_gets_in(api, owner, own, name, arguments):
+    revoked, expired = logged_in(owner), logged_in(owner)
+    made_up, unopened, admin = Client(), Client(), Client()
+    api.delete(f"portal-logins/{revoked.login_id}")
+    Login.objects.filter(id=expired.login_id).update(expires_at=datetime.now(UTC))
+    made_up.cookies["portal_login"] = "0" * 64
+    unopened.cookies["portal_login"] = new_link(owner)["url"].partition("#")[2]
+    admin.force_login(User.objects.create_superuser("operator"))
+    with_key = Client(headers={"Authorization": f"Bearer {api.key}"})
+    path, before = address(name, arguments, own), everything_stored()
+    for client in (Client(), revoked, expired, made_up, unopened, admin, with_key):
+        for response in (client.get(path), client.post(path, FORM)):
+            assert response.status_code in (403, 405)
+            assert "own.test" not in response.text
+        assert "open your webhook settings from Tenterhook again" in text(client.get(path))
+    assert everything_stored() == before
+
+
+@each_of(WITH_AN_ID)
+def test_another_organizations_id_is_as_good_as_none(customer, foreign, name, arguments):
+    path = address(name, arguments, foreign)
+    unknown = address(name, arguments, {"endpoint": "ep_0", "delivery": uuid4()})
+    before = everything_stored()
+    assert customer.get(path).status_code == 404
+    assert text(customer.get(path)) == text(customer.get(unknown))
+    assert customer.post(path, FORM).status_code == (405 if name.endswith(READING) else 404)
+    assert everything_stored() == before
+
+
+@each_of(GUARDED)
+def test_no_query_brings_out_another_organizations_rows(customer, own, foreign, name, arguments):
+    searches = [*foreign.values(), "victim", "key of victim.test"]
+    queries = [
+        {},
+        *({field: id} for field, id in foreign.items()),
+        *({"q": each} for each in searches),
+        {"organization": foreign["organization"], "status": "nonsense"},
+        {"organization": foreign["organization"], "q": foreign["event"]},
+    ]
+    for query in queries:
+        page = customer.get(address(name, arguments, own), query).text
+        hidden = {"victim.test", "The victim", "inner-host", *foreign.values()}
+        # A search box repeats what was typed into it.
+        shown = page.replace(f'value="{query.get("q")}"', "")
+        assert [each for each in hidden if each in shown] == [], query
+
+
+@each_of(GUARDED)
+def test_a_read_only_login_reads_and_changes_nothing(owner, own, name, arguments):
+    viewer, path = logged_in(owner, read_only=True), address(name, arguments, own)
+    before = everything_stored()
+    read, written = viewer.get(path), viewer.post(path, FORM)
+    assert everything_stored() == before
+    if name.endswith(READING):
+        assert (read.status_code, written.status_code) == (200, 405)
+        refused = [address(*r, own) for r in GUARDED if not r[0].endswith(READING)]
+        assert [each for each in refused if each in read.text] == []
+    elif name != "not_found":
+        assert (read.status_code, written.status_code) == (403, 403)
+        assert "Your access is read-only" in text(read)
+
+
+@each_of(ALL)
+def test_nothing_changes_on_get_or_without_the_csrf_token(owner, customer, own, name, arguments):
+    path, form = address(name, arguments, own), FORM | {"link": new_link(owner)["url"]}
+    forger = Client(enforce_csrf_checks=True)
+    forger.cookies = customer.cookies
+    before = everything_stored()
+    assert customer.get(path, form).status_code in (200, 302, 404)
+    refusal = forger.post(path, form)
+    assert (refusal.status_code, "Nothing was changed" in text(refusal)) == (403, True)
+    assert everything_stored() == before
+
+
+@each_of(ALL)
+def test_every_answer_has_the_policy_and_is_not_cached(customer, own, name, arguments):
+    path = address(name, arguments, own)
+    for response in (customer.get(path), Client().get(path), Client(True).post(path)):
+        policy = response.headers["Content-Security-Policy"]
+        assert policy.startswith("default-src 'none'")
+        assert "unsafe" not in policy
+        assert "no-store" in response.headers["Cache-Control"]
+        assert response.headers["Referrer-Policy"] == "same-origin"
+
+
+def test_a_login_opens_neither_the_admin_nor_the_api(api, owner, customer):
+    assert customer.get("/admin/").headers["Location"].startswith("/admin/login/")
+    assert customer.get("/api/v1/endpoints").status_code == 401
+    for token in (customer.cookies["portal_login"].value, new_link(owner)["url"].partition("#")[2]):
+        api.with_key(token).refusal("GET", "endpoints", status=401)
+    assert not User.objects.exists()

@@ -1,0 +1,24 @@
+"""Getting into the portal without a browser."""
+
+from django.test import Client
+
+from webhooks_project.portal.links import PortalLinks
+
+#: `to("endpoint", id, "rotate")` is that page's address.
+to = PortalLinks().to
+
+
+def new_link(api, **options):
+    return api.post(f"organizations/{api.organization}/portal-link", options)
+
+
+def open_link(link, client=None):
+    return (client or Client()).post("/portal/login/", {"link": link["url"].partition("#")[2]})
+
+
+def logged_in(api, **options):
+    """A test client in the portal of `api`'s organization."""
+    client = Client()
+    client.login_id = (link := new_link(api, **options))["id"]
+    assert open_link(link, client).status_code == 302
+    return client

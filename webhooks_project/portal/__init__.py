@@ -1,0 +1,1 @@
+"""The customers' own pages, on top of `webhooks` and `deliveries`."""

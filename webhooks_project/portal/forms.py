@@ -1,0 +1,69 @@
+"""The admin's forms, held to one organization and without what is the operator's."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.http import QueryDict
+
+from deliveries.forms import log
+from webhooks.forms import endpoint, finders
+from webhooks.forms.fields import select_or_type
+from webhooks.models import Endpoint, EventType, Organization
+from webhooks.templatetags.webhook_pages import delays
+
+OPERATORS_OWN = ("organization", "profile", "metadata")
+
+
+class EndpointForm(endpoint.EndpointForm):
+    class Meta(endpoint.EndpointForm.Meta):
+        fields = [name for name in endpoint.EndpointForm.Meta.fields if name not in OPERATORS_OWN]
+        labels = {"timeout_seconds": "Timeout"}
+        help_texts = {"url": "Each event is sent here as a signed POST request."}
+        # The model's own messages go on to name the settings that would allow these.
+        error_messages = {
+            "url": {
+                "insecure": "The URL must use https://.",
+                "not_public": "The URL must be at a public address.",
+            }
+        }
+
+    def __init__(self, data: Any, endpoint: Endpoint) -> None:
+        super().__init__(data, endpoint)
+        profile, fields = endpoint.profile, self.fields
+        usual = delays(profile.retry_schedule).lower()
+        fields["timeout_seconds"].help_text = f"In seconds. Empty is {profile.timeout_seconds}."
+        fields["retry_schedule"].help_text = f"Seconds before each retry. Empty is {usual}."
+
+
+class EndpointFinder(finders.EndpointFinder):
+    q = finders.search_field("URL, description or id")
+    organization = None  # type: ignore[assignment]
+
+
+class LogFinder(log.LogFinder):
+    q = finders.search_field("Event id or delivery id")
+    # A disabled field keeps its initial value, whatever the query says.
+    organization = forms.CharField(disabled=True, widget=forms.HiddenInput)
+
+    def __init__(self, query: QueryDict, organization: Organization) -> None:
+        self._organization_id = organization.id
+        super().__init__(query)
+        self.initial["organization"] = organization.id
+
+    def offer_choices(self) -> None:
+        catalog = EventType.objects.for_organization(self._organization_id)
+        self.fields["event_type"].widget = select_or_type(
+            catalog.values_list("name", "name"), "Any"
+        )
+        self.fields["endpoint"].widget = select_or_type(self.endpoint_choices(), "Any")
+
+    def endpoint_choices(self) -> QuerySet:
+        endpoints = Endpoint.with_deleted.filter(organization=self._organization_id)
+        return endpoints.order_by("-id").values_list("id", "url")
+
+    def clean_endpoint(self) -> str:
+        id: str = self.cleaned_data["endpoint"]
+        if id and not self.endpoint_choices().filter(id=id).exists():
+            raise forms.ValidationError("There is no such endpoint.")
+        return id

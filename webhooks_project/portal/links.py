@@ -1,0 +1,22 @@
+from urllib.parse import urlencode
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from webhooks.conf import conf
+from webhooks_project.portal.models import Login
+
+
+def entry_url(request: HttpRequest, login: Login) -> str:
+    """The token is in the fragment, which reaches no server, access log or Referer header."""
+    path, public = reverse("portal:enter"), conf().public_url.rstrip("/")
+    return f"{public + path if public else request.build_absolute_uri(path)}#{login.token}"
+
+
+class PortalLinks:
+    """Addresses for the templates that the portal shares with the admin."""
+
+    def to(self, kind: str, pk: object = "", action: str = "", **query: object) -> str:
+        name = f"portal:{kind}_{action or ('detail' if pk else 'list')}"
+        path = reverse(name, args=[pk] if pk else [])
+        return f"{path}?{urlencode(query)}" if query else path

@@ -1,0 +1,88 @@
+import re
+from collections.abc import Iterator
+
+from webhooks_project.portal.snippets.recipe import (
+    CLOCKS,
+    DECODABLE,
+    TOLERANCE_SECONDS,
+    Recipe,
+    Source,
+)
+from webhooks_project.portal.snippets.templates import literal, pieces, variable
+
+START = """import { createHmac, timingSafeEqual } from "node:crypto";
+
+// `body` is a Buffer of the request's raw bytes, before any parsing.
+export function verify(secret, headers, body) {
+  headers = new Headers(headers);
+"""
+
+
+def write(recipe: Recipe) -> str:
+    lines = [*_reading(recipe), *_timing(recipe), *_signing(recipe), *_comparing(recipe)]
+    return START + "".join(f"  {line}".rstrip() + "\n" for line in lines) + "}\n"
+
+
+def _reading(recipe: Recipe) -> Iterator[str]:
+    values = {_name(name): _read(source) for name, source in recipe.sources.items()}
+    if any(source.path or source.pattern for source in recipe.sources.values()):
+        yield from (f"let {', '.join(values)};", "try {")
+        yield from (f"  {name} = {value};" for name, value in values.items())
+        yield from ("} catch {", "  return false;", "}")
+    else:
+        yield from (f"const {name} = {value};" for name, value in values.items())
+
+
+def _read(source: Source) -> str:
+    text = f'headers.get({literal(source.header.lower())}) ?? ""'
+    if source.path:
+        steps = "".join(f"[{literal(s) if isinstance(s, str) else s}]" for s in source.path)
+        text = f"String(JSON.parse(body){steps})"
+    return f"RegExp({literal(source.pattern)}).exec({text})[1]" if source.pattern else text
+
+
+def _timing(recipe: Recipe) -> Iterator[str]:
+    if clock := recipe.clock:
+        sent = f"Number({_name(clock)})" + f" / {CLOCKS[clock]}" * (CLOCKS[clock] > 1)
+        yield f"if (!(Math.abs(Date.now() / 1000 - {sent}) <= {TOLERANCE_SECONDS})) {{"
+        yield from ("  return false; // Too old or too new: it may be a replay.", "}")
+
+
+def _signing(recipe: Recipe) -> Iterator[str]:
+    rule, key = recipe.rule, "secret"
+    yield ""
+    if rule.key == "base64":
+        key = "key"
+        yield f"const key = /{DECODABLE}/.test(secret)"
+        yield from ('  ? Buffer.from(secret.slice(6), "base64")', "  : secret;")
+    before, _, after = recipe.signs.partition("{body}")
+    yield f'const digest = createHmac("{rule.algorithm}", {key})'
+    yield from (f"  .update({part})" for part in (_text(before), "body", _text(after)) if part)
+    yield f'  .digest("{rule.encoding}");'
+
+
+def _comparing(recipe: Recipe) -> Iterator[str]:
+    separator = recipe.rule.separator
+    yield ""
+    yield f"const expected = Buffer.from({_text(recipe.value) if recipe.is_plain else 'digest'});"
+    yield "const matches = (text) =>"
+    yield "  Buffer.byteLength(text) === expected.length &&"
+    yield "  timingSafeEqual(Buffer.from(text), expected);"
+    yield f"const header = {_read(Source(recipe.header))};"
+    if separator:
+        yield "// While a secret is being rotated, there is a signature for each live one."
+    if not recipe.is_plain:
+        yield f'const found = header.matchAll(RegExp({literal(recipe.digests_pattern)}, "g"));'
+        yield "return Array.from(found, (match) => match[1]).some(matches);"
+    elif separator:
+        yield f"return header.split({literal(separator)}).some(matches);"
+    else:
+        yield "return matches(header);"
+
+
+def _text(template: str) -> str:
+    return " + ".join(_name(t) if is_name else literal(t) for t, is_name in pieces(template))
+
+
+def _name(placeholder: str) -> str:
+    return re.sub("_(.)", lambda found: found[1].upper(), variable(placeholder))

@@ -1,0 +1,66 @@
+from copy import deepcopy
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from webhooks.admin.base import posted
+from webhooks.models import Endpoint
+from webhooks_project.portal import actions, snippets
+from webhooks_project.portal.forms import EndpointFinder, EndpointForm
+from webhooks_project.portal.visits import Visit
+
+#: Fewer than this need no search box.
+MANY = 10
+
+
+def listing(visit: Visit) -> HttpResponse:
+    finder, usage = EndpointFinder(visit.request.GET, visit.endpoints), visit.organization.usage()
+    most = usage["max_endpoints"]
+    return visit.page(
+        "endpoints",
+        "Endpoints",
+        finder=finder,
+        page=finder.page(),
+        usage=usage,
+        has_many=usage["endpoints"] >= MANY,
+        has_room=most is None or usage["endpoints"] < most,
+    )
+
+
+def detail(visit: Visit, id: str) -> HttpResponse:
+    endpoint = visit.find("endpoint", id)
+    offered = visit.offered(actions.OF_ENDPOINT, endpoint)
+    return visit.page("endpoint", "Endpoint", endpoint=endpoint, offered=offered)
+
+
+def add(visit: Visit) -> HttpResponse:
+    endpoint = Endpoint(organization=visit.organization, profile=visit.login.profile)
+    form = EndpointForm(posted(visit.request), endpoint)
+    if not form.saved():
+        return visit.page("endpoint_form", "Add endpoint", form=form)
+    # In the answer itself: a redirect would have to leave the secret in a cookie.
+    return visit.page("endpoint_added", "Endpoint added", endpoint=endpoint)
+
+
+def edit(visit: Visit, id: str) -> HttpResponse:
+    endpoint = visit.find("endpoint", id)
+    # A copy, so that a refused URL, which may hold a password, reaches no heading.
+    form = EndpointForm(posted(visit.request), deepcopy(endpoint))
+    if not form.saved():
+        return visit.page("endpoint_form", "Edit endpoint", form=form, endpoint=endpoint)
+    messages.success(visit.request, "Saved the endpoint.")
+    return redirect("portal:endpoint_detail", id)
+
+
+def verify(visit: Visit, id: str) -> HttpResponse:
+    endpoint, asked = visit.find("endpoint", id), visit.request.GET.get("language", "")
+    language = asked if asked in snippets.LANGUAGES else "python"
+    return visit.page(
+        "verify",
+        "Verify signatures",
+        endpoint=endpoint,
+        language=language,
+        languages=list(snippets.LANGUAGES),
+        snippets=snippets.for_endpoint(endpoint, language),
+    )

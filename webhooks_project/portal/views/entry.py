@@ -1,0 +1,59 @@
+"""From a link to a login, and out again."""
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.middleware.csrf import rotate_token
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from webhooks_project.portal import responses
+from webhooks_project.portal.guards import COOKIE, current_login
+from webhooks_project.portal.models import Login
+
+
+def enter(request: HttpRequest) -> HttpResponse:
+    """Changes nothing, so a mail scanner or a link preview cannot use the link up."""
+    return responses.page(request, "enter", "Open your webhook settings")
+
+
+def log_in(request: HttpRequest) -> HttpResponse:
+    if request.method != "POST":
+        return redirect("portal:endpoint_list")
+    # Without scripts, the whole link is pasted.
+    token = request.POST.get("link", "").strip().rpartition("#")[2]
+    login, previous = Login.objects.of_link(token), current_login(request)
+    home = redirect("portal:endpoint_list")
+    if login and login == previous and login.status == Login.Status.ACTIVE:
+        return home
+    cookie = login.open() if login else None
+    if not cookie:
+        return responses.closed(request, *_why_not(login))
+    if previous:
+        previous.revoke()
+    # A form left open in another tab must not act on the organization of this new login.
+    rotate_token(request)
+    # Lax, since Strict would withhold it whenever the customer comes from the product's site.
+    # It has no expiry of its own: the row decides, and can then say that the login has ended.
+    secure = request.is_secure() or settings.SESSION_COOKIE_SECURE
+    home.set_cookie(COOKIE, cookie, path=home.url, secure=secure, httponly=True, samesite="Lax")
+    return home
+
+
+def log_out(request: HttpRequest) -> HttpResponse:
+    if request.method != "POST":
+        return redirect("portal:endpoint_list")
+    if login := current_login(request):
+        login.revoke()
+    response = responses.closed(request, "You are logged out", "", status=200)
+    response.delete_cookie(COOKIE, path=reverse("portal:endpoint_list"), samesite="Lax")
+    return response
+
+
+def _why_not(login: Login | None) -> tuple[str, str]:
+    if login is None:
+        return "This link does not work", "It is incomplete, or it expired long ago."
+    if login.opened_at:
+        return "This link has been used", "To keep your account safe, each link works once."
+    if login.revoked_at:
+        return "This link was revoked", ""
+    return "This link has expired", "To keep your account safe, a link works for a short time."

@@ -1,0 +1,19 @@
+from uuid import UUID
+
+from django.http import HttpResponse
+
+from webhooks.conf import conf
+from webhooks_project.portal import actions
+from webhooks_project.portal.forms import LogFinder
+from webhooks_project.portal.visits import Visit
+
+
+def listing(visit: Visit) -> HttpResponse:
+    finder, days = LogFinder(visit.request.GET, visit.organization), conf().retention_days
+    return visit.page("log", "Deliveries", finder=finder, page=finder.page(), days=days)
+
+
+def detail(visit: Visit, id: UUID) -> HttpResponse:
+    delivery = visit.find("delivery", id)
+    offered = visit.offered(actions.OF_DELIVERY, delivery)
+    return visit.page("delivery", "Delivery", delivery=delivery, offered=offered)
