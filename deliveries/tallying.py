@@ -10,7 +10,6 @@ from datetime import datetime
 from uuid import UUID
 
 import msgspec
-from django.db import transaction
 
 from deliveries.models import EndpointTally, Tally, TallyEntry
 from webhooks import sql
@@ -77,7 +76,7 @@ def fold(most_chunks: int = 50) -> None:
             return
 
 
-@transaction.atomic
+@sql.brief_transaction()
 def _fold_chunk() -> int:
     entries = sql.execute(TAKE, [FOLD_CHUNK])
     minutes: Counter[tuple[int, str]] = Counter()

@@ -10,8 +10,8 @@ EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MILLISECOND = timedelta(milliseconds=1)
 VERSION_AND_VARIANT = 0x7 << 76 | 0b10 << 62
 
-_lock = threading.Lock()
-_latest = (0, 0)
+# Per thread: a batch's order rests on its ids, so no other thread may break their run.
+_latest = threading.local()
 _random = random.Random()  # Our own, since a host project may seed the shared one.
 os.register_at_fork(after_in_child=_random.seed)
 
@@ -21,15 +21,13 @@ def unix_ms(moment: datetime) -> int:
 
 
 def uuid_at(moment: datetime) -> UUID:
-    """A version 7 UUID. Those made in a row for one millisecond ascend."""
-    global _latest
+    """A version 7 UUID. Those that a thread makes in a row for one millisecond ascend."""
     ms = unix_ms(moment)
-    with _lock:
-        if _latest[0] == ms:
-            tail = _latest[1] + 1 + _random.getrandbits(32)
-        else:
-            tail = _random.getrandbits(61)
-        _latest = (ms, tail)
+    if getattr(_latest, "ms", None) == ms:
+        tail = _latest.tail + 1 + _random.getrandbits(32)
+    else:
+        tail = _random.getrandbits(61)
+    _latest.ms, _latest.tail = ms, tail
     return UUID(int=ms << 80 | VERSION_AND_VARIANT | moment.microsecond % 1000 << 64 | tail)
 
 

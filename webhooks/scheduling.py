@@ -2,8 +2,6 @@
 
 from datetime import datetime
 
-from django.db import transaction
-
 from webhooks import signals, sql
 from webhooks.models import Event
 from webhooks.routing import Audience
@@ -21,8 +19,11 @@ def next_due_at() -> datetime | None:
     return waiting.values_list("deliver_at", flat=True).first()
 
 
-@transaction.atomic
+@sql.brief_transaction()
 def _release_chunk() -> int:
+    # Two at once could commit out of order, which an ordered endpoint would see.
+    if not sql.take_turn("release"):
+        return 0
     due = Event.objects.filter(status=Event.Status.SCHEDULED, deliver_at__lte=sql.now())
     events = list(due.order_by("deliver_at", "id").select_for_update(skip_locked=True)[:CHUNK])
     if events:

@@ -6,14 +6,17 @@ transaction already excludes other writers. `IN %s` takes a list on both.
 
 import json
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from functools import cache, lru_cache
 from typing import Any, TypeVar, get_args, get_type_hints
 from uuid import UUID
 
 import msgspec
-from django.db import connection, models
+from django.db import connection, models, transaction
+
+from webhooks.conf import conf
 
 T = TypeVar("T")
 Row = dict[str, Any]  # column name to value
@@ -38,6 +41,22 @@ def now() -> datetime:
         return datetime.now(UTC)
     moment: datetime = execute("SELECT statement_timestamp()")[0][0]
     return moment
+
+
+@contextmanager
+def brief_transaction() -> Iterator[None]:
+    """For work whose locks others need: the server ends it if this process freezes."""
+    with transaction.atomic():
+        if is_postgresql():
+            query = "SELECT set_config('idle_in_transaction_session_timeout', %s, true)"
+            execute(query, [str(int(max(2, conf().lease_seconds) * 1000))])
+        yield
+
+
+def take_turn(name: str) -> bool:
+    """Whether this transaction is the only one at the named job. It never waits."""
+    query = "SELECT pg_try_advisory_xact_lock(hashtextextended(%s, 0))"
+    return not is_postgresql() or execute(query, [f"tenterhook:{name}"])[0][0]
 
 
 def execute(query: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:

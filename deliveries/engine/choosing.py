@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from deliveries.engine.jobs import Target, Waiting
 from deliveries.engine.pacing import Pace
 from deliveries.engine.room import Room
 from webhooks import ids, sql
 
+# A lane whose next body does not fit steps aside this long, so that those behind it are reached.
+MAKE_WAY = timedelta(seconds=0.25)
 UNCLAIMED = f"""
     SELECT {", ".join(f'"{name}"' for name in Waiting._fields)} FROM deliveries_delivery d
     WHERE status = 'pending'
@@ -34,6 +36,7 @@ class Turn:
     wanted: int
     front: list[Waiting] = field(default_factory=list)
     taken: int = 0
+    makes_way_until: datetime | None = None
 
     @property
     def chosen(self) -> list[Waiting]:
@@ -45,6 +48,7 @@ class Turn:
             return None
         due_at = self.front[self.taken].next_attempt_at
         assert due_at
+        due_at = self.makes_way_until or due_at
         is_lone = len(self.front) == 1
         return due_at if is_lone else max(due_at, self.lane.cool_until or due_at)
 
@@ -102,7 +106,11 @@ def _take_one(turn: Turn, room: Room, now: datetime) -> bool:
     next_at = turn.next_at()
     if turn.taken >= turn.wanted or next_at is None or next_at > now:
         return False
-    if not room.take(turn.front[turn.taken].size, turn.lane.share):
+    size, organization_id = turn.front[turn.taken].size, turn.target.organization_id
+    if not room.has_memory_for(size, organization_id, turn.lane.share):
+        turn.makes_way_until = now + MAKE_WAY
+        return False
+    if not room.take(size, organization_id, turn.lane.share):
         return False
     turn.taken += 1
     turn.lane.in_flight += 1

@@ -1,11 +1,11 @@
 """One transaction of a worker: record the outcomes that it has, and claim what it has room for."""
 
 import secrets
-from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from django.db import transaction
+from django.db import OperationalError, transaction
 
 from deliveries import skipping
 from deliveries.engine import choosing, clock, lanes, leases, quota, rates, recording
@@ -43,16 +43,21 @@ class Result:
     left_work: bool = False
 
 
-def run(outcomes: list[Outcome], room: Room, renewing: Collection[Job] = ()) -> Result:
+def run(outcomes: list[Outcome], room: Room) -> Result:
     with transaction.atomic():
-        result = Cycle(room).run(outcomes, renewing)
+        result = Cycle(room).run(outcomes)
     if result.jobs:
-        # Read after the commit, so that no lock waits on large payloads.
-        event_ids = list({job.delivery.event_id for job in result.jobs})
-        contents = {content.id: content for content in sql.fetch(Content, CONTENTS, [event_ids])}
-        for job in result.jobs:
-            job.content = contents.get(job.delivery.event_id)
+        # After the commit, so that no lock waits on large payloads. A job with none is handed back.
+        with suppress(OperationalError):
+            _read_contents(result.jobs)
     return result
+
+
+def _read_contents(jobs: list[Job]) -> None:
+    event_ids = list({job.delivery.event_id for job in jobs})
+    contents = {content.id: content for content in sql.fetch(Content, CONTENTS, [event_ids])}
+    for job in jobs:
+        job.content = contents.get(job.delivery.event_id)
 
 
 class Cycle:
@@ -70,9 +75,7 @@ class Cycle:
         self.with_tests: set[str] = set()
         self.rate_opens_at: datetime | None = None
 
-    def run(self, outcomes: list[Outcome], renewing: Collection[Job]) -> Result:
-        if renewing:
-            leases.renew(renewing, self.now)
+    def run(self, outcomes: list[Outcome]) -> Result:
         # The heavy writes come first, while no lane is locked.
         settled = recording.record(outcomes, self.clock, self.counts)
         notices = lanes.take_notices()
@@ -95,10 +98,8 @@ class Cycle:
                 self.lanes.setdefault(lane.endpoint_id, lane)
         if self.lanes:
             self.targets = load_targets(list(self.lanes))
-        for id, lane in self.lanes.items():
-            if id in self.targets:
-                lane.in_flight = self.targets[id].leases
-                lane.blocker_id = lane.blocker_id if self.targets[id].ordered else None
+        for id, target in self.targets.items():
+            self.lanes[id].follow(target, self.now)
 
     def _read_notices(self, notices: list[lanes.Taken]) -> None:
         missed = [notice._asdict() for notice in notices if notice.endpoint_id not in self.lanes]
@@ -162,7 +163,7 @@ class Cycle:
         served = {turn.target.id for turn in turns if turn.taken}
         for id, lane in self.lanes.items():
             lane.schedule(opens_at[id], self.now, served=id in served or id not in self.targets)
-        self.result.progressed |= bool(served)
+        self.result.progressed |= any(turn.taken or turn.makes_way_until for turn in turns)
 
     def _opens_at(self, lane: Pace) -> datetime | None:
         """When to come back to the lane. A closed endpoint's line is emptied here."""
@@ -195,8 +196,8 @@ class Cycle:
         return [delivery for delivery in found if delivery not in dead]
 
     def _lease(self, deliveries: list[Waiting]) -> None:
-        token, start_by = secrets.randbits(62), self.clock.monotonic + conf().lease_seconds
-        for delivery in deliveries:
+        start_by = self.clock.monotonic + conf().lease_seconds
+        for token, delivery in enumerate(deliveries, secrets.randbits(62)):
             target = self.targets[delivery.endpoint_id]
             self.result.jobs.append(Job(delivery, target, target.renderer, token, start_by))
         leases.take(self.result.jobs, self.now, self.writes)

@@ -10,9 +10,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from django.db import InterfaceError, OperationalError, connection
 
 from deliveries import wakeups
-from deliveries.engine import cycle, leases, logs
+from deliveries.engine import cycle, logs
 from deliveries.engine.jobs import Job, Outcome, Unsent
-from deliveries.engine.room import Room, weight
+from deliveries.engine.renewal import Renewal
+from deliveries.engine.room import Room
 from deliveries.engine.senders import Senders
 from deliveries.outbound import Client
 from webhooks.encryption import WrongKey
@@ -41,7 +42,8 @@ class Dispatcher:
         self._nudged, self._news = threading.Event(), threading.Event()
         self._held: set[Job] = set()
         self._outcomes: deque[Outcome] = deque()
-        self._renewed = self._recruited = self._last_sent = self._wrong_key_until = 0.0
+        self._renewal = Renewal(self._held.copy)
+        self._recruited = self._last_sent = self._wrong_key_until = 0.0
 
     @property
     def problem(self) -> str:
@@ -63,6 +65,7 @@ class Dispatcher:
 
     def join(self) -> None:
         self._thread.shutdown()
+        self._renewal.stop()
 
     def _on_outcome(self, outcome: Outcome) -> None:
         self._outcomes.append(outcome)
@@ -105,23 +108,17 @@ class Dispatcher:
 
     def _cycle(self, outcomes: list[Outcome]) -> cycle.Result:
         busy = self._held.difference(outcome.job for outcome in outcomes)
-        room = Room.beside(
-            len(busy), sum(weight(j.delivery.size) for j in busy), self._senders.queued
-        )
+        room = Room.beside(busy, self._senders.queued)
         if self._stopping:
             room.batch = 0
-        started = time.monotonic()
-        renewing = started > self._renewed + leases.renew_seconds()
         try:
-            result = cycle.run(outcomes, room, busy if renewing else ())
+            result = cycle.run(outcomes, room)
         except UNAVAILABLE:
             raise
         except Exception:
             self._record_apart(outcomes)
             raise
         self._done_with(outcomes)
-        if renewing:
-            self._renewed = started
         return result
 
     def _record_apart(self, outcomes: list[Outcome]) -> None:
@@ -157,7 +154,7 @@ class Dispatcher:
             stuck = result.left_work and not result.progressed
             wait = (POLL if self._held else CONTENDED) if stuck else max(wait, 0)
         if self._held or (wait <= POLL and not self._stopping):
-            return min(wait, POLL, leases.renew_seconds())
+            return min(wait, POLL)
         if due_at:
             wakeups.arm(wakeups.DELIVER, due_at, clock.at(time.monotonic()))
         if time.monotonic() > self._last_sent + IDLE_CONNECTIONS:

@@ -30,11 +30,13 @@ class Verdicts:
         self._to_disable: dict[str, str] = {}
 
     def learn(self, target: Target, settled: Settled, sent: Sent, ended_at: datetime) -> None:
+        if not target.enabled:
+            return  # A late outcome must not write over the reset that enabling may be making.
         self._changed[target.id] = target
         target.recent = (target.recent + ("-" if sent.reply.error else "+"))[-Health.RECENT :]
         about = {"endpoint_id": target.id, "organization_id": target.organization_id}
         if not sent.reply.error:
-            if target.failing_since and target.enabled:
+            if target.failing_since:
                 since = times.iso(target.failing_since, "seconds")
                 self._reports.append((signals.endpoint_recovered, about | {"failing_since": since}))
             target.consecutive_failures, target.failing_since = 0, None
@@ -57,18 +59,18 @@ class Verdicts:
 
     def disable_the_hopeless(self, now: datetime) -> None:
         for target in self._changed.values():
-            reason = self._to_disable.get(target.id) or _cause_to_disable(target, now)
-            if reason and target.enabled:
-                self._to_disable[target.id], target.enabled = reason, False
-            else:
-                self._to_disable.pop(target.id, None)
-        if self._to_disable:
-            # Health first, since the email quotes the last error.
-            writes = sql.Writes()
-            _save((self._changed[id] for id in self._to_disable), writes)
+            if reason := _cause_to_disable(target, now):
+                self._to_disable.setdefault(target.id, reason)
+        if not self._to_disable:
+            return
+        # One that is being edited is left to its next failure: a worker waits for no editor.
+        hopeless = Endpoint.objects.filter(id__in=self._to_disable).order_by("id")
+        for endpoint in hopeless.select_for_update(no_key=True, skip_locked=True):
+            target, writes = self._changed.pop(endpoint.id), sql.Writes()
+            _save([target], writes)  # First, since the email quotes the last error.
             writes.send()
-            for endpoint in Endpoint.objects.filter(id__in=self._to_disable).order_by("id"):
-                endpoint.disable(self._to_disable[endpoint.id])
+            endpoint.disable(self._to_disable[endpoint.id])
+            target.enabled = False
 
     def write(self, writes: sql.Writes) -> None:
         _save(self._changed.values(), writes)

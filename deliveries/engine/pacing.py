@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from uuid import UUID
 
-from deliveries.engine import room
+from deliveries.engine import rates, room
 from deliveries.engine.jobs import Sent, Target
 from deliveries.engine.rates import Allowance
 from webhooks.conf import conf
@@ -37,6 +37,14 @@ class Pace:
         if not self.in_flight:
             return room.IDLE
         return room.PROVEN if self.width > INITIAL_WIDTH else room.UNPROVEN
+
+    def follow(self, target: Target, now: datetime) -> None:
+        """Catch up with the endpoint's settings and its leases."""
+        self.in_flight = target.leases
+        if not target.ordered:
+            self.blocker_id = None
+        if target.rate_limit and self.rate_at:
+            self.rate_at = rates.under(target.rate_limit, self.rate_at, now)
 
     def joined(self, due_at: datetime) -> None:
         self.head_at = min(self.head_at or due_at, due_at)

@@ -33,6 +33,11 @@ class Allowance:
         return self.rate_at
 
 
+def under(rate: float, rate_at: datetime, now: datetime) -> datetime:
+    """Cuts short a wait that a lower limit set. The extra second is for a stale `now`."""
+    return min(rate_at, now + timedelta(seconds=1 / rate + 1))
+
+
 def lock_shared(now: datetime) -> Allowance | None:
     """The allowance under WEBHOOKS_RATE_LIMIT, locked until the transaction ends."""
     rate = conf().rate_limit
@@ -40,7 +45,7 @@ def lock_shared(now: datetime) -> Allowance | None:
         return None
     burst = conf().rate_burst or max(1, int(rate))
     [row] = sql.fetch(_Shared, LOCK_SHARED, [now - timedelta(days=365)])
-    return Allowance(row.rate_at, now, rate, burst)
+    return Allowance(under(rate, row.rate_at, now), now, rate, burst)
 
 
 class _Shared(NamedTuple):

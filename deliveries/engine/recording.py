@@ -42,9 +42,11 @@ def record(outcomes: list[Outcome], clock: Clock, counts: tallying.Counts) -> li
     if not outcomes:
         return []
     ours = leases.end([outcome.job for outcome in outcomes])
-    present = {row.id for row in sql.fetch(Present, STILL_THERE, [list(ours)])}
+    outcomes = [outcome for outcome in outcomes if outcome.job.token in ours]
+    delivery_ids = [outcome.job.delivery.id for outcome in outcomes]
+    present = {row.id for row in sql.fetch(Present, STILL_THERE, [delivery_ids])}
     settled = [
-        _settle(job, result, clock, skip=ours[job.delivery.id])
+        _settle(job, result, clock, skip=ours[job.token])
         for job, result in outcomes
         if job.delivery.id in present
     ]

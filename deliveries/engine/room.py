@@ -1,13 +1,17 @@
 """How much more a worker may take on, and who may have it."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Self
 
+from deliveries.engine.jobs import Job
 from webhooks.conf import conf
 
 BATCH = 200
-#: Small bodies are bounded by the slots. Larger ones share this much memory.
-SMALL = 16 * 1024
-LARGE_BYTES = 32 * 1024 * 1024
+#: Small bodies are bounded by the slots.
+SMALL = 32 * 1024
+#: Larger ones share this much memory. As much again is kept for organizations that use none.
+LARGE_BYTES = 24 * 1024 * 1024
 LARGE_BYTES_PER_CLAIM = 4 * 1024 * 1024
 
 # The share of a worker that may be in use for a request to be added to a lane that:
@@ -16,39 +20,45 @@ PROVEN = 0.75  # has been answering,
 UNPROVEN = 0.25  # may be hanging.
 
 
-def weight(size: int) -> int:
-    return size if size > SMALL else 0
-
-
 @dataclass(slots=True)
 class Room:
     """Part of a worker is always kept for endpoints that use none of it."""
 
     held: int = 0
-    held_bytes: int = 0
     #: How many more jobs this claim may take.
     batch: int = BATCH
+    held_bytes: int = 0
     claimed_bytes: int = 0
+    #: The organizations that have a large body in flight.
+    heavy: set[str] = field(default_factory=set)
 
     @classmethod
-    def beside(cls, held: int, held_bytes: int, queued: int) -> "Room":
-        return cls(held, held_bytes, max(0, min(BATCH - queued, conf().worker_slots - held)))
+    def beside(cls, jobs: Collection[Job], queued: int = 0) -> Self:
+        large = [job for job in jobs if job.delivery.size > SMALL]
+        return cls(
+            held=len(jobs),
+            batch=max(0, min(BATCH - queued, conf().worker_slots - len(jobs))),
+            held_bytes=sum(job.delivery.size for job in large),
+            heavy={job.target.organization_id for job in large},
+        )
 
     @property
     def load(self) -> float:
         return self.held / conf().worker_slots
 
-    def take(self, size: int, share: float) -> bool:
+    def has_memory_for(self, size: int, organization_id: str, share: float) -> bool:
+        budget = LARGE_BYTES * (share if organization_id in self.heavy else 2)
+        return size <= SMALL or self.held_bytes < budget
+
+    def take(self, size: int, organization_id: str, share: float) -> bool:
         if self.batch <= 0 or self.load >= share:
             return False
         if size > SMALL:
-            if (
-                self.held_bytes >= share * LARGE_BYTES
-                or self.claimed_bytes >= LARGE_BYTES_PER_CLAIM
-            ):
+            if self.claimed_bytes >= LARGE_BYTES_PER_CLAIM:
                 return False
             self.held_bytes += size
             self.claimed_bytes += size
+            self.heavy.add(organization_id)
         self.held += 1
         self.batch -= 1
         return True

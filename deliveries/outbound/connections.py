@@ -38,17 +38,20 @@ class Connection(HTTPConnection):
         self._unsent = []
         try:
             super().request(method, url.removesuffix("/") + exchange.target, *args, **kwargs)
-            message = memoryview(b"".join(self._unsent))
+            parts = self._unsent
         finally:
             self._unsent = None
         if self.sock is None:
             self.connect()
-        if len(message) > CHUNK:
+        if sum(map(len, parts)) > CHUNK:
             exchange.will_wait()
+        else:
+            parts = [b"".join(parts)]  # A large body is not worth a second copy.
         try:
-            for start in range(0, len(message), CHUNK):
-                exchange.hold_to_deadline(self.sock)
-                self.sock.sendall(message[start : start + CHUNK])
+            for part in map(memoryview, parts):
+                for start in range(0, len(part), CHUNK):
+                    exchange.hold_to_deadline(self.sock)
+                    self.sock.sendall(part[start : start + CHUNK])
         except TimeoutError:
             raise
         except OSError:

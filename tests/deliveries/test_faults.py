@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 import redis
 import trustme
+from django.db import transaction
 from standardwebhooks import Webhook
 
 from deliveries.models import Attempt, Delivery, Lease
@@ -16,6 +17,7 @@ from tests.support.raw_servers import OK, RawServer, always, tls_context
 from tests.support.receivers import Gate
 from tests.support.waiting import wait_for
 from webhooks import sql
+from webhooks.models import Event
 
 RIGGED = (sys.executable, "-m", "tests.support.rigged_worker")
 
@@ -36,6 +38,30 @@ def test_sigterm_finishes_what_is_in_flight_and_repeats_nothing(new_stack, recei
     stack.add_worker()
     stack.api.settled()
     assert len(hook.arrivals) == 500
+
+
+@pytest.mark.postgresql
+def test_a_worker_that_waits_for_a_lock_keeps_its_leases(new_stack, receiver):
+    live = new_stack().up().api
+    erased, bystander = receiver.hook(first := Gate()), receiver.hook(second := Gate())
+    live.endpoint(erased, timeout_seconds=60)
+    event = live.publish()
+    erased.wait()
+    held = Lease.objects.filter(endpoint_id=live.endpoint(bystander, timeout_seconds=60)["id"])
+    live.publish()
+    bystander.wait()
+    waiting = "SELECT 1 FROM pg_locks WHERE pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+    with transaction.atomic():
+        Event.objects.get(id=event["id"]).delete()
+        first.open()
+        wait_for(lambda: sql.execute(waiting))
+        before = held.get().expires_at
+        wait_for(lambda: held.get().expires_at > before and not held.get().doubted)
+    second.open()
+    assert ({each["status"] for each in live.settled()}, len(bystander.arrivals)) == (
+        {"succeeded"},
+        1,
+    )
 
 
 def test_a_request_slower_than_the_lease_is_not_repeated(live, receiver):

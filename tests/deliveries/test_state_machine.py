@@ -1,9 +1,7 @@
 """Whatever the order of claims, outcomes, crashes and operators' actions, the books balance."""
 
-import time
 from collections import Counter
 from contextlib import suppress
-from datetime import UTC, datetime
 
 import pytest
 from django.db import transaction
@@ -11,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from deliveries import resending, skipping, statistics, tallying
-from deliveries.engine import cycle, leases
-from deliveries.engine.jobs import Outcome, Sent, Unsent
+from deliveries.engine import cycle
+from deliveries.engine.jobs import Outcome, Unsent
 from deliveries.engine.room import Room
 from deliveries.models import Delivery, Lease
-from deliveries.outbound import Reply
+from tests.support import engine
 from webhooks import ids, publish
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint, Event
@@ -30,9 +28,7 @@ def pick(items, index):
 
 def answered(job, status):
     retries = status != 200 and job.delivery.retries_used < 1
-    reply = Reply(status, "" if status == 200 else "status")
-    now = datetime.now(UTC), 0, time.monotonic() - 1
-    return Outcome(job, Sent(reply, "{}", "{}", *now, delay=0 if retries else None))
+    return engine.answered(job, status, 0 if retries else None)
 
 
 class World:
@@ -50,7 +46,8 @@ class World:
             (self.lost if stale else self.held).remove(job)
             row = Delivery.objects.filter(id=job.delivery.id).values_list("attempt_count", "error")
             before = list(row)
-            self.run([outcome_of(job)])
+            # Stale outcomes may share a group with fresh ones.
+            self.run([*map(outcome_of, self.lost), outcome_of(job)])
             assert not stale or list(row.all()) == before
 
     def act(self, action, index):
@@ -66,8 +63,7 @@ class World:
             case "hand_back":
                 self.report(index, lambda job: Outcome(job, Unsent.HANDED_BACK))
             case "lose_leases":
-                Lease.objects.update(expires_at=ids.EPOCH, doubted=True)
-                leases.free_expired()
+                engine.lose_leases()
                 self.held, self.lost = [], self.lost + self.held
             case "retry" | "skip" if chosen:
                 (resending.retry if action == "retry" else skipping.skip_one)(*chosen)

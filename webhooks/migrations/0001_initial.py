@@ -86,6 +86,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(0.001),
                             django.core.validators.MaxValueValidator(100000),
+                            webhooks.models.fields.not_nan,
                         ],
                     ),
                 ),
@@ -375,6 +376,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(0),
                             django.core.validators.MaxValueValidator(1),
+                            webhooks.models.fields.not_nan,
                         ],
                     ),
                 ),
@@ -536,6 +538,38 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="Usage",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("day", models.DateField()),
+                ("deliveries", models.PositiveBigIntegerField(default=0)),
+                (
+                    "announced",
+                    models.BooleanField(
+                        default=False, help_text="Reaching the quota was reported."
+                    ),
+                ),
+                (
+                    "organization",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="days",
+                        to="webhooks.organization",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="Event",
             fields=[
                 (
@@ -636,41 +670,16 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
-        migrations.CreateModel(
-            name="Usage",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("day", models.DateField()),
-                ("deliveries", models.PositiveBigIntegerField(default=0)),
-                (
-                    "announced",
-                    models.BooleanField(
-                        default=False, help_text="Reaching the quota was reported."
-                    ),
-                ),
-                (
-                    "organization",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="days",
-                        to="webhooks.organization",
-                    ),
-                ),
-            ],
-            options={
-                "default_permissions": (),
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("day", "organization"), name="one_usage_per_day"
-                    )
-                ],
-            },
+        migrations.AddConstraint(
+            model_name="endpoint",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("rate_limit__range", (0.001, 100000))), name="usable_rate_limit"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="usage",
+            constraint=models.UniqueConstraint(
+                fields=("day", "organization"), name="one_usage_per_day"
+            ),
         ),
     ]

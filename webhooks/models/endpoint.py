@@ -12,13 +12,14 @@ from webhooks import destinations, filters, ids, signals, subscriptions
 from webhooks.errors import blame
 from webhooks.models.confidential import ENCRYPTED_FIELDS, Confidential
 from webhooks.models.event_type import EventType
-from webhooks.models.fields import JSONTextField, NameField, no_nul
+from webhooks.models.fields import JSONTextField, NameField, no_nul, not_nan
 from webhooks.models.health import Health
 from webhooks.models.organization import Organization
 from webhooks.models.profile import Profile, timeout_validators, validate_retry_schedule
 
 DEFAULT_GRACE = 24 * 3600
 MAX_GRACE = 30 * 24 * 3600
+MIN_RATE, MAX_RATE = 0.001, 100_000
 
 
 def all_events() -> list[str]:
@@ -83,7 +84,7 @@ class Endpoint(Confidential):
     rate_limit = models.FloatField(
         null=True,
         blank=True,
-        validators=[MinValueValidator(0.001), MaxValueValidator(100_000)],
+        validators=[MinValueValidator(MIN_RATE), MaxValueValidator(MAX_RATE), not_nan],
         help_text="Requests per second at most.",
     )
     ordered = models.BooleanField(
@@ -114,6 +115,12 @@ class Endpoint(Confidential):
     _stored: dict[str, Any] = {}
 
     class Meta:
+        constraints = [
+            # Claims divide by it, for many endpoints in one transaction.
+            models.CheckConstraint(
+                condition=models.Q(rate_limit__range=(MIN_RATE, MAX_RATE)), name="usable_rate_limit"
+            )
+        ]
         permissions = [
             ("test_endpoint", "Can send a test to an endpoint"),
             ("enable_endpoint", "Can enable an endpoint"),

@@ -1,6 +1,7 @@
 """Model fields that behave alike on PostgreSQL and SQLite."""
 
 import json
+import math
 import re
 from typing import Any
 
@@ -30,6 +31,12 @@ class NameField(models.CharField):
 
     def cast_db_type(self, connection: Any) -> str:
         return f"varchar({self.max_length})"
+
+
+def not_nan(value: float) -> None:
+    """NaN is neither below a minimum nor above a maximum."""
+    if math.isnan(value):
+        raise ValidationError("Use a number.", code="invalid")
 
 
 class JSONTextField(models.Field):

@@ -6,7 +6,7 @@ from django.db import models
 
 from webhooks import formats
 from webhooks.errors import Conflict
-from webhooks.models.fields import JSONTextField, NameField, no_nul, validate_name
+from webhooks.models.fields import JSONTextField, NameField, no_nul, not_nan, validate_name
 
 MAX_TIMEOUT = 60
 MAX_RETRIES = 50
@@ -56,7 +56,7 @@ class Profile(models.Model):
     )
     jitter = models.FloatField(
         default=0,
-        validators=[MinValueValidator(0), MaxValueValidator(1)],
+        validators=[MinValueValidator(0), MaxValueValidator(1), not_nan],
         help_text="Each delay grows by up to this fraction, at random.",
     )
     disable_after = models.PositiveSmallIntegerField(

@@ -1,0 +1,37 @@
+"""Keeping a worker's leases alive."""
+
+import logging
+import threading
+from collections.abc import Callable, Collection
+
+from django.db import Error, connection
+
+from deliveries.engine import leases
+from deliveries.engine.jobs import Job
+
+logger = logging.getLogger(__name__)
+
+
+class Renewal:
+    """On its own thread and connection: a cycle that waits for a lock must cost no lease."""
+
+    def __init__(self, held: Callable[[], Collection[Job]]) -> None:
+        self._held, self._stopped = held, threading.Event()
+        threading.Thread(target=self._run, name="renewal", daemon=True).start()
+
+    def stop(self) -> None:
+        self._stopped.set()
+
+    def _run(self) -> None:
+        while not self._stopped.wait(leases.renew_seconds()):
+            if not (jobs := self._held()):
+                connection.close()
+                continue
+            # The second try is for a connection that the server has closed.
+            for _ in range(2):
+                try:
+                    leases.renew(jobs)
+                    break
+                except Error as error:
+                    logger.info("Cannot renew leases: %s", error)
+                    connection.close()
