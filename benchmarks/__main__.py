@@ -5,6 +5,7 @@ import statistics
 import sys
 from collections import defaultdict
 
+from benchmarks import admin
 from benchmarks.nginx import ECHO_MODULE, Nginx, find_nginx
 from benchmarks.rig import CORES, Rig
 from benchmarks.workloads import WORKLOADS
@@ -28,6 +29,10 @@ TARGETS = [
     ("4 workers", "/", "1 workers", AT_LEAST, 4 * 0.85),
     ("busy, large", "/", "busy", AT_LEAST, 0.8),
     ("single, large", "/", "single", AT_LEAST, 0.8),
+    *(
+        (admin.label(page, admin.SIZES[1]), "/", admin.label(page, admin.SIZES[0]), AT_MOST, 2)
+        for page in admin.PAGES
+    ),
 ]
 
 parser = argparse.ArgumentParser(
@@ -55,11 +60,11 @@ print(
     f"\nMedians of {options.runs} runs on {CORES} cores. Rates are per second; p50 and p99 in ms.\n"
 )
 for label, figures in runs.items():
-    print(f"{label:<32}{medians[label]:>10,.1f}   ({min(figures):,.1f} to {max(figures):,.1f})")
+    print(f"{label:<40}{medians[label]:>10,.1f}   ({min(figures):,.1f} to {max(figures):,.1f})")
 print()
 for ours, sign, other, holds, bound in TARGETS:
     if ours in medians and other in medians:
         result = {"/": operator.truediv, "-": operator.sub}[sign](medians[ours], medians[other])
         target = f"{'at least' if holds is AT_LEAST else 'at most'} {bound:g}"
         verdict = "met" if holds(result, bound) else "MISSED"
-        print(f"{f'{ours} {sign} {other}':<32}{result:>10.2f}   {target}: {verdict}")
+        print(f"{f'{ours} {sign} {other}':<76}{result:>10.2f}   {target}: {verdict}")

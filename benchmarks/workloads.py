@@ -7,6 +7,7 @@ import psutil
 import redis
 
 from benchmarks import large, others
+from benchmarks.admin import admin
 from benchmarks.rig import (
     CORES,
     DATA,
@@ -113,7 +114,7 @@ def scaling(rig):
 
 def history(rig):
     with rig.stack() as stack:
-        large.fill(rig, stack)
+        large.fill(rig, stack, 1_000_000, waiting=1_000_000)
         figures = {"busy, large": busy_rate(rig, stack)}
         workers = [stack.add_worker() for _ in range(CORES)]
         stack.await_ready(CORES)
@@ -184,5 +185,6 @@ WORKLOADS = {
         history,
         memory,
         sqlite,
+        admin,
     )
 }

@@ -27,6 +27,7 @@ NEEDS = {
     "postgresql_server": (postgres.binaries, "PostgreSQL's server programs are not installed"),
     "chromium": (lambda: shutil.which("chromium"), "chromium is not on PATH"),
     "node": (lambda: shutil.which("node"), "node is not on PATH"),
+    "curl": (lambda: shutil.which("curl") and shutil.which("bash"), "curl is not on PATH"),
     "compose": (lambda: shutil.which("docker-compose"), "docker-compose is not on PATH"),
     "loopback_range": (lambda: sys.platform == "linux", "127.0.0.1 is the only loopback address"),
     "git": (lambda: shutil.which("git") and (ROOT / ".git").exists(), "this is no git checkout"),
