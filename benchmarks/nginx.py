@@ -66,13 +66,14 @@ class Nginx:
 
     def rate_of(self, count, *, unique=True, seconds=300):
         """Waits for `count` arrivals, and returns how many came per second from first to last."""
-        lines, deadline = [], time.monotonic() + seconds
+        content, seen, deadline = bytearray(), 0, time.monotonic() + seconds
         with (self.folder / "arrivals").open("rb") as log:
-            while len(lines) < count:
-                assert time.monotonic() < deadline, f"{len(lines)} of {count} arrived"
+            while seen < count:
+                assert time.monotonic() < deadline, f"{seen} of {count} arrived"
                 time.sleep(0.25)
-                lines.extend(log.readlines())
-        arrivals = [line.split(maxsplit=1) for line in lines]
+                content += (more := log.read())  # It may end inside a line.
+                seen += more.count(b"\n")
+        arrivals = [line.split(maxsplit=1) for line in bytes(content).splitlines()]
         assert len(arrivals) == count, f"{len(arrivals)} arrived, not {count}"
         assert not unique or len({key for _, key in arrivals}) == count, "Some arrived twice"
         return (count - 1) / (float(arrivals[-1][0]) - float(arrivals[0][0]))

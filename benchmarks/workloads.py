@@ -1,6 +1,7 @@
 """Each workload runs once, and returns its figures by name."""
 
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -163,7 +164,11 @@ def sqlite(rig):
 def cpu_seconds(parents):
     processes = [psutil.Process(parent.pid) for parent in parents]
     children = [child for process in processes for child in process.children()]
-    return sum(sum(process.cpu_times()[:4]) for process in processes + children)
+    seconds = 0
+    for process in processes + children:
+        with suppress(psutil.NoSuchProcess):
+            seconds += sum(process.cpu_times()[:4])
+    return seconds
 
 
 def peak_memory(process):

@@ -14,6 +14,7 @@ from typing import Any, TypeVar, get_args, get_type_hints
 from uuid import UUID
 
 import msgspec
+import psycopg
 from django.db import connection, models, transaction
 
 from webhooks.conf import conf
@@ -60,11 +61,15 @@ def take_turn(name: str) -> bool:
 
 
 def execute(query: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
-    postgresql = is_postgresql()
     with connection.cursor() as cursor:
-        values = params if postgresql else [_for_sqlite(value) for value in params]
-        cursor.execute(_translate(query, postgresql), values)
-        return cursor.fetchall() if cursor.description else []
+        if cursor.db.vendor != "postgresql":
+            cursor.execute(_for_sqlite_query(query), [_for_sqlite(value) for value in params])
+            return cursor.fetchall()
+        # Django's own cursor quotes parameters and reads times in Python, and never prepares.
+        cursor.cursor = inner = psycopg.Cursor(cursor.db.connection)
+        inner.format = psycopg.pq.Format.BINARY
+        cursor.execute(query.replace(" IN %s", " = ANY(%s)"), list(map(_for_postgresql, params)))
+        return [] if inner.rownumber is None else inner.fetchall()
 
 
 def fetch(shape: type[T], query: str, params: Sequence[Any] = ()) -> list[T]:
@@ -182,15 +187,19 @@ def _quoted(columns: Sequence[str]) -> str:
     return ", ".join(f'"{name}"' for name in columns)
 
 
-def _json(rows: Sequence[Row]) -> str:
+def _json(rows: Sequence[Any]) -> str:
     return msgspec.json.encode(rows).decode()
 
 
 @lru_cache(maxsize=256)
-def _translate(query: str, postgresql: bool) -> str:
-    if postgresql:
-        return query.replace(" IN %s", " = ANY(%s)")
+def _for_sqlite_query(query: str) -> str:
     return ROW_LOCK.sub("", query).replace(" IN %s", " IN (SELECT value FROM json_each(%s))")
+
+
+def _for_postgresql(value: Any) -> Any:
+    if isinstance(value, list) and value and isinstance(value[0], UUID | int):
+        return f"{{{_json(value)[1:-1]}}}"  # These need no escaping, so JSON is an array's text.
+    return value
 
 
 def _sqlite_row(row: Row) -> Any:

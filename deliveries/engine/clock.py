@@ -14,6 +14,7 @@ PREPARE = """
         set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),
         set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true),
         set_config('enable_sort', 'off', true), set_config('jit', 'off', true),
+        set_config('plan_cache_mode', 'force_generic_plan', true),
         set_config('idle_in_transaction_session_timeout', %s, true)
 """
 
@@ -29,6 +30,12 @@ class Clock(NamedTuple):
 
     def seconds_until(self, moment: datetime) -> float:
         return (moment - self.at(time.monotonic())).total_seconds()
+
+
+def forget_plans() -> None:
+    """A plan that was made for a nearly empty table must not outlive it for long."""
+    if sql.is_postgresql():
+        sql.execute("DISCARD PLANS")
 
 
 def begin() -> Clock:

@@ -180,13 +180,14 @@ class Cycle:
         return None
 
     def _within_quota(self, chosen: list[tuple[Waiting, Target]]) -> list[Waiting]:
-        refused = quota.charge(chosen, self.now, self.reports)
-        kept = [delivery for delivery, _ in chosen if delivery not in refused] if refused else None
+        refused = quota.charge(chosen, self.now, self.writes, self.reports)
+        if not refused:
+            return [delivery for delivery, _ in chosen]
         for delivery in refused:
             self.lanes[delivery.endpoint_id].in_flight -= 1
-        if refused:
-            skipping.skip_over_quota(refused, kept or [], self.now, self.counts)
-        return [delivery for delivery, _ in chosen] if kept is None else kept
+        kept = [delivery for delivery, _ in chosen if delivery not in refused]
+        skipping.skip_over_quota(refused, kept, self.now, self.counts)
+        return kept
 
     def _tests(self) -> list[Waiting]:
         ids = self.with_tests & self.targets.keys()

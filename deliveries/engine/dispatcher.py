@@ -10,7 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from django.db import InterfaceError, OperationalError, connection
 
 from deliveries import wakeups
-from deliveries.engine import cycle, logs
+from deliveries.engine import clock, cycle, logs
 from deliveries.engine.jobs import Job, Outcome, Unsent
 from deliveries.engine.renewal import Renewal
 from deliveries.engine.room import Room
@@ -24,6 +24,7 @@ POLL = 0.25  # Between cycles while requests are in flight; also the shortest co
 CONTENDED = 0.02  # Before trying again for due work that could not be had.
 GATHER = 0.02  # The longest that an outcome waits for others to be recorded with.
 RECRUIT = 0.25
+REPLAN = 3
 IDLE_CONNECTIONS = 60
 PROBLEM_SECONDS = 30
 UNAVAILABLE = (OperationalError, InterfaceError)
@@ -43,7 +44,7 @@ class Dispatcher:
         self._held: set[Job] = set()
         self._outcomes: deque[Outcome] = deque()
         self._renewal = Renewal(self._held.copy)
-        self._recruited = self._last_sent = self._wrong_key_until = 0.0
+        self._planned = self._recruited = self._last_sent = self._wrong_key_until = 0.0
 
     @property
     def problem(self) -> str:
@@ -104,6 +105,9 @@ class Dispatcher:
         if result.left_work and now > self._recruited + RECRUIT:
             self._recruited = now
             wakeups.deliver()
+        if now > self._planned + REPLAN:
+            self._planned = now
+            clock.forget_plans()
         return self._pause(result)
 
     def _cycle(self, outcomes: list[Outcome]) -> cycle.Result:
@@ -147,8 +151,8 @@ class Dispatcher:
             self._wrong_key_until = time.monotonic() + PROBLEM_SECONDS
 
     def _pause(self, result: cycle.Result) -> float | None:
-        due_at, clock = result.next_due_at, result.clock
-        wait = clock.seconds_until(due_at) if due_at and not self._stopping else float("inf")
+        due_at = result.next_due_at
+        wait = result.clock.seconds_until(due_at) if due_at and not self._stopping else float("inf")
         if result.left_work or wait <= 0:
             # Due since before the cycle, and yet not claimed: no room, or another worker has it.
             stuck = result.left_work and not result.progressed
@@ -156,7 +160,7 @@ class Dispatcher:
         if self._held or (wait <= POLL and not self._stopping):
             return min(wait, POLL)
         if due_at:
-            wakeups.arm(wakeups.DELIVER, due_at, clock.at(time.monotonic()))
+            wakeups.arm(wakeups.DELIVER, due_at, result.clock.at(time.monotonic()))
         if time.monotonic() > self._last_sent + IDLE_CONNECTIONS:
             self._client.close()
         return None

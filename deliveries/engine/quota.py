@@ -12,10 +12,8 @@ from webhooks import operational, signals, sql
 from webhooks.models import Usage
 from webhooks.models.organization import daily_quota
 
-CHARGE = (
-    sql.adding(Usage, ["day", "organization_id"], ["deliveries"])
-    + " RETURNING organization_id, deliveries, announced"
-)
+ADD = sql.adding(Usage, ["day", "organization_id"], ["deliveries"])
+CHARGE = f"{ADD} RETURNING organization_id, deliveries, announced"
 
 
 class Charged(NamedTuple):
@@ -25,7 +23,10 @@ class Charged(NamedTuple):
 
 
 def charge(
-    chosen: Sequence[tuple[Waiting, Target]], now: datetime, reports: list[operational.Report]
+    chosen: Sequence[tuple[Waiting, Target]],
+    now: datetime,
+    writes: sql.Writes,
+    reports: list[operational.Report],
 ) -> set[Waiting]:
     """Count the deliveries that are new, and return those that do not fit."""
     new = [(delivery, target) for delivery, target in chosen if not delivery.counted]
@@ -36,7 +37,12 @@ def charge(
         {"organization_id": id, "day": day, "deliveries": wanted[id], "announced": False}
         for id in sorted(wanted)
     ]
-    refused = set()
+    refused: set[Waiting] = set()
+    if all(quota is None for quota in quotas.values()):
+        writes.insert(
+            Usage, rows, ADD
+        )  # Nothing hangs on the totals, so they can go with the rest.
+        return refused
     for id, total, announced in sql.insert_returning(Charged, Usage, rows, CHARGE):
         quota = quotas[id]
         if quota is None or total < quota:

@@ -1,9 +1,9 @@
 """The threads that send.
 
-Python runs one thread at a time, so many that are ready to run only get in each other's way.
-A few hold a turn to run; one that must wait for its receiver passes the turn on. Prompt receivers
-are thus served by a handful of threads, slow ones by as many as they need, and the length of the
-queue shows whether this process has CPU to spare.
+Python runs one thread at a time, so several that are ready to run only get in each other's way.
+One holds the turn to run, and passes it on when it must wait for its receiver. Prompt receivers
+are thus served by a single thread, slow ones by as many as they need, and the length of the queue
+shows whether this process has CPU to spare.
 """
 
 import threading
@@ -15,7 +15,6 @@ from deliveries.engine.attempting import attempt
 from deliveries.engine.jobs import Job, Outcome, Unsent
 from deliveries.outbound import Client
 
-TURNS = 4
 IDLE_SECONDS = 60
 
 
@@ -25,7 +24,8 @@ class Senders:
         self._lock = threading.Lock()
         self._queue: deque[Job] = deque()
         self._idle: list[SimpleQueue[Job]] = []
-        self._turns_taken = 0
+        #: The inbox of the thread that has the turn.
+        self._turn: SimpleQueue[Job] | None = None
         self.drained = threading.Event()
         self.drained.set()
 
@@ -47,20 +47,18 @@ class Senders:
                 self._on_outcome(Outcome(self._next(), Unsent.HANDED_BACK))
 
     def _hand_out(self) -> None:
-        while self._queue and self._turns_taken < TURNS:
-            if self._idle:
-                inbox = self._idle.pop()
-            else:
-                inbox = SimpleQueue()
-                thread = threading.Thread(
-                    target=self._serve, args=[inbox], name="sender", daemon=True
-                )
-                try:
-                    thread.start()
-                except RuntimeError:  # The system allows no more threads: those we have will do.
-                    return
-            self._turns_taken += 1
-            inbox.put(self._next())
+        if self._queue and self._turn is None:
+            self._turn = self._idle.pop() if self._idle else self._new_thread()
+            if self._turn is not None:
+                self._turn.put(self._next())
+
+    def _new_thread(self) -> SimpleQueue[Job] | None:
+        inbox: SimpleQueue[Job] = SimpleQueue()
+        try:
+            threading.Thread(target=self._serve, args=[inbox], name="sender", daemon=True).start()
+        except RuntimeError:  # The system allows no more threads: those we have will do.
+            return None
+        return inbox
 
     def _next(self) -> Job:
         job = self._queue.popleft()
@@ -69,27 +67,25 @@ class Senders:
         return job
 
     def _serve(self, inbox: SimpleQueue[Job]) -> None:
-        has_turn = False
-
-        def pass_turn() -> None:
-            nonlocal has_turn
-            with self._lock:
-                has_turn = False
-                self._turns_taken -= 1
-                self._hand_out()
-
         job = self._await_job(inbox)
         while job:
-            has_turn = True
-            self._on_outcome(attempt(job, self._client, pass_turn))
-            with self._lock:
-                self._turns_taken -= has_turn
-                if self._queue and self._turns_taken < TURNS:
-                    self._turns_taken += 1
-                    job = self._next()
-                    continue
-                self._idle.append(inbox)
-            job = self._await_job(inbox)
+            self._on_outcome(attempt(job, self._client, self._pass_turn))
+            job = self._go_on(inbox) or self._await_job(inbox)
+
+    def _pass_turn(self) -> None:
+        with self._lock:
+            self._turn = None
+            self._hand_out()
+
+    def _go_on(self, inbox: SimpleQueue[Job]) -> Job | None:
+        """The next job, if this thread has the turn or can take it. Otherwise it is now idle."""
+        with self._lock:
+            if self._turn is None or self._turn is inbox:
+                self._turn = inbox if self._queue else None
+                if self._queue:
+                    return self._next()
+            self._idle.append(inbox)
+            return None
 
     def _await_job(self, inbox: SimpleQueue[Job]) -> Job | None:
         try:

@@ -13,11 +13,14 @@ from deliveries.outbound.exchange import current
 from deliveries.outbound.reading import Response
 
 CHUNK = 16 * 1024
+# A receiver that has not been prompt this many times in a row gets the chance only now and then.
+MISSES_FORGIVEN, CHANCE_EVERY = 2, 16
 
 
 class Connection(HTTPConnection):
     response_class = Response
     _unsent: list[bytes] | None = None
+    _misses = 0
 
     def _new_conn(self) -> socket.socket:
         exchange = current.get()
@@ -48,14 +51,22 @@ class Connection(HTTPConnection):
         else:
             parts = [b"".join(parts)]  # A large body is not worth a second copy.
         try:
-            for part in map(memoryview, parts):
-                for start in range(0, len(part), CHUNK):
-                    exchange.hold_to_deadline(self.sock)
-                    self.sock.sendall(part[start : start + CHUNK])
+            for part in parts:
+                done = 0
+                while done < len(part):
+                    done += exchange.transfer(self.sock, self.sock.send, part[done : done + CHUNK])
         except TimeoutError:
             raise
         except OSError:
             pass  # A server may answer and close before it has read everything.
+
+    def getresponse(self) -> Any:
+        exchange = current.get()
+        if self._misses > MISSES_FORGIVEN and self._misses % CHANCE_EVERY:
+            exchange.will_wait()
+        response = super().getresponse()
+        self._misses = 0 if exchange.on_wait else self._misses + 1
+        return response
 
     def send(self, data: Any) -> None:
         if self._unsent is None:

@@ -5,9 +5,12 @@ import time
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any
 
 # Setting a socket's timeout is a system call, so it is left alone while this close to the truth.
 SLACK = 0.05
+#: How long a read or write may take before it counts as waiting.
+MOMENT = 0.001
 
 
 class Failure(Exception):
@@ -36,8 +39,20 @@ class Exchange:
     def hold_to_deadline(self, sock: socket.socket) -> None:
         """Socket timeouts apply to each read or write; this makes them add up to one."""
         remaining, timeout = self.remaining(), sock.gettimeout()
-        if timeout is None or abs(timeout - remaining) > SLACK:
+        if timeout is None or not remaining <= timeout <= remaining + SLACK:
             sock.settimeout(remaining)
+
+    def transfer(self, sock: socket.socket, call: Callable[[Any], int], buffer: Any) -> int:
+        """One read or write. Readiness cannot say if it will wait: a TLS record may be partial."""
+        if self.on_wait:
+            if sock.gettimeout() != MOMENT:
+                sock.settimeout(MOMENT)
+            try:
+                return call(buffer)
+            except TimeoutError:
+                self.will_wait()
+        self.hold_to_deadline(sock)
+        return call(buffer)
 
     def will_wait(self) -> None:
         callback, self.on_wait = self.on_wait, None

@@ -2,7 +2,6 @@
 
 import http.client
 import io
-import select
 import socket
 from types import SimpleNamespace
 from typing import Any
@@ -11,7 +10,6 @@ from deliveries.outbound.exchange import current
 
 MAX_BYTES = 512 * 1024
 MAX_LINE = 64 * 1024
-PROMPT_MS = 1
 PROMPT_READS = 3
 KEPT_HEADERS = frozenset(
     {
@@ -45,21 +43,15 @@ class BoundedReader(io.RawIOBase):
         if exchange.bytes_read > MAX_BYTES:
             raise http.client.HTTPException("its headers are too long")
         self._reads += 1
-        if exchange.on_wait and (self._reads > PROMPT_READS or not self._is_prompt()):
+        if self._reads > PROMPT_READS:
             exchange.will_wait()
-        exchange.hold_to_deadline(self._sock)
-        count = self._file.readinto(buffer) or 0
+        count = exchange.transfer(self._sock, self._sock.recv_into, buffer)
         exchange.bytes_read += count
         return count
 
     def close(self) -> None:
         self._file.close()
         super().close()
-
-    def _is_prompt(self) -> bool:
-        poller = select.poll()
-        poller.register(self._sock, select.POLLIN)
-        return bool(poller.poll(PROMPT_MS))
 
 
 class Response(http.client.HTTPResponse):

@@ -1,5 +1,6 @@
 """The client's guard, TLS and URLs. The resolver is fake, and only ever answers with loopback."""
 
+import os
 import socket
 import ssl
 import threading
@@ -205,3 +206,21 @@ def test_a_proxy_in_the_environment_is_ignored(serve, monkeypatch):
     monkeypatch.setenv("HTTP_PROXY", proxy.url)
     send(server.url)
     assert (proxy.connections, server.connections) == (0, 1)
+
+
+def test_half_a_tls_record_counts_as_waiting(serve, authority):
+    """The socket is readable and yet the read blocks, so other senders must be let run."""
+    client, waited = Client(), threading.Event()
+
+    def behave(peer):
+        peer.read()
+        peer.send(OK)
+        peer.read()
+        os.write(peer.link.fileno(), b"\x17\x03\x03\x00\x40half")
+        waited.wait(30)
+
+    server = serve(behave, tls=tls_context(authority.issue_cert("127.0.0.1")))
+    assert send(server.url, client).status_code == 200
+    reply = client.send(Request(destinations.parse(server.url), {}, b"{}", 5), waited.set)
+    assert waited.is_set()
+    assert reply.error != "timeout"

@@ -2,7 +2,6 @@
 
 import pytest
 from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from deliveries.models import Delivery
 from tests.support.engine import answered, claim
@@ -12,9 +11,15 @@ pytestmark = pytest.mark.postgresql
 
 
 def counted(work):
-    with CaptureQueriesContext(connection) as queries:
+    queries = []
+
+    def note(execute, query, *arguments):
+        queries.append(query)
+        return execute(query, *arguments)
+
+    with connection.execute_wrapper(note):
         result = work()
-    return result, sum("SAVEPOINT" not in query["sql"] for query in queries)
+    return result, sum("SAVEPOINT" not in query for query in queries)
 
 
 def add_endpoints(api, count):
@@ -37,7 +42,7 @@ def test_a_cycle_that_records_and_claims_takes_a_fixed_number_of_queries(api, en
     outcomes = [answered(job) for job in claim()]
     jobs, queries = counted(lambda: claim(outcomes))
     assert len(jobs) >= len(outcomes) >= endpoints
-    assert queries == 13
+    assert queries == 12
 
 
 def test_a_cycle_with_nothing_to_do_takes_four_queries(api):

@@ -22,6 +22,7 @@ class Server(BaseApplication):
         from webhooks_project.wsgi import application
 
         get_resolver().url_patterns  # noqa: B018 - imported now, not by the first request
+        startup.spare_the_collector()
         return application
 
 

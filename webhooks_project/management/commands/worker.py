@@ -22,6 +22,7 @@ class Command(BaseCommand):
         resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
         # Celery's warning about root is for pickled messages; ours are JSON.
         warnings.filterwarnings("ignore", category=SecurityWarning)
+        startup.spare_the_collector()
         celery_app.start(
             [
                 "--quiet",
