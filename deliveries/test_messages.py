@@ -1,6 +1,8 @@
 """Sending a test message through a worker, and waiting for its result."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from django.core.exceptions import ValidationError
 
@@ -9,8 +11,9 @@ from deliveries.models.delivery import DeliveryQuerySet
 from webhooks import payloads
 from webhooks.drafts import Draft
 from webhooks.encryption import decrypt
-from webhooks.errors import Unavailable, quote, suggestion
-from webhooks.models import Endpoint, EventType
+from webhooks.errors import Conflict, TooFrequent, Unavailable, quote, suggestion
+from webhooks.models import Endpoint, EventType, Throttle
+from webhooks.models.profile import MAX_TIMEOUT
 from webhooks.publishing import publish_one
 
 PICKUP_SECONDS = 10
@@ -39,6 +42,20 @@ def send(endpoint: Endpoint, event_type: str | None = None) -> Attempt:
     if attempt is None:
         raise Unavailable("The worker could not send the test. Its delivery in the log says why.")
     return attempt
+
+
+@contextmanager
+def one_at_a_time(organization_id: str) -> Iterator[None]:
+    """For a customer's tests: each holds a thread of the web server until its receiver answers."""
+    turn = f"testing:{organization_id}"
+    try:
+        Throttle.objects.spend(turn, limit=1, seconds=MAX_TIMEOUT + PICKUP_SECONDS)
+    except TooFrequent:
+        raise Conflict("Another test is still under way. Try again once it ends.") from None
+    try:
+        yield
+    finally:
+        Throttle.objects.forget(turn)
 
 
 def _unclaimed(delivery: DeliveryQuerySet) -> bool:

@@ -1,5 +1,6 @@
 """The actions on an endpoint that involve its deliveries."""
 
+from contextlib import nullcontext
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -58,7 +59,9 @@ class EndpointActionsViewSet(ViewSet):
     @action(detail=True, methods=["post"])
     def test(self, request: Request, **kwargs: Any) -> Response:
         """Send a test message through a worker, and return how it went."""
-        attempt = test_messages.send(self.get_object(), **self.validated(TestSerializer))
+        endpoint, own = self.get_object(), self.own_organization
+        with test_messages.one_at_a_time(own) if own else nullcontext():
+            attempt = test_messages.send(endpoint, **self.validated(TestSerializer))
         return Response(AttemptSerializer(attempt, context={"view": self}).data)
 
     @extend_schema(request=ReplaySerializer, responses={202: ReplaySerializer})

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from deliveries.models import Delivery
+from tests.support.receivers import Gate
 from tests.support.waiting import wait_for
 
 PAYLOADS = [
@@ -150,3 +151,16 @@ def test_a_scheduled_event_survives_the_loss_of_every_process(new_stack, receive
         process.start()
     wait_for(Delivery.objects.filter(status="succeeded").exists)
     assert [arrival.id for arrival in hook.arrivals] == [event["id"]]
+
+
+def test_an_organizations_key_has_one_test_under_way_at_a_time(live, receiver):
+    hook, customer = receiver.hook(gate := Gate(), 200), live.as_customer()
+    path = f"endpoints/{live.endpoint(hook)['id']}/test"
+    with ThreadPoolExecutor(1) as pool:
+        slow = pool.submit(customer.post, path)
+        hook.wait()
+        refused, operators = customer.call("POST", path), live.call("POST", path)
+        gate.open()
+    assert (refused.status_code, operators.status_code) == (409, 200)
+    assert slow.result()["succeeded"]
+    assert customer.post(path)["succeeded"]

@@ -9,11 +9,11 @@ from django.test import Client
 from django.urls import reverse
 
 from tests.support.pages import everything_stored, named_routes, settle, text
-from tests.support.portal import logged_in, new_link
+from tests.support.portal import logged_in, new_link, token_of
 from webhooks_project.portal.models import Login
 
 ALL = named_routes("portal")
-DOORS = ("enter", "login", "logout")
+DOORS = ("enter", "logout")
 GUARDED = [route for route in ALL if route[0] not in DOORS]
 WITH_AN_ID = [route for route in GUARDED if route[1]]
 # A route that is not named here must refuse a read-only login.
@@ -66,7 +66,7 @@ def test_only_a_live_login_gets_in(api, owner, own, name, arguments):
     api.delete(f"portal-logins/{revoked.login_id}")
     Login.objects.filter(id=expired.login_id).update(expires_at=datetime.now(UTC))
     made_up.cookies["portal_login"] = "0" * 64
-    unopened.cookies["portal_login"] = new_link(owner)["url"].partition("#")[2]
+    unopened.cookies["portal_login"] = token_of(new_link(owner))
     admin.force_login(User.objects.create_superuser("operator"))
     with_key = Client(headers={"Authorization": f"Bearer {api.key}"})
     path, before = address(name, arguments, own), everything_stored()
@@ -124,12 +124,12 @@ def test_a_read_only_login_reads_and_changes_nothing(owner, own, name, arguments
 
 @each_of(ALL)
 def test_nothing_changes_on_get_or_without_the_csrf_token(owner, customer, own, name, arguments):
-    path, form = address(name, arguments, own), FORM | {"link": new_link(owner)["url"]}
+    path = address(name, arguments, own)
     forger = Client(enforce_csrf_checks=True)
     forger.cookies = customer.cookies
     before = everything_stored()
-    assert customer.get(path, form).status_code in (200, 302, 404)
-    refusal = forger.post(path, form)
+    assert customer.get(path, FORM).status_code in ((403,) if name == "enter" else (200, 302, 404))
+    refusal = forger.post(path, FORM)
     assert (refusal.status_code, "Nothing was changed" in text(refusal)) == (403, True)
     assert everything_stored() == before
 
@@ -148,6 +148,6 @@ def test_every_answer_has_the_policy_and_is_not_cached(customer, own, name, argu
 def test_a_login_opens_neither_the_admin_nor_the_api(api, owner, customer):
     assert customer.get("/admin/").headers["Location"].startswith("/admin/login/")
     assert customer.get("/api/v1/endpoints").status_code == 401
-    for token in (customer.cookies["portal_login"].value, new_link(owner)["url"].partition("#")[2]):
+    for token in (customer.cookies["portal_login"].value, token_of(new_link(owner))):
         api.with_key(token).refusal("GET", "endpoints", status=401)
     assert not User.objects.exists()

@@ -33,11 +33,9 @@ def ids(live, receiver):
 def tour(page, api, ids):
     """Shows each route's page and each page that answers a form, and yields its name."""
     page.goto(new_link(api)["url"])
-    yield "enter"
-    page.get_by_role("button", name="Continue").click()
     page.wait_for_url("**/portal/")
     for name, arguments in named_routes("portal"):
-        if name not in ("enter", "login", "logout"):
+        if name != "logout":
             path = reverse(f"portal:{name}", args=[ids[name.partition("_")[0]] for _ in arguments])
             page.goto(path + "nothing" * (name == "not_found"))
             if name == "endpoint_edit":

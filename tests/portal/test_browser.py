@@ -19,7 +19,6 @@ def test_a_new_customer_goes_from_the_link_to_a_verified_test_and_a_retried_fail
     hook = receiver.hook()
     with browser.open_page(stack.url) as page:
         page.goto(new_link(live)["url"])
-        page.get_by_role("button", name="Continue").click()
         page.get_by_role("link", name="Add endpoint").click()
         page.get_by_label("URL").fill(hook.url)
         page.get_by_label("All events").uncheck()
@@ -79,32 +78,16 @@ def test_what_was_missed_while_disabled_is_replayed_by_keyboard_alone(live, stac
             pytest.fail(f"Tab never reaches {name}.")
 
         page.goto(new_link(live)["url"])
-        for name in ("Continue", hook.url, "Enable", "Enable", "Replay", "Replay"):
+        for name in (hook.url, "Enable", "Enable", "Replay", "Replay"):
             press(name)
         expect(page.get_by_role("status")).to_contain_text("1 delivery queued")
     assert hook.wait()[0].id == event["id"]
 
 
-def test_a_scanner_that_runs_scripts_does_not_use_the_link_up_nor_send_its_token(live, stack):
-    link = new_link(live)
-    token, sent = link["url"].partition("#")[2], []
-    with browser.open_page(stack.url) as page:
-        page.on("request", lambda request: sent.append(request))
-        page.goto(link["url"], wait_until="networkidle")
-        assert live.get(f"portal-logins/{link['id']}")["opened_at"] is None
-        page.get_by_role("button", name="Continue").click()
-        expect(page.get_by_text("No endpoints yet")).to_be_visible()
-        assert not [each for each in sent if token in str(each.headers) + each.url.split("#")[0]]
-        page.go_back()
-        assert token not in page.url
-
-
-def test_without_scripts_the_link_is_pasted(live, stack):
+def test_it_works_without_scripts(live, stack):
     url = new_link(live)["url"]
     with browser.open_page(stack.url, java_script_enabled=False) as page:
         page.goto(url)
-        page.get_by_label("Your link").fill(url)
-        page.get_by_role("button", name="Continue").click()
         page.get_by_role("link", name="Add endpoint").click()
         page.get_by_label("URL").fill("http://127.0.0.1:1/")
         page.get_by_role("button", name="Save").click()

@@ -11,7 +11,7 @@ from django.test import Client
 
 from deliveries import retention
 from tests.support.pages import everything_stored, links, shown_secret, text
-from tests.support.portal import logged_in, new_link, open_link
+from tests.support.portal import logged_in, new_link, open_link, token_of
 from webhooks_project.portal.models import Login
 
 PRODUCT = "https://app.acme.test/settings/webhooks"
@@ -23,7 +23,7 @@ def seconds_left(login):
 
 def test_a_link_starts_a_login_with_a_lifetime_of_its_own(owner):
     link, browser = new_link(owner, user="ada"), Client()
-    assert link["url"].startswith("http://testserver/portal/enter/#")
+    assert link["url"].startswith("http://testserver/portal/enter/?token=")
     assert seconds_left(link) == pytest.approx(600, abs=30)
     assert open_link(link, browser).url == "/portal/"
     assert "Own Ltd" in text(browser.get("/portal/"))
@@ -35,14 +35,14 @@ def test_a_link_starts_a_login_with_a_lifetime_of_its_own(owner):
 def test_neither_the_token_nor_the_cookie_is_stored(owner):
     link = new_link(owner)
     cookie = open_link(link).cookies["portal_login"].value
-    assert link["url"].partition("#")[2] not in str(everything_stored())
+    assert token_of(link) not in str(everything_stored())
     assert cookie not in str(everything_stored())
 
 
 def test_behind_https_the_link_is_public_and_the_cookie_secure(owner, settings):
     settings.WEBHOOKS_PUBLIC_URL, settings.SESSION_COOKIE_SECURE = "https://hooks.acme.test/", True
     link = new_link(owner)
-    assert link["url"].startswith("https://hooks.acme.test/portal/enter/#")
+    assert link["url"].startswith("https://hooks.acme.test/portal/enter/?token=")
     cookie = open_link(link).cookies["portal_login"]
     attributes = [cookie[name] for name in ("secure", "httponly", "samesite", "path")]
     assert attributes == [True, True, "Lax", "/portal/"]
@@ -58,15 +58,21 @@ def test_a_link_works_once_but_does_not_lock_out_the_browser_that_opened_it(owne
     assert first.get("/portal/").status_code == 200
 
 
-def test_of_many_requests_at_once_one_gets_the_login(live, stack):
+def test_a_link_checker_and_a_prefetch_do_not_use_the_link_up(owner):
+    link = new_link(owner)
+    assert not Client().head(link["url"]).cookies
+    assert not Client().get(link["url"], headers={"Sec-Purpose": "prefetch"}).cookies
+    assert open_link(link).url == "/portal/"
+
+
+def test_of_many_requests_at_once_one_gets_the_login(live):
     barrier = Barrier(6)
 
     def visit(url):
         with requests.Session() as browser:
             browser.trust_env = False
-            form = {"csrfmiddlewaretoken": browser.get(url).cookies["csrftoken"], "link": url}
             barrier.wait()
-            return browser.post(f"{stack.url}/portal/login/", form).status_code
+            return browser.get(url).status_code
 
     with ThreadPoolExecutor(6) as pool:
         for _ in range(5):
@@ -89,7 +95,7 @@ def test_an_expired_a_revoked_and_a_cut_off_link_each_say_what_to_do(owner, sett
         (expired, "has expired"),
         (revoked, "was revoked"),
         (cut_off, "does not work"),
-        ({"url": "#\0é"}, "does not work"),
+        ({"url": "?token=\0é"}, "does not work"),
     ]:
         response = open_link(link)
         assert f"This link {cause}" in text(response)
@@ -129,8 +135,7 @@ def test_a_form_left_open_cannot_act_on_the_organization_of_a_later_link(api, ow
     browser = Client(enforce_csrf_checks=True)
 
     def enter(link):
-        token = browser.get("/portal/enter/").cookies["csrftoken"].value
-        browser.post("/portal/login/", {"link": link["url"], "csrfmiddlewaretoken": token})
+        open_link(link, browser)
         return browser.cookies["csrftoken"].value
 
     form = {"url": "https://own.test/", "csrfmiddlewaretoken": enter(new_link(owner))}

@@ -107,3 +107,10 @@ def test_the_production_settings_are_clean_and_work_behind_a_tls_proxy(new_stack
     headers = proxied | {"Origin": "https://hooks.product.test", "Cookie": f"csrftoken={token}"}
     login = stack.api.send("POST", "/admin/login/", form, headers)
     assert (login.status_code, "sessionid" in login.cookies) == (302, True)
+
+
+def test_prepared_statements_can_be_turned_off_for_a_pooler(tmp_path):
+    show = "from webhooks_project.settings import *; print(DATABASES['default']['OPTIONS'])"
+    url = "postgres://127.0.0.1/tenterhook?prepare_threshold=None"
+    shown = run(tmp_path, sys.executable, "-c", show, DATABASE_URL=url).stdout
+    assert "'prepare_threshold': None" in shown

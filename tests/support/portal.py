@@ -13,7 +13,11 @@ def new_link(api, **options):
 
 
 def open_link(link, client=None):
-    return (client or Client()).post("/portal/login/", {"link": link["url"].partition("#")[2]})
+    return (client or Client()).get("/portal/enter/", {"token": token_of(link)})
+
+
+def token_of(link):
+    return link["url"].partition("?token=")[2]
 
 
 def logged_in(api, **options):

@@ -2,13 +2,12 @@
 
 from typing import Any
 
+from deliveries import test_messages
 from deliveries.forms import actions
-from deliveries.test_messages import PICKUP_SECONDS
 from webhooks.encryption import WrongKey
-from webhooks.errors import Conflict, TooFrequent, Unavailable
+from webhooks.errors import Unavailable
 from webhooks.forms.actions import DeleteEndpoint, Disable, Enable, Rotate
 from webhooks.models import Throttle
-from webhooks.models.profile import MAX_TIMEOUT
 
 #: For an organization, over all its logins and endpoints.
 PER_MINUTE = {"test": 10, "replay": 3, "retry": 60}
@@ -22,18 +21,11 @@ def spend(action: Any) -> None:
 class SendTest(actions.SendTest):
     def perform(self) -> str:
         spend(self)
-        # A test holds one of the web server's threads until its receiver answers.
-        turn = f"portal-testing:{self.subject.organization_id}"
         try:
-            Throttle.objects.spend(turn, limit=1, seconds=MAX_TIMEOUT + PICKUP_SECONDS)
-        except TooFrequent:
-            raise Conflict("Another test is still under way. Try again once it ends.") from None
-        try:
-            return super().perform()
+            with test_messages.one_at_a_time(self.subject.organization_id):
+                return super().perform()
         except WrongKey:
             raise Unavailable("The test cannot be signed. Please tell support.") from None
-        finally:
-            Throttle.objects.forget(turn)
 
 
 class Replay(actions.Replay):

@@ -8,9 +8,8 @@ from webhooks_project.portal.models import Login
 
 
 def entry_url(request: HttpRequest, login: Login) -> str:
-    """The token is in the fragment, which reaches no server, access log or Referer header."""
     path, public = reverse("portal:enter"), conf().public_url.rstrip("/")
-    return f"{public + path if public else request.build_absolute_uri(path)}#{login.token}"
+    return f"{public + path if public else request.build_absolute_uri(path)}?token={login.token}"
 
 
 class PortalLinks:

@@ -18,7 +18,6 @@ def _acting(prefix: str, kind: str, action: type[Action]) -> URLPattern:
 app_name = "portal"
 urlpatterns = [
     path("enter/", public(entry.enter), name="enter"),
-    path("login/", public(entry.log_in, WRITE), name="login"),
     path("logout/", public(entry.log_out, WRITE), name="logout"),
     path("", reads(endpoints.listing), name="endpoint_list"),
     path("endpoints/add/", writes(endpoints.add), name="endpoint_add"),

@@ -12,16 +12,12 @@ from webhooks_project.portal.models import Login
 
 
 def enter(request: HttpRequest) -> HttpResponse:
-    """Changes nothing, so a mail scanner or a link preview cannot use the link up."""
-    return responses.page(request, "enter", "Open your webhook settings")
-
-
-def log_in(request: HttpRequest) -> HttpResponse:
-    if request.method != "POST":
-        return redirect("portal:endpoint_list")
-    # Without scripts, the whole link is pasted.
-    token = request.POST.get("link", "").strip().rpartition("#")[2]
-    login, previous = Login.objects.of_link(token), current_login(request)
+    # A link checker, or a browser that guesses at the next click, must not use the link up.
+    if request.method == "HEAD":
+        return HttpResponse()
+    if "prefetch" in request.headers.get("Sec-Purpose", ""):
+        return HttpResponse(status=503)  # The browser then drops its guess, and asks again.
+    login, previous = Login.objects.of_link(request.GET.get("token", "")), current_login(request)
     home = redirect("portal:endpoint_list")
     if login and login == previous and login.status == Login.Status.ACTIVE:
         return home

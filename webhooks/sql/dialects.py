@@ -1,0 +1,63 @@
+"""Queries and values in the forms that each database takes and gives."""
+
+import json
+import re
+from collections.abc import Callable, Sequence
+from datetime import UTC, date, datetime
+from functools import cache, lru_cache
+from typing import Any, get_args, get_type_hints
+from uuid import UUID
+
+import msgspec
+from django.db import connection
+
+Row = dict[str, Any]  # column name to value
+
+ROW_LOCK = re.compile(r"FOR (NO KEY )?UPDATE( SKIP LOCKED)?")
+SQLITE_READERS: dict[type, Callable[[Any], Any]] = {
+    bool: bool,
+    UUID: UUID,
+    datetime: lambda value: datetime.fromisoformat(str(value)).replace(tzinfo=UTC),
+}
+
+
+def is_postgresql() -> bool:
+    return connection.vendor == "postgresql"
+
+
+def as_json(rows: Sequence[Any]) -> str:
+    return msgspec.json.encode(rows).decode()
+
+
+def for_postgresql(value: Any) -> Any:
+    if isinstance(value, list) and value and isinstance(value[0], UUID | int):
+        return f"{{{as_json(value)[1:-1]}}}"  # These need no escaping, so JSON is an array's text.
+    return value
+
+
+@lru_cache(maxsize=256)
+def sqlite_query(query: str) -> str:
+    return ROW_LOCK.sub("", query).replace(" IN %s", " IN (SELECT value FROM json_each(%s))")
+
+
+def sqlite_row(row: Row) -> Any:
+    return {name: for_sqlite(value) for name, value in row.items()}
+
+
+def for_sqlite(value: Any) -> Any:
+    """The forms in which Django stores these types there."""
+    if isinstance(value, datetime):
+        return str(value.astimezone(UTC).replace(tzinfo=None))
+    if isinstance(value, UUID):
+        return value.hex
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, list):
+        return json.dumps([for_sqlite(item) for item in value])
+    return value
+
+
+@cache
+def sqlite_readers(shape: type) -> list[Callable[[Any], Any] | None]:
+    kinds = ((get_args(hint) or (hint,))[0] for hint in get_type_hints(shape).values())
+    return [SQLITE_READERS.get(kind) for kind in kinds]

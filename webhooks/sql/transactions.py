@@ -1,0 +1,26 @@
+"""Background work that several processes may start at once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import transaction
+
+from webhooks.conf import conf
+from webhooks.sql.dialects import is_postgresql
+from webhooks.sql.queries import execute
+
+
+@contextmanager
+def brief_transaction() -> Iterator[None]:
+    """For work whose locks others need: the server ends it if this process freezes."""
+    with transaction.atomic():
+        if is_postgresql():
+            query = "SELECT set_config('idle_in_transaction_session_timeout', %s, true)"
+            execute(query, [str(int(max(2, conf().lease_seconds) * 1000))])
+        yield
+
+
+def take_turn(name: str) -> bool:
+    """Whether this transaction is the only one at the named job. It never waits."""
+    query = "SELECT pg_try_advisory_xact_lock(hashtextextended(%s, 0))"
+    return not is_postgresql() or execute(query, [f"tenterhook:{name}"])[0][0]
