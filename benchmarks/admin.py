@@ -43,14 +43,13 @@ SAMPLE = """
 def admin(rig):
     figures = {}
     for size in SIZES:
-        with rig.stack() as stack, log_in(stack) as session:
-            large.fill(rig, stack, size)
+        with large.stack(rig, size) as stack, log_in(stack) as session:
             [sample] = query(stack, SAMPLE)
             values = dict(zip(("delivery", "endpoint", "organization", "key"), sample, strict=True))
             values["days_ago"] = f"{datetime.now(UTC) - timedelta(days=3):%Y-%m-%dT%H:%M}"
             for name, path in PAGES.items():
                 url = stack.url + path.format(**values)
-                times = [milliseconds(session, url) for _ in range(15)]
+                times = [milliseconds(session, url) for _ in range(9)]
                 figures[label(name, size)] = statistics.median(times)
     return figures
 

@@ -1,5 +1,9 @@
 """A long history, written straight into the database: a week of 100 organizations' deliveries."""
 
+from contextlib import contextmanager
+
+import psycopg
+
 from benchmarks.rig import add_endpoints, query
 
 ORGANIZATIONS, ENDPOINTS_EACH = 100, 10
@@ -63,8 +67,24 @@ STATEMENTS = [
 ]
 
 
-def fill(rig, stack, finished, waiting=0):
-    """Add that many finished deliveries, one in 20 failed, and that many retries due in days."""
+@contextmanager
+def stack(rig, finished, waiting=0):
+    """With that many finished deliveries, one in 20 failed, and that many retries due in days."""
+    template = f"history_{finished}_{waiting}"
+    # Filling takes minutes, so each run gets a copy.
+    with psycopg.connect(rig.postgres.url, autocommit=True) as server:
+        if not server.execute("SELECT 1 FROM pg_database WHERE datname = %s", [template]).rowcount:
+            with rig.stack() as first:
+                _fill(rig, first, finished, waiting)
+                first.web.terminate()
+                name = first.database_url.rpartition("/")[2]
+                server.execute(f"CREATE DATABASE {template} TEMPLATE {name} STRATEGY FILE_COPY")
+    with rig.stack(template=f"{template} STRATEGY FILE_COPY") as copy:
+        query(copy, "ANALYZE")
+        yield copy
+
+
+def _fill(rig, stack, finished, waiting):
     url = f"{rig.nginx.http}/fast"
     clients = [add_endpoints(stack, url, ENDPOINTS_EACH) for _ in range(ORGANIZATIONS)]
     values = {
@@ -77,5 +97,4 @@ def fill(rig, stack, finished, waiting=0):
     counted = "SELECT count(finished), count(*) - count(finished) FROM deliveries_delivery"
     finished_only = "LATERAL (SELECT nullif(status, 'pending') AS finished) f"
     assert query(stack, f"{counted}, {finished_only}") == [(finished, waiting)]
-    query(stack, "VACUUM ANALYZE")
-    query(stack, "CHECKPOINT")
+    query(stack, "VACUUM")

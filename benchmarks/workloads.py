@@ -114,8 +114,7 @@ def scaling(rig):
 
 
 def history(rig):
-    with rig.stack() as stack:
-        large.fill(rig, stack, 1_000_000, waiting=1_000_000)
+    with large.stack(rig, 1_000_000, waiting=1_000_000) as stack:
         figures = {"busy, large": busy_rate(rig, stack)}
         workers = [stack.add_worker() for _ in range(CORES)]
         stack.await_ready(CORES)

@@ -10,9 +10,10 @@ from webhooks.conf import conf
 BATCH = 200
 #: Small bodies are bounded by the slots.
 SMALL = 32 * 1024
-#: Larger ones share this much memory. As much again is kept for organizations that use none.
-LARGE_BYTES = 24 * 1024 * 1024
-LARGE_BYTES_PER_CLAIM = 4 * 1024 * 1024
+#: Larger ones share this much memory, and an organization that uses none may dip into a reserve.
+LARGE_BYTES = 8 * 1024 * 1024
+RESERVED_BYTES = 40 * 1024 * 1024
+LARGE_BYTES_PER_CLAIM = 2 * 1024 * 1024
 
 # The share of a worker that may be in use for a request to be added to a lane that:
 IDLE = 1.0  # has none in flight,
@@ -47,7 +48,8 @@ class Room:
         return self.held / conf().worker_slots
 
     def has_memory_for(self, size: int, organization_id: str, share: float) -> bool:
-        budget = LARGE_BYTES * (share if organization_id in self.heavy else 2)
+        is_heavy = organization_id in self.heavy
+        budget = LARGE_BYTES * share if is_heavy else LARGE_BYTES + RESERVED_BYTES
         return size <= SMALL or self.held_bytes < budget
 
     def take(self, size: int, organization_id: str, share: float) -> bool:

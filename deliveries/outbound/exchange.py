@@ -10,7 +10,7 @@ from typing import Any
 # Setting a socket's timeout is a system call, so it is left alone while this close to the truth.
 SLACK = 0.05
 #: How long a read or write may take before it counts as waiting.
-MOMENT = 0.001
+MOMENT = 0.002
 
 
 class Failure(Exception):

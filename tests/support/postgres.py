@@ -77,10 +77,10 @@ class Postgres:
 
 
 @contextmanager
-def new_database(server_url):
+def new_database(server_url, template="template1"):
     name = f"test_tenterhook_{uuid.uuid4().hex[:12]}"
     with psycopg.connect(server_url, autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name}")
+        admin.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
     try:
         yield urlsplit(server_url)._replace(path=f"/{name}").geturl()
     finally:

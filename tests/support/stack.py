@@ -25,13 +25,14 @@ QUICK = {"WEBHOOKS_SWEEP_SECONDS": 1, "WEBHOOKS_LEASE_SECONDS": 5}
 class Stack:
     """On PostgreSQL if `server_url` or DATABASE_URL names a server, else on SQLite."""
 
-    def __init__(self, server_url=None, **settings):
+    def __init__(self, server_url=None, template="template1", **settings):
         self._cleanup = ExitStack()
         self.folder = Path(tempfile.mkdtemp(prefix="tenterhook-stack-"))
         self._cleanup.callback(shutil.rmtree, self.folder)
         server_url = os.environ.get("DATABASE_URL", "") if server_url is None else server_url
         if server_url.startswith("postgres"):
-            self.database_url = self._cleanup.enter_context(postgres.new_database(server_url))
+            database = postgres.new_database(server_url, template)
+            self.database_url = self._cleanup.enter_context(database)
         else:
             self.database_url = f"sqlite:///{self.folder}/stack.sqlite3"
         self.port, self.redis_port = free_port(), free_port()
