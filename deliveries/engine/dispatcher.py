@@ -168,10 +168,11 @@ class Dispatcher:
     def _wait(self, pause: float) -> None:
         self._news.wait(pause)
         # A cycle's cost is mostly fixed, so fewer and larger ones leave more CPU for sending.
+        started = time.monotonic()
         self._senders.drained.wait(POLL / 2)
         unfinished = len(self._held) - len(self._outcomes)
         if unfinished and self._outcomes:
-            self._nudged.wait(min(GATHER, unfinished / 10_000))
+            self._nudged.wait(started + min(GATHER, unfinished / 10_000) - time.monotonic())
 
     def _survive(self, error: Exception, failures: int) -> float | None:
         """Outcomes in hand are kept until the database takes them."""

@@ -7,7 +7,7 @@ from typing import Self
 from deliveries.engine.jobs import Job
 from webhooks.conf import conf
 
-BATCH = 200
+BATCH = 256
 #: Small bodies are bounded by the slots.
 SMALL = 32 * 1024
 #: Larger ones share this much memory, and an organization that uses none may dip into a reserve.

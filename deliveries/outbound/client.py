@@ -15,7 +15,7 @@ import urllib3
 from deliveries.models import Error
 from deliveries.outbound import dialing
 from deliveries.outbound.adapter import Adapter
-from deliveries.outbound.exchange import MOMENT, Exchange, Failure, current
+from deliveries.outbound.exchange import Exchange, Failure, current
 from webhooks import destinations
 from webhooks.conf import conf
 
@@ -55,13 +55,13 @@ class Client:
         try:
             _check(request.destination)
             try:
-                response = self._post(request)
+                response = self._post(request, exchange)
             except NETWORK_ERRORS as error:
                 if exchange.connected or exchange.bytes_read or _timed_out(error):
                     raise
                 # A kept-alive connection closed as it was reused: not the receiver's failure.
                 exchange.needs_new_connection = True
-                response = self._post(request)
+                response = self._post(request, exchange)
         except Failure as failure:
             return Reply(error=str(failure.error), detail=failure.detail)
         except NETWORK_ERRORS as error:
@@ -72,13 +72,12 @@ class Client:
     def close(self) -> None:
         self._adapter.close()
 
-    def _post(self, request: Request) -> urllib3.HTTPResponse:
+    def _post(self, request: Request, exchange: Exchange) -> urllib3.HTTPResponse:
         prepared = requests.PreparedRequest()
         prepared.method, prepared.url = "POST", request.destination.origin
         prepared.body = request.body
         prepared.headers = {**request.headers, "Content-Length": str(len(request.body))}  # type: ignore[assignment]
-        # The exchange sets the real timeout whenever a socket must wait.
-        response = self._adapter.send(prepared, stream=True, timeout=MOMENT)
+        response = self._adapter.send(prepared, stream=True, timeout=exchange.remaining())
         return cast(urllib3.HTTPResponse, response.raw)
 
 

@@ -29,7 +29,7 @@ class Connection(HTTPConnection):
         # The proxy is the operator's own choice, and is usually private.
         sock = dial(self._dns_host, self.port, exchange, guarded=not self.proxy)
         try:
-            exchange.hold_to_deadline(sock)
+            sock.settimeout(exchange.remaining())
         except TimeoutError:
             sock.close()
             raise
@@ -46,6 +46,7 @@ class Connection(HTTPConnection):
             self._unsent = None
         if self.sock is None:
             self.connect()
+        self._stop_blocking()
         if sum(map(len, parts)) > CHUNK:
             exchange.will_wait()
         else:
@@ -54,7 +55,7 @@ class Connection(HTTPConnection):
             for part in parts:
                 done = 0
                 while done < len(part):
-                    done += exchange.transfer(self.sock, self.sock.send, part[done : done + CHUNK])
+                    done += exchange.send(self.sock, part[done : done + CHUNK])
         except TimeoutError:
             raise
         except OSError:
@@ -63,7 +64,7 @@ class Connection(HTTPConnection):
     def getresponse(self) -> Any:
         exchange = current.get()
         if self._misses > MISSES_FORGIVEN and self._misses % CHANCE_EVERY:
-            exchange.will_wait()
+            exchange.moments = 0
         response = super().getresponse()
         self._misses = 0 if exchange.on_wait else self._misses + 1
         return response
@@ -73,6 +74,14 @@ class Connection(HTTPConnection):
             super().send(data)
         else:
             self._unsent.append(data)
+
+    def _stop_blocking(self) -> None:
+        """The exchange does the waiting. Each timeout that urllib3 set would cost a system call,
+        and with it a switch to another of hundreds of threads.
+        """
+        if isinstance(self.sock, socket.socket) and self.sock.gettimeout():
+            self.sock.setblocking(False)
+            vars(self.sock)["settimeout"] = lambda seconds: None
 
 
 class SecureConnection(Connection, HTTPSConnection):

@@ -11,6 +11,10 @@ from webhooks import addresses, destinations
 NOT_PUBLIC = "The host is not at a public address, nor inside WEBHOOKS_ALLOWED_NETWORKS."
 
 
+class Socket(socket.socket):
+    """Like a TLS socket and unlike a plain one, it lets its connection replace a method."""
+
+
 def dial(host: str, port: int, exchange: Exchange, *, guarded: bool) -> socket.socket:
     candidates = destinations.literal_addresses(host) or _resolve(host, exchange)
     if guarded:
@@ -55,7 +59,7 @@ def _resolve(host: str, exchange: Exchange) -> tuple[str, ...]:
 
 
 def _connect(address: str, port: int, timeout: float) -> socket.socket:
-    sock = socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET)
+    sock = Socket(socket.AF_INET6 if ":" in address else socket.AF_INET)
     try:
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         sock.settimeout(timeout)

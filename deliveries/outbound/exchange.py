@@ -1,16 +1,16 @@
 """What the layers under `requests` must know about the attempt that their thread is making."""
 
+import select
 import socket
+import ssl
 import time
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
-# Setting a socket's timeout is a system call, so it is left alone while this close to the truth.
-SLACK = 0.05
-#: How long a read or write may take before it counts as waiting.
-MOMENT = 0.002
+# A socket that is ready again this soon, this many times, does not count as waiting.
+MOMENT_MS, MOMENTS = 2, 3
 
 
 class Failure(Exception):
@@ -26,6 +26,7 @@ class Exchange:
     deadline: float
     #: Called once, when the thread is about to wait on the network for more than a moment.
     on_wait: Callable[[], None] | None
+    moments: int = MOMENTS
     needs_new_connection: bool = False
     connected: bool = False
     bytes_read: int = 0
@@ -36,28 +37,43 @@ class Exchange:
             raise TimeoutError
         return seconds
 
-    def hold_to_deadline(self, sock: socket.socket) -> None:
-        """Socket timeouts apply to each read or write; this makes them add up to one."""
-        remaining, timeout = self.remaining(), sock.gettimeout()
-        if timeout is None or not remaining <= timeout <= remaining + SLACK:
-            sock.settimeout(remaining)
+    def send(self, sock: socket.socket, data: bytes) -> int:
+        return self._transfer(sock, sock.send, data, select.POLLOUT)
 
-    def transfer(self, sock: socket.socket, call: Callable[[Any], int], buffer: Any) -> int:
-        """One read or write. Readiness cannot say if it will wait: a TLS record may be partial."""
-        if self.on_wait:
-            if sock.gettimeout() != MOMENT:
-                sock.settimeout(MOMENT)
-            try:
-                return call(buffer)
-            except TimeoutError:
-                self.will_wait()
-        self.hold_to_deadline(sock)
-        return call(buffer)
+    def receive(self, sock: socket.socket, buffer: Any) -> int:
+        count = self._transfer(sock, sock.recv_into, buffer, select.POLLIN)
+        self.bytes_read += count
+        return count
 
     def will_wait(self) -> None:
         callback, self.on_wait = self.on_wait, None
         if callback:
             callback()
+
+    def _transfer(
+        self, sock: socket.socket, call: Callable[[Any], int], buffer: Any, event: int
+    ) -> int:
+        """Socket timeouts apply to each read or write; here they add up to one."""
+        if sock.gettimeout():  # It blocks: a proxy's tunnel is being set up, or is TLS in TLS.
+            self.will_wait()
+            sock.settimeout(self.remaining())
+        while True:
+            try:
+                return call(buffer)
+            except BlockingIOError:
+                self._await(sock, event)
+            except ssl.SSLWantReadError:
+                self._await(sock, select.POLLIN)
+            except ssl.SSLWantWriteError:
+                self._await(sock, select.POLLOUT)
+
+    def _await(self, sock: socket.socket, event: int) -> None:
+        poller = select.poll()
+        poller.register(sock, event)
+        self.moments -= 1
+        if not (self.on_wait and self.moments >= 0 and poller.poll(MOMENT_MS)):
+            self.will_wait()
+            poller.poll(self.remaining() * 1000)
 
 
 current: ContextVar[Exchange] = ContextVar("exchange")

@@ -45,9 +45,7 @@ class BoundedReader(io.RawIOBase):
         self._reads += 1
         if self._reads > PROMPT_READS:
             exchange.will_wait()
-        count = exchange.transfer(self._sock, self._sock.recv_into, buffer)
-        exchange.bytes_read += count
-        return count
+        return exchange.receive(self._sock, buffer)
 
     def close(self) -> None:
         self._file.close()
