@@ -40,6 +40,22 @@ def _start_heartbeat(sender: Any, **kwargs: Any) -> None:
     wakeups.deliver()
 
 
+@signals.worker_ready.connect
+def _outlive_the_broker(sender: Any, **kwargs: Any) -> None:
+    """Celery 5.7 ends a worker that holds a countdown when Redis goes away.
+
+    It tries to put the message back through a connection that it has already taken apart. The
+    sweep replaces the message, so the worker need only go on to reconnect.
+    """
+    clean_up = sender.on_connection_error_after_connected
+
+    def clean_up_and_go_on(error: Exception) -> None:
+        with suppress(AttributeError):
+            clean_up(error)
+
+    sender.on_connection_error_after_connected = clean_up_and_go_on
+
+
 @signals.worker_shutting_down.connect
 def _stop_claiming(**kwargs: Any) -> None:
     if running := dispatcher.if_started():

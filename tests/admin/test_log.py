@@ -4,12 +4,11 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.contrib.admin.models import LogEntry
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from deliveries.admin import export
 from deliveries.models import Delivery
 from tests.support.pages import links, settle, text
+from tests.support.queries import noted_queries
 from webhooks.forms import finders
 from webhooks.models import Event
 
@@ -109,9 +108,8 @@ def test_no_page_counts_the_log_or_asks_more_as_it_grows(api, operator, to):
         found = {}
         for address in ["/admin/", *map(to, kinds), *(to(*each) for each in details)]:
             operator.get(address)  # Folds the counts that wait.
-            with CaptureQueriesContext(connection) as captured:
+            with noted_queries() as found[address]:
                 assert operator.get(address).status_code == 200
-            found[address] = [query["sql"] for query in captured]
         return found
 
     endpoint, delivery = grow()

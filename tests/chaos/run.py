@@ -141,7 +141,7 @@ class Run:
             yield f"Publishing answered {statuses}"
         for process in self.stack.processes:
             if not process.running:
-                yield f"{process.log.stem} ended by itself: {process.output[-1500:]}"
+                yield f"{process.log.stem} ended by itself: {process.output[-6000:]}"
 
     def _query(self, query, params=None):
         with psycopg.connect(self.stack.database_url) as connection:

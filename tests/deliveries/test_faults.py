@@ -12,7 +12,7 @@ from standardwebhooks import Webhook
 
 from deliveries.models import Attempt, Delivery, Lease
 from tests.support.configuration import ADMIN_PASSWORD
-from tests.support.processes import ROOT, free_port
+from tests.support.processes import ROOT, free_port, listens
 from tests.support.raw_servers import OK, RawServer, always, tls_context
 from tests.support.receivers import Gate
 from tests.support.waiting import wait_for
@@ -109,6 +109,20 @@ def test_without_redis_or_beat_events_are_accepted_and_still_sent(new_stack, rec
     stack.redis.popen.wait()
     stack.redis.start()
     wait_for(lambda: stack.readiness()["ok"], 60)
+
+
+def test_a_worker_that_holds_a_countdown_outlives_redis(new_stack, receiver):
+    stack, hook = new_stack(WEBHOOKS_SWEEP_SECONDS=60).up(beat=False), receiver.hook(500, 200)
+    broker = redis.Redis("127.0.0.1", stack.redis_port)
+    stack.api.endpoint(hook, retry_schedule=[100])
+    stack.api.publish()
+    wait_for(lambda: any(b'"eta": "' in message for message in broker.hvals("unacked")))
+    stack.redis.kill()
+    wait_for(lambda: "Connection to broker lost" in stack.workers[0].output)
+    stack.redis.start()
+    wait_for(lambda: listens(stack.redis_port))
+    wait_for(lambda: any(client["cmd"] == "brpop" for client in broker.client_list()))
+    assert stack.workers[0].running
 
 
 def test_redis_does_not_grow_with_the_backlog(new_stack, receiver):

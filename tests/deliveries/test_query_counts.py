@@ -1,23 +1,17 @@
 """The hot paths take a fixed number of round trips, however much they carry."""
 
 import pytest
-from django.db import connection
 
 from deliveries.models import Delivery
 from tests.support.engine import answered, claim
+from tests.support.queries import noted_queries
 
 # SQLite runs in the process, so it gets a query per lane where PostgreSQL gets one for all.
 pytestmark = pytest.mark.postgresql
 
 
 def counted(work):
-    queries = []
-
-    def note(execute, query, *arguments):
-        queries.append(query)
-        return execute(query, *arguments)
-
-    with connection.execute_wrapper(note):
+    with noted_queries() as queries:
         result = work()
     return result, sum("SAVEPOINT" not in query for query in queries)
 

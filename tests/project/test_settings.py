@@ -111,6 +111,6 @@ def test_the_production_settings_are_clean_and_work_behind_a_tls_proxy(new_stack
 
 def test_prepared_statements_can_be_turned_off_for_a_pooler(tmp_path):
     show = "from webhooks_project.settings import *; print(DATABASES['default']['OPTIONS'])"
-    url = "postgres://127.0.0.1/tenterhook?prepare_threshold=None"
-    shown = run(tmp_path, sys.executable, "-c", show, DATABASE_URL=url).stdout
+    settings = {"DATABASE_URL": "postgres://127.0.0.1/tenterhook", "DATABASE_NO_PREPARE": "true"}
+    shown = run(tmp_path, sys.executable, "-c", show, **settings).stdout
     assert "'prepare_threshold': None" in shown

@@ -35,7 +35,7 @@ def execute(query: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
         if cursor.db.vendor != "postgresql":
             cursor.execute(sqlite_query(query), [for_sqlite(value) for value in params])
-            return cursor.fetchall()
+            return list(cursor.fetchall())
         # Django's own cursor quotes parameters and reads times in Python, and never prepares.
         cursor.cursor = inner = psycopg.Cursor(cursor.db.connection)
         inner.format = psycopg.pq.Format.BINARY

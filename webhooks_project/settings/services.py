@@ -33,7 +33,8 @@ else:
         "keepalives_interval": 5,
         "keepalives_count": 3,
         "tcp_user_timeout": 30_000,
-        "prepare_threshold": 1,  # It applies to `webhooks.sql` alone, not to the ORM.
+        # It applies to `webhooks.sql` alone, not to the ORM.
+        "prepare_threshold": None if env.flag("DATABASE_NO_PREPARE") else 1,
     }
 _database["OPTIONS"] = _options | _database.get("OPTIONS", {})
 DATABASES = {"default": {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, **_database}}
