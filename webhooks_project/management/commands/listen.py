@@ -28,7 +28,9 @@ class Command(BaseCommand):
             receiver = Receiver(host, port, self.show)
         except OSError as error:
             raise CommandError(startup.cannot_listen(host, port, error)) from None
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        # Started in a script's background, it would otherwise inherit an ignored SIGINT.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.default_int_handler)
         with receiver, suppress(KeyboardInterrupt):
             self.console.print(Text(f"Listening on http://{host}:{port}/"))
             receiver.serve_forever()
