@@ -37,12 +37,11 @@ def charge(
         {"organization_id": id, "day": day, "deliveries": wanted[id], "announced": False}
         for id in sorted(wanted)
     ]
-    refused: set[Waiting] = set()
     if all(quota is None for quota in quotas.values()):
-        writes.insert(
-            Usage, rows, ADD
-        )  # Nothing hangs on the totals, so they can go with the rest.
-        return refused
+        # Nothing hangs on the totals, so they can go with the rest.
+        writes.insert(Usage, rows, ADD)
+        return set()
+    refused = set()
     for id, total, announced in sql.insert_returning(Charged, Usage, rows, CHARGE):
         quota = quotas[id]
         if quota is None or total < quota:
