@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test lint chaos bench openapi
+.PHONY: run test lint chaos bench profile openapi
 
 run: .venv/has-package
 	exec $(BIN)/tenterhook up --demo $(ARGS)
@@ -21,6 +21,9 @@ chaos: .venv/has-test
 
 bench: .venv/has-test .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+profile: .venv/has-test .venv/has-bench
+	$(BIN)/python -m benchmarks.profiling $(ARGS)
 
 openapi: .venv/has-package
 	$(BIN)/tenterhook spectacular --validate --fail-on-warn --file docs/openapi.yaml

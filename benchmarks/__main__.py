@@ -1,15 +1,12 @@
 import argparse
 import operator
-import shutil
 import statistics
 import sys
 from collections import defaultdict
 
 from benchmarks import admin
-from benchmarks.nginx import ECHO_MODULE, Nginx, find_nginx
 from benchmarks.rig import CORES, Rig
 from benchmarks.workloads import WORKLOADS
-from tests.support import postgres
 
 # A figure, how it is set against another, and the bounds within which the result is on target.
 AT_LEAST, AT_MOST = operator.ge, operator.le
@@ -43,15 +40,13 @@ parser.add_argument("--runs", type=int, default=3)
 options = parser.parse_args()
 if unknown := set(options.workloads) - set(WORKLOADS):
     parser.error(f"there is no workload {unknown.pop()!r}")
-if not (postgres.binaries() and find_nginx() and ECHO_MODULE.exists() and shutil.which("wrk")):
-    sys.exit("This needs Debian's postgresql, nginx-light and wrk packages.")
 
 runs = defaultdict(list)
-with postgres.Postgres() as server, Nginx() as nginx:
+with Rig.started() as rig:
     # A round of every workload at a time, so that a slow spell of the machine falls on all alike.
     for _ in range(options.runs):
         for name in options.workloads or WORKLOADS:
-            for label, figure in WORKLOADS[name](Rig(server, nginx)).items():
+            for label, figure in WORKLOADS[name](rig).items():
                 runs[label].append(figure)
                 print(f"{label}: {figure:,.1f}", file=sys.stderr, flush=True)
 

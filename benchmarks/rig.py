@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import statistics
 import subprocess
 import sys
@@ -11,8 +12,8 @@ from dataclasses import dataclass
 
 import psycopg
 
-from benchmarks.nginx import Nginx
-from tests.support.postgres import Postgres
+from benchmarks.nginx import ECHO_MODULE, Nginx, find_nginx
+from tests.support.postgres import Postgres, binaries
 from tests.support.processes import ROOT
 from tests.support.receivers import Receiver
 from tests.support.stack import Stack
@@ -33,6 +34,14 @@ CLONE = """
 class Rig:
     postgres: Postgres
     nginx: Nginx
+
+    @classmethod
+    @contextmanager
+    def started(cls, *postgres_settings):
+        if not (binaries() and find_nginx() and ECHO_MODULE.exists() and shutil.which("wrk")):
+            sys.exit("This needs Debian's postgresql, nginx-light and wrk packages.")
+        with Postgres(*postgres_settings) as server, Nginx() as nginx:
+            yield cls(server, nginx)
 
     @contextmanager
     def stack(self, *, sqlite=False, **settings):

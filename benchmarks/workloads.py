@@ -1,10 +1,7 @@
 """Each workload runs once, and returns its figures by name."""
 
 import time
-from contextlib import suppress
-from pathlib import Path
 
-import psutil
 import redis
 
 from benchmarks import large, others
@@ -19,8 +16,7 @@ from benchmarks.rig import (
     requests_per_second,
     timed_hook,
 )
-
-MB = 1e6
+from benchmarks.usage import MB, cpu_seconds, peak_mb
 
 
 def busy_rate(rig, stack, url=None, events=3000):
@@ -143,7 +139,7 @@ def memory(rig):
             worker = stack.add_worker()
             rig.nginx.rate_of(10 * events)
             figures |= {
-                f"worker MB, {name}": peak_memory(worker) / MB,
+                f"worker MB, {name}": peak_mb(worker),
                 f"Redis MB, {name}": used / MB,
             }
     return figures
@@ -158,21 +154,6 @@ def sqlite(rig):
     with rig.stack(sqlite=True) as stack, timed_hook() as hook:
         figures["SQLite p50"], figures["SQLite p99"] = quiet_latency(stack, hook)[1]
     return figures
-
-
-def cpu_seconds(parents):
-    processes = [psutil.Process(parent.pid) for parent in parents]
-    children = [child for process in processes for child in process.children()]
-    seconds = 0
-    for process in processes + children:
-        with suppress(psutil.NoSuchProcess):
-            seconds += sum(process.cpu_times()[:4])
-    return seconds
-
-
-def peak_memory(process):
-    status = Path(f"/proc/{process.pid}/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) * 1024
 
 
 WORKLOADS = {

@@ -1,0 +1,69 @@
+"""CPU time: by process from the kernel's clocks, and within a worker by py-spy."""
+
+import signal
+import sys
+from collections import Counter
+from pathlib import Path
+
+from benchmarks.profiling.loads import BACKLOGS, draining
+from benchmarks.rig import query
+from benchmarks.usage import cpu_seconds
+from benchmarks.workloads import publish_rate
+from tests.support.waiting import wait_for
+
+PY_SPY = Path(sys.executable).with_name("py-spy")
+# A sample counts toward the first part that has a frame on its stack.
+PARTS = {
+    "HTTP: requests, urllib3 and sockets": "outbound/client.py",
+    "rendering and signing": "deliveries/rendering.py",
+    "the rest of an attempt": "engine/attempting.py",
+    "handing claims to threads": "engine/senders.py",
+    "log lines": "engine/logs.py",
+    "queries: encoding, psycopg, decoding": "webhooks/sql/",
+    "the rest of a cycle": "engine/dispatcher.py",
+    "Celery, the sweep and the rest": "",
+}
+
+
+def by_process(rig):
+    """µs of CPU for each delivery sent, and for each event published."""
+    for name in BACKLOGS:
+        with rig.stack() as stack:
+            with draining(rig, stack, name) as count:
+                groups = {"workers": stack.workers, "PostgreSQL": [rig.postgres.process]}
+                show = _meter(groups | {"nginx": [rig.nginx.process]})
+            show(count)
+    for name, batch in {"POST events": None, "events/batch": 500}.items():
+        with rig.stack() as stack:
+            show = _meter({"web": [stack.web], "PostgreSQL": [rig.postgres.process]})
+            print(f"{name}: {publish_rate(rig, stack, batch):,.0f} events a second")
+            show(query(stack, "SELECT count(*) FROM webhooks_event")[0][0])
+
+
+def within_a_worker(rig):
+    """Shares of the time in which a thread holds the interpreter."""
+    for name in BACKLOGS:
+        with rig.stack() as stack:
+            output = stack.folder / "stacks"
+            with draining(rig, stack, name):
+                options = ["--gil", "--nonblocking", "--rate", 200, "--format", "raw"]
+                command = [PY_SPY, "record", *options, "--full-filenames", "--output", output]
+                spy = stack.spawn("py-spy", [*command, "--pid", stack.workers[0].pid])
+                wait_for(lambda: "Sampling" in spy.output, what="py-spy")  # noqa: B023
+            spy.terminate(signal.SIGINT)
+            samples = Counter()
+            for line in output.read_text().splitlines():
+                frames, _, count = line.rpartition(" ")
+                samples[next(part for part, file in PARTS.items() if file in frames)] += int(count)
+            for part in PARTS:
+                print(f"  {samples[part] / samples.total():>4.0%}  {part}")
+
+
+def _meter(groups):
+    before = {name: cpu_seconds(processes) for name, processes in groups.items()}
+
+    def show(count):
+        for name, processes in groups.items():
+            print(f"  {(cpu_seconds(processes) - before[name]) / count * 1e6:>6,.0f}  {name}")
+
+    return show

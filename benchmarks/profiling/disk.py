@@ -1,0 +1,39 @@
+"""The size of the database: for each delivery, and under retention."""
+
+import time
+
+from benchmarks.profiling.loads import draining
+from benchmarks.rig import CORES, add_endpoints, backlog, query
+from benchmarks.usage import MB
+
+TABLES = ("deliveries_delivery", "deliveries_attempt")
+SIZES = "SELECT pg_table_size(%(table)s), pg_indexes_size(%(table)s)"
+STATE = "SELECT count(*), pg_database_size(current_database()) FROM deliveries_delivery"
+ENDPOINTS, EVENTS_A_SECOND, MINUTES = 10, 50, 10
+
+
+def per_delivery(rig):
+    """Bytes for each delivery with one attempt, before any vacuum."""
+    with rig.stack() as stack:
+        with draining(rig, stack, "busy") as count:
+            pass
+        for table in TABLES:
+            [(rows, indexes)] = query(stack, SIZES, {"table": table})
+            print(f"  {table}: {rows / count:,.0f} in rows, {indexes / count:,.0f} in indexes")
+
+
+def under_steady_load(rig):
+    """500 deliveries a second, kept for one minute."""
+    with rig.stack(WEBHOOKS_RETENTION_DAYS=1 / (24 * 60)) as stack:
+        api = add_endpoints(stack, f"{rig.nginx.http}/fast", ENDPOINTS)
+        for _ in range(CORES):
+            stack.add_worker()
+        stack.await_ready(CORES)
+        start = time.monotonic()
+        for second in range(1, MINUTES * 60 + 1):
+            backlog(api, EVENTS_A_SECOND)
+            time.sleep(max(0, start + second - time.monotonic()))
+            if second % 60 == 0:
+                [(rows, size)] = query(stack, STATE)
+                print(f"  minute {second // 60:>2}: {rows:>7,} deliveries, {size / MB:,.0f} MB")
+        rig.nginx.rate_of(MINUTES * 60 * EVENTS_A_SECOND * ENDPOINTS)

@@ -1,0 +1,32 @@
+"""The backlogs that are profiled."""
+
+import signal
+from contextlib import contextmanager
+
+from benchmarks.rig import CORES, add_endpoints, backlog
+
+#: The receiver's path, the number of endpoints, and the number of events.
+BACKLOGS = {
+    "busy": ("fast", 10, 4000),
+    "wide": ("fast", 5000, 4),
+    "slow": ("slow/0.2", 200, 150),
+}
+
+
+@contextmanager
+def draining(rig, stack, name):
+    """Yields the size of a backlog, and drains it as the block ends.
+
+    The workers have started and are paused by then, so a profile holds the drain alone.
+    """
+    path, endpoints, events = BACKLOGS[name]
+    workers = [stack.add_worker() for _ in range(CORES)]
+    stack.await_ready(CORES)
+    for worker in workers:
+        worker.signal_all(signal.SIGSTOP)
+    backlog(add_endpoints(stack, f"{rig.nginx.http}/{path}", endpoints), events)
+    rig.nginx.forget()
+    yield endpoints * events
+    for worker in workers:
+        worker.signal_all(signal.SIGCONT)
+    print(f"{name}: {rig.nginx.rate_of(endpoints * events):,.0f} deliveries a second")
