@@ -1,10 +1,11 @@
 """Pruning what is past WEBHOOKS_RETENTION_DAYS, in chunks small enough to disturb nothing."""
 
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Count, Exists, OuterRef, Q
 
 from deliveries.erasure import Reopened
 from deliveries.models import Delivery, EndpointTally, Heartbeat, Lane, Tally
@@ -14,6 +15,7 @@ from webhooks.models import Endpoint, Event, Health, Throttle, Usage
 from webhooks.models.event import erase
 
 CHUNK = 200
+DELIVERIES_PER_TRANSACTION = 2000
 MINUTES_KEPT = timedelta(hours=3)
 HOURS_KEPT = timedelta(days=35)
 
@@ -39,11 +41,32 @@ def prune(after: str = "", seconds: float = 10) -> str | None:
 def _prune_events(chunk: list[str], cutoff: datetime) -> None:
     over = Q(published_at__lt=cutoff) | Q(status=Event.Status.CANCELLED)
     finished = set(Event.objects.filter(over, id__in=chunk).values_list("id", flat=True))
-    statuses = Delivery.objects.filter(event__in=finished).values_list("event_id", "status")
-    finished -= {event_id for event_id, status in statuses.distinct() if status == "pending"}
-    if finished:
-        with suppress(Reopened):  # The next pass will take the rest of this chunk.
-            erase(sorted(finished), expired=True)
+    sizes = dict.fromkeys(sorted(finished), 0)
+    deliveries = Delivery.objects.filter(event__in=finished).values_list("event_id")
+    for id, size, pending in deliveries.annotate(
+        Count("id"), n=Count("id", filter=Q(status="pending"))
+    ):
+        if pending:
+            del sizes[id]
+        else:
+            sizes[id] = size
+    for group in _groups(sizes):
+        with suppress(Reopened):  # The next pass will take the rest of this group.
+            erase(group, expired=True)
+
+
+def _groups(sizes: dict[str, int]) -> Iterator[list[str]]:
+    """An event may have thousands of deliveries, and a transaction's are in memory at once."""
+    group: list[str] = []
+    deliveries = 0
+    for id, size in sizes.items():
+        if group and deliveries + size > DELIVERIES_PER_TRANSACTION:
+            yield group
+            group, deliveries = [], 0
+        group.append(id)
+        deliveries += size
+    if group:
+        yield group
 
 
 def _prune_bookkeeping(now: datetime, cutoff: datetime) -> None:

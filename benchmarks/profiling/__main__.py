@@ -9,6 +9,7 @@ REPORTS = {
     "statements": statements.costs,
     "plans": statements.plans,
     "disk": disk.per_delivery,
+    "pruning": disk.pruning,
     "retention": disk.under_steady_load,
 }
 

@@ -47,7 +47,14 @@ def within_a_worker(rig):
             output = stack.folder / "stacks"
             with draining(rig, stack, name):
                 options = ["--gil", "--nonblocking", "--rate", 200, "--format", "raw"]
-                command = [PY_SPY, "record", *options, "--full-filenames", "--output", output]
+                command = [
+                    PY_SPY,
+                    "stored_health",
+                    *options,
+                    "--full-filenames",
+                    "--output",
+                    output,
+                ]
                 spy = stack.spawn("py-spy", [*command, "--pid", stack.workers[0].pid])
                 wait_for(lambda: "Sampling" in spy.output, what="py-spy")  # noqa: B023
             spy.terminate(signal.SIGINT)

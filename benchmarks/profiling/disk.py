@@ -2,13 +2,16 @@
 
 import time
 
+from benchmarks import large
 from benchmarks.profiling.loads import draining
 from benchmarks.rig import CORES, add_endpoints, backlog, query
 from benchmarks.usage import MB
+from tests.support.waiting import wait_for
 
 TABLES = ("deliveries_delivery", "deliveries_attempt")
 SIZES = "SELECT pg_table_size(%(table)s), pg_indexes_size(%(table)s)"
 STATE = "SELECT count(*), pg_database_size(current_database()) FROM deliveries_delivery"
+EVENT = "SELECT 1 FROM webhooks_event"
 ENDPOINTS, EVENTS_A_SECOND, MINUTES = 10, 50, 10
 
 
@@ -20,6 +23,16 @@ def per_delivery(rig):
         for table in TABLES:
             [(rows, indexes)] = query(stack, SIZES, {"table": table})
             print(f"  {table}: {rows / count:,.0f} in rows, {indexes / count:,.0f} in indexes")
+
+
+def pruning(rig):
+    """How fast one worker deletes 100,000 deliveries that are past their retention."""
+    with large.stack(rig, 100_000) as stack:
+        stack.add_worker(WEBHOOKS_RETENTION_DAYS=1e-6)
+        wait_for(lambda: not query(stack, f"{EVENT} WHERE idempotency_key = 'key-10000'"))
+        start = time.monotonic()
+        wait_for(lambda: not query(stack, f"{EVENT} ORDER BY id DESC LIMIT 1"), 300)
+        print(f"  {100_000 / (time.monotonic() - start):,.0f} deliveries a second")
 
 
 def under_steady_load(rig):

@@ -18,9 +18,7 @@ EXPLAIN = {"log_min_duration": 0, "log_analyze": "on", "log_buffers": "on", "log
 LOGGED = re.compile(
     r"duration: ([\d.]+) ms  plan:\n\tQuery Text:(.*?)\n\t(\S[^\n]*\(cost=.*?)\n(?!\t)", re.S
 )
-ACTION = re.compile(
-    r"(INSERT INTO|UPDATE|DELETE FROM|FROM) (?:\"?\w+\"?\.)?\"?((?:deliveries|webhooks)_\w+)"
-)
+STEP = re.compile(r'(INSERT|UPDATE|DELETE|FROM) [A-Z ]*(?:"\w+"\.)?"?(?:deliveries|webhooks)_(\w+)')
 
 
 def costs(rig):
@@ -53,7 +51,5 @@ def plans(rig):
 
 
 def _gist(text):
-    steps = dict.fromkeys(
-        f"{verb.split()[0].lower()} {table}" for verb, table in ACTION.findall(text)
-    )
+    steps = dict.fromkeys(f"{verb.lower()} {table}" for verb, table in STEP.findall(text))
     return ", ".join(steps) or " ".join(text.split())[:80]

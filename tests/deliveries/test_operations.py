@@ -159,6 +159,21 @@ def test_pruning_keeps_what_is_recent_and_goes_on_where_it_stopped(api, settings
     assert (retention.prune(place), Event.objects.count()) == (None, 0)
 
 
+def test_widely_sent_events_are_pruned_a_few_to_a_transaction(api, settings):
+    for _ in range(30):
+        api.endpoint("https://receiver.test/")
+    api.publish_many(150)
+    Delivery.objects.update(status="succeeded")
+    settings.WEBHOOKS_RETENTION_DAYS, groups = 1e-12, []
+
+    def note(event_ids, **kwargs):
+        groups.append(len(event_ids))
+
+    signals.events_erasing.connect(note)
+    retention.prune()
+    assert (groups, Delivery.objects.count()) == ([66, 66, 18], 0)
+
+
 @pytest.mark.parametrize("route", ["events", "organizations"])
 def test_deleting_erases_payloads_and_replies_even_mid_flight(stack, live, receiver, route):
     marker, gate = (
