@@ -4,8 +4,10 @@ import json
 import re
 import subprocess
 from dataclasses import fields
+from types import SimpleNamespace
 
 import pytest
+import requests
 from django.core.management import get_commands
 
 from deliveries.models import Delivery, Error
@@ -61,6 +63,18 @@ def test_the_filter_example_is_valid_and_matches():
     filters.validate(rules)
     assert filters.matches(rules, {"amount": 100, "lines": [{"priority": True}]})
     assert not filters.matches(rules, {"amount": 100, "customer": {"region": "us"}})
+
+
+def test_the_portal_example_leads_into_the_portal(stack, live, monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    [example] = blocks("portal.md", "python")
+    scope = {"TENTERHOOK": stack.url, "OPERATOR_KEY": live.key}
+    exec(example, scope)
+    user = SimpleNamespace(id=7, organization_id=live.organization, is_admin=False)
+    page = requests.get(scope["webhook_settings"](SimpleNamespace(user=user)).url, timeout=30)
+    assert (page.status_code, page.url) == (200, f"{stack.url}/portal/")
+    [login] = live.all(f"portal-logins?organization={live.organization}")
+    assert (login["user"], login["read_only"]) == ("7", True)
 
 
 @pytest.mark.curl
