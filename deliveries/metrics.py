@@ -10,7 +10,7 @@ from prometheus_client.registry import Collector
 
 from deliveries import statistics, status, tallying
 from deliveries.models import Error, Heartbeat
-from webhooks.models import Endpoint
+from webhooks.models import Endpoint, Health
 
 
 def render() -> bytes:
@@ -52,7 +52,7 @@ class Metrics(Collector):
             "tenterhook_workers", "Live workers.", Heartbeat.objects.alive().workers().count()
         )
         endpoints = GaugeMetricFamily("tenterhook_endpoints", "Endpoints.", labels=["health"])
-        for health in Endpoint.State.values:
+        for health in Health.State.values:
             endpoints.add_metric([health], Endpoint.objects.with_health(health).count())
         yield endpoints
         up = GaugeMetricFamily("tenterhook_up", "1 if the part is well.", labels=["part"])

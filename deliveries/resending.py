@@ -9,12 +9,11 @@ from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q
 from django.db.models.functions import Length
 
 from deliveries import fanout
 from deliveries.models import Delivery, Trigger
-from deliveries.models.delivery import DeliveryQuerySet
+from deliveries.models.delivery import NOT_RECEIVED, DeliveryQuerySet
 from deliveries.notices import Notices
 from deliveries.tallying import Counts
 from webhooks import sql
@@ -23,7 +22,6 @@ from webhooks.models import Endpoint, Event
 
 CHUNK = 500
 MICROSECOND = timedelta(microseconds=1)
-NOT_RECEIVED = Q(status="failed") | Q(status="skipped")
 
 
 class Created(NamedTuple):

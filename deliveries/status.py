@@ -42,10 +42,6 @@ class Backlog(NamedTuple):
     unserved_seconds: float
 
 
-class Moment(NamedTuple):
-    at: datetime | None
-
-
 def checks(host: str = "") -> dict[str, Check]:
     """`database`, `redis`, `worker` and `sweep`. With `host`, only its workers count."""
     try:
@@ -69,16 +65,16 @@ def checks(host: str = "") -> dict[str, Check]:
 
 def backlog() -> Backlog:
     tallying.fold(most_chunks=1)
-    pending = sum(value for (value,) in sql.execute(PENDING))
+    pending = sum(sql.fetch_column(int, PENDING))
     now = sql.now()
-    [oldest] = sql.fetch(Moment, OLDEST, [now, now])
+    oldest = min(sql.fetch_column(datetime, OLDEST, [now, now]), default=None)
     first_notice = Notice.objects.order_by("id").values_list("due_at", flat=True)[:100]
     unserved = min(filter(None, [lanes.next_due(), *first_notice]), default=None)
 
     def age(moment: datetime | None) -> float:
         return max(0, (now - moment).total_seconds()) if moment else 0
 
-    return Backlog(max(0, pending), age(oldest.at), min(age(unserved), age(oldest.at)))
+    return Backlog(max(0, pending), age(oldest), min(age(unserved), age(oldest)))
 
 
 def _redis() -> Check:

@@ -12,7 +12,7 @@ from uuid import UUID
 import msgspec
 
 from deliveries.models import EndpointTally, Tally, TallyEntry
-from webhooks import sql
+from webhooks import ids, sql
 
 # fmt: off
 BOUNDS_MS = (
@@ -43,7 +43,7 @@ class Counts:
 
     def moved(self, delivery_id: UUID, endpoint_id: str, old: str | None, new: str | None) -> None:
         """A delivery changed status. None stands for not existing."""
-        minute = (delivery_id.int >> 80) // 60_000 * 60
+        minute = ids.unix_ms_of(delivery_id) // 60_000 * 60
         if old:
             self._changes[minute, endpoint_id, old] -= 1
         if new:

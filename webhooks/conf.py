@@ -33,6 +33,10 @@ class Conf:
     lease_seconds: float = 15
     sweep_seconds: float = 5
 
+    def base_url(self, otherwise: str) -> str:
+        """Where people reach this service, with no slash at the end."""
+        return (self.public_url or otherwise).rstrip("/")
+
 
 def setting_name(field: str) -> str:
     return f"WEBHOOKS_{field.upper()}"

@@ -13,6 +13,7 @@ from urllib3.util import parse_url  # noqa: TID251
 
 from webhooks import addresses
 from webhooks.conf import conf
+from webhooks.errors import invalid
 
 MAX_LENGTH = 2048
 MASK = "****"
@@ -46,15 +47,15 @@ class Destination:
 def parse(url: str) -> Destination:
     """Read a URL. No message repeats it, since it may hold a password."""
     if len(url) > MAX_LENGTH:
-        raise _invalid(f"The URL is longer than {MAX_LENGTH} characters.")
+        raise invalid(f"The URL is longer than {MAX_LENGTH} characters.")
     if not url.isprintable():
-        raise _invalid("The URL holds a line break, tab or other invisible character.")
+        raise invalid("The URL holds a line break, tab or other invisible character.")
     parts = PARTS.fullmatch(url)
     if not parts:
-        raise _invalid("The URL must start with https:// (or http://).")
+        raise invalid("The URL must start with https:// (or http://).")
     scheme, authority, target = parts["scheme"].lower(), parts["authority"], parts["target"]
     if "\\" in authority or " " in authority:
-        raise _invalid("The URL has a backslash or a space before its path.")
+        raise invalid("The URL has a backslash or a space before its path.")
     credentials, _, location = authority.rpartition("@")
     host, port = _host_and_port(scheme, location)
     if not target.startswith("/"):
@@ -105,14 +106,10 @@ def _host_and_port(scheme: str, location: str) -> tuple[str, int]:
         if host.startswith("["):
             host = str(ipaddress.IPv6Address(host.strip("[]")))
     except (LocationParseError, ValueError):
-        raise _invalid("The URL's host or port is not valid. A port is 1 to 65535.") from None
+        raise invalid("The URL's host or port is not valid. A port is 1 to 65535.") from None
     is_name = len(host) <= 254 and HOST_NAME.fullmatch(host)
     if "%" in host or not (is_name or ":" in host):
-        raise _invalid("The URL has no valid host name.")
+        raise invalid("The URL has no valid host name.")
     if parsed.port == 0:
-        raise _invalid("The URL's port must be 1 to 65535.")
+        raise invalid("The URL's port must be 1 to 65535.")
     return host, parsed.port or USUAL_PORTS[scheme]
-
-
-def _invalid(message: str) -> ValidationError:
-    return ValidationError(message, code="invalid")

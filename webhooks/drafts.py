@@ -9,7 +9,7 @@ from typing import Any, Self
 from django.core.exceptions import ValidationError
 
 from webhooks import payloads, times
-from webhooks.errors import errors_under, quote, refuse_unknown
+from webhooks.errors import errors_under, invalid, quote, refuse_unknown
 from webhooks.models import Organization
 
 MAX_ENDPOINT_IDS = 1000
@@ -56,9 +56,7 @@ class Draft:
 def _text(value: Any) -> str:
     text = value.strip() if isinstance(value, str) else ""
     if not (0 < len(text) <= 255 and text.isprintable()):
-        raise ValidationError(
-            f"{quote(value)} is not a text of 1 to 255 printable characters.", code="invalid"
-        )
+        raise invalid(f"{quote(value)} is not a text of 1 to 255 printable characters.")
     return text
 
 
@@ -71,7 +69,7 @@ def _data(value: Any) -> str:
 
 def _endpoint_ids(value: Any) -> list[str]:
     if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
-        raise ValidationError("Use a list of endpoint ids.", code="invalid")
+        raise invalid("Use a list of endpoint ids.")
     endpoint_ids = sorted({_text(item) for item in value})
     if len(endpoint_ids) > MAX_ENDPOINT_IDS:
         raise ValidationError(f"Name at most {MAX_ENDPOINT_IDS} endpoints.", code="too_many")

@@ -25,6 +25,10 @@ class TooFrequent(Exception):
         self.retry_after = retry_after
 
 
+def invalid(message: str) -> ValidationError:
+    return ValidationError(message, code="invalid")
+
+
 @contextmanager
 def blame(field: str) -> Iterator[None]:
     """Attribute the validation errors raised inside to `field`."""

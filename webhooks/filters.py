@@ -5,9 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from django.core.exceptions import ValidationError
-
-from webhooks.errors import quote, suggestion
+from webhooks.errors import invalid, quote, suggestion
 
 MAX_NESTING = 5
 MISSING = object()
@@ -22,21 +20,21 @@ OPERATORS = ("$in", "$ne", "$exists", *ORDERINGS)
 
 def validate(rules: Any, nesting: int = 0) -> None:
     if not isinstance(rules, dict):
-        raise _invalid('A filter is an object such as {"customer.region": "eu"}.')
+        raise invalid('A filter is an object such as {"customer.region": "eu"}.')
     if nesting > MAX_NESTING:
-        raise _invalid(f"$or may be nested {MAX_NESTING} levels at most.")
+        raise invalid(f"$or may be nested {MAX_NESTING} levels at most.")
     for path, condition in rules.items():
         if path == "$or":
             if not (isinstance(condition, list) and condition):
-                raise _invalid("$or takes a list of one or more filters.")
+                raise invalid("$or takes a list of one or more filters.")
             for alternative in condition:
                 validate(alternative, nesting + 1)
         elif not isinstance(path, str) or path.startswith("$") or "" in path.split("."):
-            raise _invalid(f"{quote(path)} is neither $or nor a dotted path within data.")
+            raise invalid(f"{quote(path)} is neither $or nor a dotted path within data.")
         elif isinstance(condition, dict):
             _validate_operators(path, condition)
         elif isinstance(condition, list):
-            raise _invalid(f'{quote(path)}: to match one of several values, use {{"$in": [...]}}.')
+            raise invalid(f'{quote(path)}: to match one of several values, use {{"$in": [...]}}.')
 
 
 def matches(rules: dict[str, Any], data: Any) -> bool:
@@ -50,11 +48,11 @@ def matches(rules: dict[str, Any], data: Any) -> bool:
 
 def _validate_operators(path: str, condition: dict[str, Any]) -> None:
     if not condition:
-        raise _invalid(f"{quote(path)} has no operator. Use one of {', '.join(OPERATORS)}.")
+        raise invalid(f"{quote(path)} has no operator. Use one of {', '.join(OPERATORS)}.")
     for name, operand in condition.items():
         if name not in OPERATORS:
             hint = suggestion(str(name), OPERATORS) or " Reach a nested key with a dotted path."
-            raise _invalid(f"{quote(path)}: {quote(name)} is not an operator.{hint}")
+            raise invalid(f"{quote(path)}: {quote(name)} is not an operator.{hint}")
         if name == "$in":
             fits, wanted = isinstance(operand, list) and all(map(_is_plain, operand)), "a list"
         elif name == "$exists":
@@ -64,7 +62,7 @@ def _validate_operators(path: str, condition: dict[str, Any]) -> None:
         else:
             fits, wanted = _kind(operand) in (str, Decimal), "a number or a text"
         if not fits:
-            raise _invalid(f"{quote(path)}: {name} takes {wanted}.")
+            raise invalid(f"{quote(path)}: {name} takes {wanted}.")
 
 
 def _find(data: Any, path: str) -> Any:
@@ -110,7 +108,3 @@ def _kind(value: Any) -> type:
 
 def _is_plain(value: Any) -> bool:
     return _kind(value) in (str, Decimal, bool, type(None))
-
-
-def _invalid(message: str) -> ValidationError:
-    return ValidationError(message, code="invalid")

@@ -6,11 +6,10 @@ from functools import lru_cache
 from typing import Any, Literal, Protocol
 
 import msgspec
-from django.core.exceptions import ValidationError
 
 from webhooks import headers
 from webhooks.conf import conf
-from webhooks.errors import quote, suggestion
+from webhooks.errors import invalid, quote, suggestion
 
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 DATA = "{data}"
@@ -66,7 +65,7 @@ def read_signatures(signatures: Any) -> list[Signature]:
     try:
         return msgspec.convert(signatures, list[Signature])
     except msgspec.ValidationError as error:
-        raise _invalid(f"{error}.") from None
+        raise invalid(f"{error}.") from None
 
 
 def header_name(template: str) -> str:
@@ -76,7 +75,7 @@ def header_name(template: str) -> str:
 def validate_envelope(envelope: Any) -> None:
     texts = list(_texts(envelope))
     if texts.count(DATA) != 1:
-        raise _invalid(f'Exactly one value of the envelope must be "{DATA}".')
+        raise invalid(f'Exactly one value of the envelope must be "{DATA}".')
     for text in texts:
         if text != DATA:
             _check_placeholders(text, DELIVERY_VALUES)
@@ -84,7 +83,7 @@ def validate_envelope(envelope: Any) -> None:
 
 def validate_headers(templates: Any) -> None:
     if not isinstance(templates, dict):
-        raise _invalid("Use an object of header names and value templates.")
+        raise invalid("Use an object of header names and value templates.")
     headers.validate({header_name(str(name)): value for name, value in templates.items()})
     for template in templates.values():
         _check_placeholders(template, ATTEMPT_VALUES)
@@ -93,7 +92,7 @@ def validate_headers(templates: Any) -> None:
 def validate_signatures(value: Any) -> None:
     signatures = read_signatures(value)
     if not 1 <= len(signatures) <= MAX_SIGNATURES:
-        raise _invalid(f"A profile has 1 to {MAX_SIGNATURES} signatures.")
+        raise invalid(f"A profile has 1 to {MAX_SIGNATURES} signatures.")
     for signature in signatures:
         pieces = signature.prefix + signature.value + (signature.separator or "")
         headers.validate({header_name(signature.header): pieces})
@@ -101,11 +100,11 @@ def validate_signatures(value: Any) -> None:
         _check_placeholders(signature.prefix, ATTEMPT_VALUES)
         _check_placeholders(signature.value, (*ATTEMPT_VALUES, "digest"))
         if signature.signs.count("{body}") != 1:
-            raise _invalid("`signs` must hold {body} once.")
+            raise invalid("`signs` must hold {body} once.")
         if "{digest}" not in signature.value:
-            raise _invalid("`value` must hold {digest}.")
+            raise invalid("`value` must hold {digest}.")
         if (signature.prefix + signature.value)[0].isspace():
-            raise _invalid("A signature header cannot start with a space.")
+            raise invalid("A signature header cannot start with a space.")
 
 
 def _texts(node: Any) -> Iterator[str]:
@@ -120,8 +119,4 @@ def _check_placeholders(template: str, known: Collection[str]) -> None:
     for name in PLACEHOLDER.findall(template):
         if name not in known:
             hint = suggestion(name, known) or f" Use one of: {', '.join(known)}."
-            raise _invalid(f"{quote(name)} is not a placeholder here.{hint}")
-
-
-def _invalid(message: str) -> ValidationError:
-    return ValidationError(message, code="invalid")
+            raise invalid(f"{quote(name)} is not a placeholder here.{hint}")

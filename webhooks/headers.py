@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from django.core.exceptions import ValidationError
 
-from webhooks.errors import quote
+from webhooks.errors import invalid, quote
 
 MAX_COUNT = 20
 MAX_VALUE_LENGTH = 4096
@@ -36,7 +36,7 @@ FRAMING = frozenset(
 def validate(headers: object, reserved: Collection[str] = ()) -> None:
     """Check a mapping of names to values. No message repeats a value: it may be a secret."""
     if not isinstance(headers, dict):
-        raise ValidationError("Use an object of header names and values.", code="invalid")
+        raise invalid("Use an object of header names and values.")
     if len(headers) > MAX_COUNT:
         raise ValidationError(f"At most {MAX_COUNT} headers are allowed.", code="too_many")
     seen = set()
@@ -44,19 +44,15 @@ def validate(headers: object, reserved: Collection[str] = ()) -> None:
         if not (isinstance(name, str) and NAME.fullmatch(name)):
             # A pasted "Name: value" line must not show its value.
             label = quote(str(name).partition(":")[0])
-            raise _invalid(f"{label} is not a header name: use letters, digits and hyphens.")
+            raise invalid(f"{label} is not a header name: use letters, digits and hyphens.")
         if name.lower() in FRAMING or name.lower() in reserved:
-            raise _invalid(f"{name} is set by the sender and cannot be replaced.")
+            raise invalid(f"{name} is set by the sender and cannot be replaced.")
         if name.lower() in seen:
-            raise _invalid(f"{name} is given twice.")
+            raise invalid(f"{name} is given twice.")
         seen.add(name.lower())
         if not (isinstance(value, str) and VALUE.fullmatch(value)):
-            raise _invalid(f"The value of {name} must be printable ASCII text on one line.")
+            raise invalid(f"The value of {name} must be printable ASCII text on one line.")
         if len(value) > MAX_VALUE_LENGTH:
-            raise _invalid(f"The value of {name} is longer than {MAX_VALUE_LENGTH} characters.")
+            raise invalid(f"The value of {name} is longer than {MAX_VALUE_LENGTH} characters.")
     if sum(len(name) + len(value) for name, value in headers.items()) > MAX_TOTAL_LENGTH:
-        raise _invalid(f"The headers together are longer than {MAX_TOTAL_LENGTH} characters.")
-
-
-def _invalid(message: str) -> ValidationError:
-    return ValidationError(message, code="invalid")
+        raise invalid(f"The headers together are longer than {MAX_TOTAL_LENGTH} characters.")

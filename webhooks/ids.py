@@ -37,6 +37,10 @@ def first_uuid_at(moment: datetime) -> UUID:
     return UUID(int=unix_ms(moment) << 80 | 0x7 << 76 | moment.microsecond % 1000 << 64)
 
 
+def unix_ms_of(id: UUID) -> int:
+    return id.int >> 80
+
+
 def event_id_at(moment: datetime) -> str:
     return f"msg_{uuid_at(moment).hex}"
 

@@ -14,7 +14,7 @@ from django.core.exceptions import ValidationError
 from django.utils.functional import Promise
 
 from webhooks.conf import conf
-from webhooks.errors import TooLarge
+from webhooks.errors import TooLarge, invalid
 
 MAX_DEPTH = 64
 MARKS = (
@@ -62,7 +62,7 @@ def split(content: bytes | msgspec.Raw, shape: Any) -> Any:
     except RecursionError:
         raise _too_deep() from None
     except msgspec.ValidationError as error:
-        raise ValidationError(f"Unexpected JSON: {error}.", code="invalid") from None
+        raise invalid(f"Unexpected JSON: {error}.") from None
     except msgspec.DecodeError as error:
         raise ValidationError(_syntax_error(text, error), code="parse_error") from None
 
@@ -78,7 +78,7 @@ def dump(value: Any) -> str:
     except RecursionError:
         raise _too_deep() from None
     except (TypeError, ValueError, msgspec.MsgspecError) as error:
-        raise ValidationError(f"This cannot be sent as JSON: {error}.", code="invalid") from None
+        raise invalid(f"This cannot be sent as JSON: {error}.") from None
     limit = conf().max_event_bytes
     if len(encoded) > limit:
         raise TooLarge(
@@ -94,7 +94,7 @@ def parse_exactly(data: str) -> Any:
     try:
         return _exact_decoder.decode(data)
     except (msgspec.DecodeError, ArithmeticError) as error:
-        raise ValidationError(f"A number cannot be read: {error}.", code="invalid") from None
+        raise invalid(f"A number cannot be read: {error}.") from None
 
 
 def pretty(data: str) -> str:

@@ -6,21 +6,21 @@ from itertools import islice
 from typing import Any
 
 import jsonschema_rs
-from django.core.exceptions import ValidationError
+
+from webhooks.errors import invalid
 
 MAX_ERRORS = 10
 
 
 def validate_schema(schema: Any) -> None:
     if not isinstance(schema, dict):
-        raise ValidationError("A schema is a JSON object.", code="invalid")
+        raise invalid("A schema is a JSON object.")
     try:
         _validator(json.dumps(schema))
     except (ValueError, jsonschema_rs.ReferencingError) as error:
         cause = str(getattr(error, "message", error))[:300]
-        raise ValidationError(
-            f"Not a usable JSON Schema: {cause}. A $ref must point inside the schema itself.",
-            code="invalid",
+        raise invalid(
+            f"Not a usable JSON Schema: {cause}. A $ref must point inside the schema itself."
         ) from None
 
 

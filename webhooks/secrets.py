@@ -4,7 +4,7 @@ import base64
 import os
 from functools import lru_cache
 
-from django.core.exceptions import ValidationError
+from webhooks.errors import invalid
 
 PREFIX = "whsec_"
 MAX_LENGTH = 512
@@ -18,14 +18,11 @@ def clean(secret: object, *, must_decode: bool) -> str:
     """Trim and check a secret that a user brings."""
     text = secret.strip() if isinstance(secret, str) else ""
     if not (text and text.isprintable() and len(text) <= MAX_LENGTH):
-        raise ValidationError(
-            f"A secret is 1 to {MAX_LENGTH} printable characters on one line.", code="invalid"
-        )
+        raise invalid(f"A secret is 1 to {MAX_LENGTH} printable characters on one line.")
     if must_decode and text.startswith(PREFIX) and not _decode(text):
-        raise ValidationError(
+        raise invalid(
             f"This profile needs standard base64 after {PREFIX}. "
-            "Use the standard-text-key profile if the whole text is the key.",
-            code="invalid",
+            "Use the standard-text-key profile if the whole text is the key."
         )
     return text
 

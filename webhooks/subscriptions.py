@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from django.core.exceptions import ValidationError
 
-from webhooks.errors import quote, suggestion
+from webhooks.errors import invalid, quote, suggestion
 
 EVERYTHING = "*"
 MAX_PATTERNS = 1000
@@ -25,7 +25,7 @@ def matches(patterns: Iterable[str], name: str) -> bool:
 def clean(patterns: object, names: Collection[str], kept: Collection[str] = ()) -> list[str]:
     """Trim and check patterns against the catalog. Those in `kept` were checked when added."""
     if not (isinstance(patterns, list | tuple) and all(isinstance(p, str) for p in patterns)):
-        raise ValidationError('Use a list such as ["user.created", "token.*"].', code="invalid")
+        raise invalid('Use a list such as ["user.created", "token.*"].')
     if len(patterns) > MAX_PATTERNS:
         raise ValidationError(f"At most {MAX_PATTERNS} subscriptions are allowed.", code="too_many")
     known = {EVERYTHING}.union(*map(patterns_for, names))

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 from django.core.exceptions import ValidationError
 
-from webhooks.errors import quote
+from webhooks.errors import invalid, quote
 
 EXAMPLE = "2026-01-31T09:30:00Z"
 
@@ -18,16 +18,14 @@ def parse(value: object) -> datetime:
         except ValueError:
             moment = None
     if not isinstance(moment, datetime):
-        raise ValidationError(
-            f"{quote(value)} is not an ISO 8601 time such as {EXAMPLE}.", code="invalid"
-        )
+        raise invalid(f"{quote(value)} is not an ISO 8601 time such as {EXAMPLE}.")
     if moment.utcoffset() is None:
         raise ValidationError(
             f"{quote(str(value))} has no time zone. End it with Z or an offset, as in {EXAMPLE}.",
             code="no_time_zone",
         )
     if not 1970 <= moment.year <= 9000:
-        raise ValidationError("The year must be between 1970 and 9000.", code="invalid")
+        raise invalid("The year must be between 1970 and 9000.")
     return moment.astimezone(UTC)
 
 

@@ -38,7 +38,7 @@ def compose(host: str, port: int, generated: startup.Generated) -> str:
         password = "the value of WEBHOOKS_ADMIN_PASSWORD"
     address = f"[{host}]" if ":" in host else host
     return TEXT.format(
-        base=conf().public_url.rstrip("/") or f"http://{address}:{port}",
+        base=conf().base_url(f"http://{address}:{port}"),
         user=startup.ADMIN,
         password=password or _kept_in(password_file),
         key=key or _kept_in(key_file),

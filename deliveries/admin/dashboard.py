@@ -9,7 +9,6 @@ from django.http import HttpRequest
 from deliveries import statistics, status, tallying
 from webhooks.conf import conf
 from webhooks.forms.fields import as_typed
-from webhooks.forms.finders import NEEDS_ATTENTION
 from webhooks.models import Endpoint, EventType, Usage
 from webhooks.templatetags.webhook_pages import seconds
 
@@ -28,7 +27,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
     is_behind = backlog.unserved_seconds > STALLED_SECONDS
     if is_behind:
         problems.append(f"Due deliveries have waited {seconds(backlog.unserved_seconds)}.")
-    ailing = Endpoint.objects.filter(NEEDS_ATTENTION).select_related("record", "organization")
+    ailing = Endpoint.objects.needing_attention().select_related("stored_health", "organization")
     return {
         "periods": statistics.PERIODS,
         "period": period,
@@ -40,7 +39,9 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "problems": problems,
         "is_stalled": is_behind or not checks["worker"].ok,
         "backlog": backlog,
-        "ailing": ailing.order_by("enabled", "-record__consecutive_failures", "-id")[:LISTED],
+        "ailing": ailing.order_by("enabled", "-stored_health__consecutive_failures", "-id")[
+            :LISTED
+        ],
         "ailing_count": ailing.count(),
         "near_quota": _near_quota(),
         "first_steps": _first_steps(request),
@@ -62,5 +63,5 @@ def _first_steps(request: HttpRequest) -> dict[str, Any] | None:
         "has_endpoint": has_endpoint,
         "has_event": has_event,
         "has_type": EventType.objects.filter(builtin=False).exists(),
-        "origin": (conf().public_url or request.build_absolute_uri("/")).rstrip("/"),
+        "origin": conf().base_url(request.build_absolute_uri("/")),
     }

@@ -9,9 +9,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from deliveries import resending, statistics, test_messages
+from deliveries import endpoint_tests, resending, statistics
 from deliveries.api.log import AttemptSerializer
-from deliveries.lines import LineState
+from deliveries.holdups import Holdups
 from deliveries.tallying import STATUSES
 from webhooks.api.serializers import Strict, TimeField
 from webhooks.api.views import ViewSet
@@ -60,8 +60,8 @@ class EndpointActionsViewSet(ViewSet):
     def test(self, request: Request, **kwargs: Any) -> Response:
         """Send a test message through a worker, and return how it went."""
         endpoint, own = self.get_object(), self.own_organization
-        with test_messages.one_at_a_time(own) if own else nullcontext():
-            attempt = test_messages.send(endpoint, **self.validated(TestSerializer))
+        with endpoint_tests.one_at_a_time(own) if own else nullcontext():
+            attempt = endpoint_tests.send(endpoint, **self.validated(TestSerializer))
         return Response(AttemptSerializer(attempt, context={"view": self}).data)
 
     @extend_schema(request=ReplaySerializer, responses={202: ReplaySerializer})
@@ -78,14 +78,14 @@ class EndpointActionsViewSet(ViewSet):
         endpoint, query = self.get_object(), PeriodSerializer(data=request.query_params)
         query.is_valid(raise_exception=True)
         period = statistics.ENDPOINT_PERIODS[query.validated_data["period"]]
-        summary, line = statistics.of_endpoint(endpoint.id, period), LineState(endpoint.id)
-        totals, blocker = summary.totals, line.blocker
+        summary, holdups = statistics.of_endpoint(endpoint.id, period), Holdups(endpoint.id)
+        totals, blocker = summary.totals, holdups.blocker
         stats = {name: totals[name] for name in (*STATUSES, "attempts", "failed_attempts")} | {
             "since": summary.since,
             "success_rate": summary.success_rate,
             "average_duration_ms": summary.average_duration_ms,
-            "circuit_open": line.circuit_open,
-            "paused_until": line.paused_until,
+            "circuit_open": holdups.circuit_open,
+            "paused_until": holdups.paused_until,
             "blocked_by": blocker and blocker.id,
         }
         return Response(StatsSerializer(stats).data)

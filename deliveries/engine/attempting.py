@@ -10,7 +10,7 @@ from urllib.parse import unquote_to_bytes
 import msgspec
 
 from deliveries import rendering, retry
-from deliveries.engine.jobs import Job, Outcome, Sent, Target, Unsent
+from deliveries.engine.claims import Claim, EndpointRow, Outcome, Sent, Unsent
 from deliveries.outbound import Client, Reply, Request
 from webhooks import destinations
 from webhooks.encryption import WrongKey, decrypt
@@ -22,39 +22,39 @@ GONE = 410
 SHORTEST_SECRET = 6
 
 
-def attempt(job: Job, client: Client, on_wait: Callable[[], None]) -> Outcome:
-    if job.content is None or time.monotonic() > job.start_by:
-        return Outcome(job, Unsent.HANDED_BACK)
+def attempt(claim: Claim, client: Client, on_wait: Callable[[], None]) -> Outcome:
+    if claim.event is None or time.monotonic() > claim.start_by:
+        return Outcome(claim, Unsent.HANDED_BACK)
     try:
-        return Outcome(job, _send(job, client, on_wait))
+        return Outcome(claim, _send(claim, client, on_wait))
     except WrongKey:
-        return Outcome(job, Unsent.WRONG_KEY)
+        return Outcome(claim, Unsent.WRONG_KEY)
     except Exception:
-        logger.exception("Delivery %s failed on an error in Tenterhook.", job.delivery.id)
-        return Outcome(job, Unsent.BUG)
+        logger.exception("Delivery %s failed on an error in Tenterhook.", claim.delivery.id)
+        return Outcome(claim, Unsent.BUG)
 
 
-def _send(job: Job, client: Client, on_wait: Callable[[], None]) -> Sent:
-    target, profile = job.target, job.renderer.profile
+def _send(claim: Claim, client: Client, on_wait: Callable[[], None]) -> Sent:
+    endpoint, profile = claim.endpoint, claim.renderer.profile
     started_at, started = datetime.now(UTC), time.monotonic()
-    frame, body, headers = _render(job, started_at.timestamp())
-    private = _private_headers(target)
+    frame, body, headers = _render(claim, started_at.timestamp())
+    private = _private_headers(endpoint)
     if private:
         headers = _merge(headers, private)
-    timeout = target.timeout_seconds or profile.timeout_seconds
-    reply = client.send(Request(destinations.parse(target.url), headers, body, timeout), on_wait)
+    timeout = endpoint.timeout_seconds or profile.timeout_seconds
+    reply = client.send(Request(destinations.parse(endpoint.url), headers, body, timeout), on_wait)
     ended = time.monotonic()
     if private:
         headers |= {name: destinations.MASK for name in private if name in headers}
         _scrub(reply, private)
     shown = msgspec.json.encode(headers).decode()
     sent = Sent(reply, frame, shown, started_at, round((ended - started) * 1000), ended)
-    if reply.error and not job.is_test and reply.status_code != GONE:
-        own = target.retry_schedule
+    if reply.error and not claim.is_test and reply.status_code != GONE:
+        own = endpoint.retry_schedule
         sent.retry_after = retry.read_retry_after(reply.retry_after, datetime.now(UTC))
         sent.delay = retry.next_delay(
             profile.retry_schedule if own is None else msgspec.json.decode(own),
-            job.delivery.retries_used,
+            claim.delivery.retries_used,
             # A schedule of the endpoint's own is followed to the second.
             jitter=profile.jitter if own is None else 0,
             retry_after=sent.retry_after,
@@ -62,33 +62,37 @@ def _send(job: Job, client: Client, on_wait: Callable[[], None]) -> Sent:
     return sent
 
 
-def _render(job: Job, now: float) -> tuple[str, bytes, dict[str, str]]:
+def _render(claim: Claim, now: float) -> tuple[str, bytes, dict[str, str]]:
     # Letting go of the data leaves one copy in memory while the request waits.
-    delivery, content, job.content = job.delivery, job.content, None
-    assert content
-    job.event_type = content.event_type_id
+    delivery, event, claim.event = claim.delivery, claim.event, None
+    assert event
+    claim.event_type = event.event_type_id
     values = rendering.Values(
         delivery.id,
         delivery.endpoint_id,
         delivery.event_id,
-        job.target.organization_id,
-        content.severity,
-        content.event_type_id,
-        content.timestamp,
+        claim.endpoint.organization_id,
+        event.severity,
+        event.event_type_id,
+        event.timestamp,
         delivery.attempt_count + 1,
         now,
     )
-    stored = live(msgspec.json.decode(job.target.encrypted_secrets), now)
-    frame = delivery.frame or job.renderer.frame(values)
-    body = rendering.body(frame, content.data)
-    return frame, body, job.renderer.headers(values, body, [decrypt(token) for token, _ in stored])
+    stored = live(msgspec.json.decode(claim.endpoint.encrypted_secrets), now)
+    frame = delivery.frame or claim.renderer.frame(values)
+    body = rendering.body(frame, event.data)
+    return (
+        frame,
+        body,
+        claim.renderer.headers(values, body, [decrypt(token) for token, _ in stored]),
+    )
 
 
-def _private_headers(target: Target) -> dict[str, str]:
-    stored = msgspec.json.decode(target.encrypted_headers)
+def _private_headers(endpoint: EndpointRow) -> dict[str, str]:
+    stored = msgspec.json.decode(endpoint.encrypted_headers)
     headers = {name: decrypt(token) for name, token in stored.items()}
-    if target.encrypted_credentials:
-        user, _, password = decrypt(target.encrypted_credentials).partition(":")
+    if endpoint.encrypted_credentials:
+        user, _, password = decrypt(endpoint.encrypted_credentials).partition(":")
         pair = unquote_to_bytes(f"{user}:{password}")
         headers["Authorization"] = f"Basic {base64.b64encode(pair).decode()}"
     return headers

@@ -5,17 +5,16 @@ from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from webhooks import sql
-from webhooks.conf import conf
 
 # Queue tables change size faster than their statistics, so the planner is held to the indexes.
-# A frozen worker is cut off, which frees its locks for the others.
-PREPARE = """
+# A frozen worker is cut off well within a lease, since the others wait for its lanes.
+PREPARE = f"""
     SELECT statement_timestamp(),
         set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),
         set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true),
         set_config('enable_sort', 'off', true), set_config('jit', 'off', true),
         set_config('plan_cache_mode', 'force_generic_plan', true),
-        set_config('idle_in_transaction_session_timeout', %s, true)
+        {sql.END_IF_FROZEN}
 """
 
 
@@ -43,5 +42,4 @@ def begin() -> Clock:
     started = time.monotonic()
     if not sql.is_postgresql():
         return Clock(datetime.now(UTC), started)
-    patience_ms = max(2000, int(conf().lease_seconds * 1000 / 3))
-    return Clock(sql.execute(PREPARE, [str(patience_ms)])[0][0], started)
+    return Clock(sql.execute(PREPARE, [sql.patience(leases=1 / 3)])[0][0], started)

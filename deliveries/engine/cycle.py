@@ -9,18 +9,18 @@ from django.db import OperationalError, transaction
 
 from deliveries import skipping
 from deliveries.engine import choosing, clock, lanes, leases, quota, rates, recording
-from deliveries.engine.health import Verdicts
-from deliveries.engine.jobs import (
-    Content,
-    Job,
+from deliveries.engine.claims import (
+    Claim,
+    DeliveryRow,
+    EndpointRow,
+    EventRow,
     Outcome,
     Sent,
-    Target,
     Unsent,
-    Waiting,
-    load_targets,
+    load_endpoints,
 )
-from deliveries.engine.pacing import Pace
+from deliveries.engine.health import Verdicts
+from deliveries.engine.pacing import LaneRow
 from deliveries.engine.room import Room
 from deliveries.models import Notice, SharedRate
 from deliveries.tallying import Counts
@@ -28,13 +28,13 @@ from webhooks import operational, sql
 from webhooks.conf import conf
 
 WRONG_KEY_PAUSE = timedelta(seconds=5)
-CONTENTS = f"SELECT {', '.join(Content._fields)} FROM webhooks_event WHERE id IN %s"
+EVENTS = f"SELECT {', '.join(EventRow._fields)} FROM webhooks_event WHERE id IN %s"
 
 
 @dataclass(slots=True)
 class Result:
     clock: clock.Clock
-    jobs: list[Job] = field(default_factory=list)
+    claims: list[Claim] = field(default_factory=list)
     #: When there is next something that this worker could claim.
     next_due_at: datetime | None = None
     #: The cycle got somewhere, so another is worth running at once if anything is due.
@@ -46,18 +46,19 @@ class Result:
 def run(outcomes: list[Outcome], room: Room) -> Result:
     with transaction.atomic():
         result = Cycle(room).run(outcomes)
-    if result.jobs:
-        # After the commit, so that no lock waits on large payloads. A job with none is handed back.
+    if result.claims:
+        # After the commit, so that no lock waits on large payloads. A claim left with no
+        # event is handed back.
         with suppress(OperationalError):
-            _read_contents(result.jobs)
+            _read_events(result.claims)
     return result
 
 
-def _read_contents(jobs: list[Job]) -> None:
-    event_ids = list({job.delivery.event_id for job in jobs})
-    contents = {content.id: content for content in sql.fetch(Content, CONTENTS, [event_ids])}
-    for job in jobs:
-        job.content = contents.get(job.delivery.event_id)
+def _read_events(claims: list[Claim]) -> None:
+    event_ids = list({claim.delivery.event_id for claim in claims})
+    events = {event.id: event for event in sql.fetch(EventRow, EVENTS, [event_ids])}
+    for claim in claims:
+        claim.event = events.get(claim.delivery.event_id)
 
 
 class Cycle:
@@ -70,8 +71,8 @@ class Cycle:
         self.result = Result(self.clock)
         self.writes, self.counts = sql.Writes(), Counts()
         self.reports: list[operational.Report] = []
-        self.lanes: dict[str, Pace] = {}
-        self.targets: dict[str, Target] = {}
+        self.lanes: dict[str, LaneRow] = {}
+        self.endpoints: dict[str, EndpointRow] = {}
         self.with_tests: set[str] = set()
         self.rate_opens_at: datetime | None = None
 
@@ -79,7 +80,7 @@ class Cycle:
         # The heavy writes come first, while no lane is locked.
         settled = recording.record(outcomes, self.clock, self.counts)
         notices = lanes.take_notices()
-        self._lock_lanes({o.job.target.id for o in outcomes} | {n.endpoint_id for n in notices})
+        self._lock_lanes({o.claim.endpoint.id for o in outcomes} | {n.endpoint_id for n in notices})
         self._read_notices(notices)
         if self.lanes:
             self._learn(settled)
@@ -97,9 +98,9 @@ class Cycle:
             for lane in lanes.lock_due(self.now, -(-self.room.batch // 2), self.room.load):
                 self.lanes.setdefault(lane.endpoint_id, lane)
         if self.lanes:
-            self.targets = load_targets(list(self.lanes))
-        for id, target in self.targets.items():
-            self.lanes[id].follow(target, self.now)
+            self.endpoints = load_endpoints(list(self.lanes))
+        for id, endpoint in self.endpoints.items():
+            self.lanes[id].follow(endpoint, self.now)
 
     def _read_notices(self, notices: list[lanes.Taken]) -> None:
         missed = [notice._asdict() for notice in notices if notice.endpoint_id not in self.lanes]
@@ -118,22 +119,22 @@ class Cycle:
     def _learn(self, settled: list[recording.Settled]) -> None:
         verdicts = Verdicts(self.reports)
         for each in settled:
-            id = each.job.target.id
-            if id not in self.targets:
+            id = each.claim.endpoint.id
+            if id not in self.endpoints:
                 continue
             lane = self.lanes[id]
-            if each.job.is_test:
+            if each.claim.is_test:
                 if each.status == "pending":
                     self.with_tests.add(id)
                 continue
             if each.next_attempt_at:
                 lane.joined(each.next_attempt_at)
-            elif lane.blocker_id == each.job.delivery.id:
+            elif lane.blocker_id == each.claim.delivery.id:
                 lane.blocker_id = None
             if isinstance(each.result, Sent):
                 ended_at = self.clock.at(each.result.ended)
                 lane.learn(each.result, ended_at)
-                verdicts.learn(self.targets[id], each, each.result, ended_at)
+                verdicts.learn(self.endpoints[id], each, each.result, ended_at)
             elif each.result is Unsent.WRONG_KEY:
                 lane.pause(self.now + WRONG_KEY_PAUSE)
         verdicts.disable_the_hopeless(self.now)
@@ -142,44 +143,46 @@ class Cycle:
     def _claim(self) -> None:
         opens_at = {id: self._opens_at(lane) for id, lane in self.lanes.items()}
         ready = [
-            (self.lanes[id], self.targets[id])
+            (self.lanes[id], self.endpoints[id])
             for id, moment in opens_at.items()
-            if moment and moment <= self.now and self.targets[id].enabled
+            if moment and moment <= self.now and self.endpoints[id].enabled
         ]
         ready.sort(key=lambda pair: min(pair[0].due_at or self.now, self.now))
         shared = rates.lock_shared(self.now) if ready or self.with_tests else None
         if shared:
             self.room.batch = min(self.room.batch, shared.available)
         turns = choosing.choose(ready, self.room, self.now)
-        chosen = [(delivery, turn.target) for turn in turns for delivery in turn.chosen]
+        chosen = [(delivery, turn.endpoint) for turn in turns for delivery in turn.chosen]
         self._lease(self._within_quota(chosen) + self._tests())
         if shared:
-            self.rate_opens_at = shared.spend(len(self.result.jobs))
+            self.rate_opens_at = shared.spend(len(self.result.claims))
             self.writes.update(SharedRate, [{"id": 1, "rate_at": self.rate_opens_at}])
         for turn in turns:
-            id = turn.target.id
-            moment = turn.lane.opens_at(turn.target)
+            id = turn.endpoint.id
+            moment = turn.lane.opens_at(turn.endpoint)
             opens_at[id] = moment and max(moment, turn.next_at() or moment)
-        served = {turn.target.id for turn in turns if turn.taken}
+        served = {turn.endpoint.id for turn in turns if turn.taken}
         for id, lane in self.lanes.items():
-            lane.schedule(opens_at[id], self.now, served=id in served or id not in self.targets)
+            lane.schedule(opens_at[id], self.now, served=id in served or id not in self.endpoints)
         self.result.progressed |= any(turn.taken or turn.makes_way_until for turn in turns)
 
-    def _opens_at(self, lane: Pace) -> datetime | None:
+    def _opens_at(self, lane: LaneRow) -> datetime | None:
         """When to come back to the lane. A closed endpoint's line is emptied here."""
-        target = self.targets.get(lane.endpoint_id)
-        if target is None:
+        endpoint = self.endpoints.get(lane.endpoint_id)
+        if endpoint is None:
             return None
-        if target.enabled:
-            return lane.opens_at(target)
-        if lane.head_at and skipping.skip_waiting(target.id, target.deleted, self.now, self.counts):
+        if endpoint.enabled:
+            return lane.opens_at(endpoint)
+        if lane.head_at and skipping.skip_waiting(
+            endpoint.id, endpoint.deleted, self.now, self.counts
+        ):
             lane.due_at, self.result.progressed = self.now, True
             return self.now
         lane.head_at = lane.blocker_id = None
         lane.resume()
         return None
 
-    def _within_quota(self, chosen: list[tuple[Waiting, Target]]) -> list[Waiting]:
+    def _within_quota(self, chosen: list[tuple[DeliveryRow, EndpointRow]]) -> list[DeliveryRow]:
         refused = quota.charge(chosen, self.now, self.writes, self.reports)
         if not refused:
             return [delivery for delivery, _ in chosen]
@@ -189,19 +192,19 @@ class Cycle:
         skipping.skip_over_quota(refused, kept, self.now, self.counts)
         return kept
 
-    def _tests(self) -> list[Waiting]:
-        ids = self.with_tests & self.targets.keys()
+    def _tests(self) -> list[DeliveryRow]:
+        ids = self.with_tests & self.endpoints.keys()
         found = choosing.tests(ids)
-        dead = [delivery for delivery in found if self.targets[delivery.endpoint_id].deleted]
+        dead = [delivery for delivery in found if self.endpoints[delivery.endpoint_id].deleted]
         skipping.skip(dead, "deleted", self.now, self.counts)
         return [delivery for delivery in found if delivery not in dead]
 
-    def _lease(self, deliveries: list[Waiting]) -> None:
+    def _lease(self, deliveries: list[DeliveryRow]) -> None:
         start_by = self.clock.monotonic + conf().lease_seconds
         for token, delivery in enumerate(deliveries, secrets.randbits(62)):
-            target = self.targets[delivery.endpoint_id]
-            self.result.jobs.append(Job(delivery, target, target.renderer, token, start_by))
-        leases.take(self.result.jobs, self.now, self.writes)
+            endpoint = self.endpoints[delivery.endpoint_id]
+            self.result.claims.append(Claim(delivery, endpoint, endpoint.renderer, token, start_by))
+        leases.take(self.result.claims, self.now, self.writes)
 
     def _look_ahead(self, *, more_notices: bool) -> None:
         result = self.result

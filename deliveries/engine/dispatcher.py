@@ -11,7 +11,7 @@ from django.db import InterfaceError, OperationalError, connection
 
 from deliveries import wakeups
 from deliveries.engine import clock, cycle, logs
-from deliveries.engine.jobs import Job, Outcome, Unsent
+from deliveries.engine.claims import Claim, Outcome, Unsent
 from deliveries.engine.renewal import Renewal
 from deliveries.engine.room import Room
 from deliveries.engine.senders import Senders
@@ -41,7 +41,7 @@ class Dispatcher:
         self._lock = threading.Lock()
         self._running = self._stopping = False
         self._nudged, self._news = threading.Event(), threading.Event()
-        self._held: set[Job] = set()
+        self._held: set[Claim] = set()
         self._outcomes: deque[Outcome] = deque()
         self._renewal = Renewal(self._held.copy)
         self._planned = self._recruited = self._last_sent = self._wrong_key_until = 0.0
@@ -97,10 +97,10 @@ class Dispatcher:
             self._senders.hand_back()
         outcomes = [self._outcomes[index] for index in range(len(self._outcomes))]
         result = self._cycle(outcomes)
-        self._held.update(result.jobs)
-        self._senders.start(result.jobs)
+        self._held.update(result.claims)
+        self._senders.start(result.claims)
         now = time.monotonic()
-        if result.jobs:
+        if result.claims:
             self._last_sent = now
         if result.left_work and now > self._recruited + RECRUIT:
             self._recruited = now
@@ -111,7 +111,7 @@ class Dispatcher:
         return self._pause(result)
 
     def _cycle(self, outcomes: list[Outcome]) -> cycle.Result:
-        busy = self._held.difference(outcome.job for outcome in outcomes)
+        busy = self._held.difference(outcome.claim for outcome in outcomes)
         room = Room.beside(busy, self._senders.queued)
         if self._stopping:
             room.batch = 0
@@ -128,13 +128,13 @@ class Dispatcher:
     def _record_apart(self, outcomes: list[Outcome]) -> None:
         """An outcome that cannot be stored fails alone, and the rest of its group is kept."""
         for outcome in outcomes:
-            for attempt in (outcome, Outcome(outcome.job, Unsent.BUG)):
+            for attempt in (outcome, Outcome(outcome.claim, Unsent.BUG)):
                 try:
-                    tests = cycle.run([attempt], Room(batch=0)).jobs
+                    tests = cycle.run([attempt], Room(batch=0)).claims
                 except UNAVAILABLE:
                     raise
                 except Exception:
-                    logger.exception("Cannot record delivery %s.", outcome.job.delivery.id)
+                    logger.exception("Cannot record delivery %s.", outcome.claim.delivery.id)
                 else:
                     self._held.update(tests)
                     self._senders.start(tests)
@@ -143,7 +143,7 @@ class Dispatcher:
 
     def _done_with(self, outcomes: list[Outcome]) -> None:
         for _ in outcomes:
-            self._held.discard(self._outcomes.popleft().job)
+            self._held.discard(self._outcomes.popleft().claim)
         logs.attempts(outcomes)
         if any(outcome.result is Unsent.WRONG_KEY for outcome in outcomes):
             if not self.problem:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from deliveries.engine.attempting import GONE
-from deliveries.engine.jobs import Sent, Target
+from deliveries.engine.claims import EndpointRow, Sent
 from deliveries.engine.recording import Settled
 from webhooks import operational, signals, sql, times
 from webhooks.models import Endpoint, Health
@@ -26,65 +26,71 @@ class Verdicts:
 
     def __init__(self, reports: list[operational.Report]) -> None:
         self._reports = reports
-        self._changed: dict[str, Target] = {}
+        self._changed: dict[str, EndpointRow] = {}
         self._to_disable: dict[str, str] = {}
 
-    def learn(self, target: Target, settled: Settled, sent: Sent, ended_at: datetime) -> None:
-        if not target.enabled:
+    def learn(
+        self, endpoint: EndpointRow, settled: Settled, sent: Sent, ended_at: datetime
+    ) -> None:
+        if not endpoint.enabled:
             return  # A late outcome must not write over the reset that enabling may be making.
-        self._changed[target.id] = target
-        target.recent = (target.recent + ("-" if sent.reply.error else "+"))[-Health.RECENT :]
-        about = {"endpoint_id": target.id, "organization_id": target.organization_id}
+        self._changed[endpoint.id] = endpoint
+        endpoint.recent = (endpoint.recent + ("-" if sent.reply.error else "+"))[-Health.RECENT :]
+        about = {"endpoint_id": endpoint.id, "organization_id": endpoint.organization_id}
         if not sent.reply.error:
-            if target.failing_since:
-                since = times.iso(target.failing_since, "seconds")
+            if endpoint.failing_since:
+                since = times.iso(endpoint.failing_since, "seconds")
                 self._reports.append((signals.endpoint_recovered, about | {"failing_since": since}))
-            target.consecutive_failures, target.failing_since = 0, None
-            target.last_success_at = ended_at
+            endpoint.consecutive_failures, endpoint.failing_since = 0, None
+            endpoint.last_success_at = ended_at
             return
-        target.failing_since = target.failing_since or ended_at
-        target.last_error = f"{sent.reply.error}: {sent.reply.detail}"
-        target.last_error_at = ended_at
+        endpoint.failing_since = endpoint.failing_since or ended_at
+        endpoint.last_error = f"{sent.reply.error}: {sent.reply.detail}"
+        endpoint.last_error_at = ended_at
         if settled.reason == "exhausted":
-            target.consecutive_failures += 1
+            endpoint.consecutive_failures += 1
             details = {
-                "delivery_id": str(settled.job.delivery.id),
-                "event_id": settled.job.delivery.event_id,
-                "event_type": settled.job.event_type,
+                "delivery_id": str(settled.claim.delivery.id),
+                "event_id": settled.claim.delivery.event_id,
+                "event_type": settled.claim.event_type,
                 "error": sent.reply.error,
             }
             self._reports.append((signals.delivery_exhausted, details | about))
         if sent.reply.status_code == GONE:
-            self._to_disable[target.id] = Endpoint.DisabledReason.GONE
+            self._to_disable[endpoint.id] = Endpoint.DisabledReason.GONE
 
     def disable_the_hopeless(self, now: datetime) -> None:
-        for target in self._changed.values():
-            if reason := _cause_to_disable(target, now):
-                self._to_disable.setdefault(target.id, reason)
+        for endpoint in self._changed.values():
+            if reason := _cause_to_disable(endpoint, now):
+                self._to_disable.setdefault(endpoint.id, reason)
         if not self._to_disable:
             return
         # One that is being edited is left to its next failure: a worker waits for no editor.
         hopeless = Endpoint.objects.filter(id__in=self._to_disable).order_by("id")
-        for endpoint in hopeless.select_for_update(no_key=True, skip_locked=True):
-            target, writes = self._changed.pop(endpoint.id), sql.Writes()
-            _save([target], writes)  # First, since the email quotes the last error.
+        for locked in hopeless.select_for_update(no_key=True, skip_locked=True):
+            endpoint, writes = self._changed.pop(locked.id), sql.Writes()
+            _save([endpoint], writes)  # First, since the email quotes the last error.
             writes.send()
-            endpoint.disable(self._to_disable[endpoint.id])
-            target.enabled = False
+            locked.disable(self._to_disable[locked.id])
+            endpoint.enabled = False
 
     def write(self, writes: sql.Writes) -> None:
         _save(self._changed.values(), writes)
 
 
-def _cause_to_disable(target: Target, now: datetime) -> str | None:
-    if target.failing_since is None:
+def _cause_to_disable(endpoint: EndpointRow, now: datetime) -> str | None:
+    if endpoint.failing_since is None:
         return None
-    limit = target.renderer.profile.disable_after
-    if limit and target.consecutive_failures >= limit:
+    limit = endpoint.renderer.profile.disable_after
+    if limit and endpoint.consecutive_failures >= limit:
         return Endpoint.DisabledReason.FAILURES
-    return Endpoint.DisabledReason.FAILING if now - target.failing_since >= FAILING_LIMIT else None
+    return (
+        Endpoint.DisabledReason.FAILING if now - endpoint.failing_since >= FAILING_LIMIT else None
+    )
 
 
-def _save(targets: Iterable[Target], writes: sql.Writes) -> None:
-    rows = [{"endpoint_id": t.id, **{name: getattr(t, name) for name in COLUMNS}} for t in targets]
+def _save(endpoints: Iterable[EndpointRow], writes: sql.Writes) -> None:
+    rows = [
+        {"endpoint_id": e.id, **{name: getattr(e, name) for name in COLUMNS}} for e in endpoints
+    ]
     writes.insert(Health, rows, REPLACE)

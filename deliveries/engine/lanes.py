@@ -5,12 +5,12 @@ from datetime import datetime
 from typing import NamedTuple
 
 from deliveries.engine import room
-from deliveries.engine.pacing import INITIAL_WIDTH, Pace
+from deliveries.engine.pacing import INITIAL_WIDTH, LaneRow
 from deliveries.models import Lane
 from webhooks import sql
 
 NOTICES_PER_CYCLE = 2000
-COLUMNS = Pace.__slots__
+COLUMNS = LaneRow.__slots__
 SELECT = f"SELECT {', '.join(COLUMNS)} FROM deliveries_lane"
 TAKE_NOTICES = """
     DELETE FROM deliveries_notice WHERE id IN (
@@ -26,15 +26,11 @@ class Taken(NamedTuple):
     resume: bool
 
 
-class Due(NamedTuple):
-    at: datetime | None
-
-
 def take_notices() -> list[Taken]:
     return sql.fetch(Taken, TAKE_NOTICES, [NOTICES_PER_CYCLE])
 
 
-def lock(endpoint_ids: Collection[str]) -> dict[str, Pace]:
+def lock(endpoint_ids: Collection[str]) -> dict[str, LaneRow]:
     """Wait for these lanes, creating those that are new.
 
     A lane that another worker is creating just now is left out: waiting for it, out of order,
@@ -43,34 +39,35 @@ def lock(endpoint_ids: Collection[str]) -> dict[str, Pace]:
     if not endpoint_ids:
         return {}
     query = f"{SELECT} WHERE endpoint_id IN %s ORDER BY endpoint_id FOR UPDATE"
-    lanes = {lane.endpoint_id: lane for lane in sql.fetch(Pace, query, [list(endpoint_ids)])}
-    new = [_row(Pace(id)) for id in sorted(endpoint_ids) if id not in lanes]
-    created = sql.insert_returning(Pace, Lane, new, "ON CONFLICT DO NOTHING RETURNING endpoint_id")
+    lanes = {lane.endpoint_id: lane for lane in sql.fetch(LaneRow, query, [list(endpoint_ids)])}
+    new = [_row(LaneRow(id)) for id in sorted(endpoint_ids) if id not in lanes]
+    created = sql.insert_returning(
+        LaneRow, Lane, new, "ON CONFLICT DO NOTHING RETURNING endpoint_id"
+    )
     return lanes | {lane.endpoint_id: lane for lane in created}
 
 
-def lock_due(now: datetime, count: int, load: float) -> list[Pace]:
+def lock_due(now: datetime, count: int, load: float) -> list[LaneRow]:
     """The lanes that have waited longest, passing over those that another worker has."""
     query = f"{SELECT} WHERE due_at <= %s {_fitting(load)} ORDER BY due_at LIMIT %s"
-    return sql.fetch(Pace, f"{query} FOR UPDATE SKIP LOCKED", [now, count])
+    return sql.fetch(LaneRow, f"{query} FOR UPDATE SKIP LOCKED", [now, count])
 
 
 def next_due() -> datetime | None:
     query = "SELECT due_at FROM deliveries_lane WHERE due_at IS NOT NULL ORDER BY due_at LIMIT 1"
-    found = sql.fetch(Due, query)
-    return found[0].at if found else None
+    return min(sql.fetch_column(datetime, query), default=None)
 
 
-def save(lanes: Iterable[Pace], writes: sql.Writes) -> None:
+def save(lanes: Iterable[LaneRow], writes: sql.Writes) -> None:
     writes.update(Lane, [_row(lane) for lane in lanes])
 
 
 def _fitting(load: float) -> str:
-    """Leaves out the lanes whose `Pace.share` a worker under this load could not meet."""
+    """Leaves out the lanes whose `LaneRow.share` a worker under this load could not meet."""
     if load >= room.PROVEN:
         return "AND in_flight = 0"
     return f"AND (in_flight = 0 OR width > {INITIAL_WIDTH})" if load >= room.UNPROVEN else ""
 
 
-def _row(lane: Pace) -> sql.Row:
+def _row(lane: LaneRow) -> sql.Row:
     return {column: getattr(lane, column) for column in COLUMNS}

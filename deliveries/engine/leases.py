@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import datetime, timedelta
 
-from deliveries.engine.jobs import Job
+from deliveries.engine.claims import Claim
 from deliveries.models import Lease
 from webhooks import sql
 from webhooks.conf import conf
@@ -22,30 +22,34 @@ def renew_seconds() -> float:
     return conf().lease_seconds / RENEWALS_PER_LEASE
 
 
-def take(jobs: Collection[Job], now: datetime, writes: sql.Writes) -> None:
-    until = now + timedelta(seconds=conf().lease_seconds)
+def take(claims: Collection[Claim], now: datetime, writes: sql.Writes) -> None:
+    until = _end_from(now)
     rows = [
         {
-            "delivery_id": job.delivery.id,
-            "endpoint_id": job.target.id,
-            "token": job.token,
+            "delivery_id": claim.delivery.id,
+            "endpoint_id": claim.endpoint.id,
+            "token": claim.token,
             "expires_at": until,
         }
-        for job in jobs
+        for claim in claims
     ]
     writes.insert(Lease, rows)
 
 
-def renew(jobs: Collection[Job]) -> None:
+def renew(claims: Collection[Claim]) -> None:
     """Passes over a locked lease, whose outcome is being recorded."""
-    sql.execute(RENEW, [sql.now() + timedelta(seconds=conf().lease_seconds), *_identify(jobs)])
+    sql.execute(RENEW, [_end_from(sql.now()), *_identify(claims)])
 
 
-def end(jobs: Collection[Job]) -> dict[int, bool]:
+def end(claims: Collection[Claim]) -> dict[int, bool]:
     """The tokens that were still good, and for each whether an operator asked for a skip."""
     query = f"DELETE FROM deliveries_lease WHERE {OURS} RETURNING token, skip"
-    return {token: bool(skip) for token, skip in sql.execute(query, _identify(jobs))}
+    return {token: bool(skip) for token, skip in sql.execute(query, _identify(claims))}
 
 
-def _identify(jobs: Collection[Job]) -> list[list[object]]:
-    return [[job.delivery.id for job in jobs], [job.token for job in jobs]]
+def _end_from(now: datetime) -> datetime:
+    return now + timedelta(seconds=conf().lease_seconds)
+
+
+def _identify(claims: Collection[Claim]) -> list[list[object]]:
+    return [[claim.delivery.id for claim in claims], [claim.token for claim in claims]]

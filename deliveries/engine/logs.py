@@ -4,7 +4,7 @@ import logging
 
 import msgspec
 
-from deliveries.engine.jobs import Outcome, Sent
+from deliveries.engine.claims import Outcome, Sent
 
 logger = logging.getLogger("deliveries.attempts")
 
@@ -12,17 +12,17 @@ logger = logging.getLogger("deliveries.attempts")
 def attempts(outcomes: list[Outcome]) -> None:
     if not logger.isEnabledFor(logging.INFO):
         return
-    for job, sent in outcomes:
+    for claim, sent in outcomes:
         if isinstance(sent, Sent):
             line = {
                 "time": sent.started_at,
-                "delivery": job.delivery.id,
-                "event": job.delivery.event_id,
-                "event_type": job.event_type,
-                "endpoint": job.target.id,
-                "organization": job.target.organization_id,
-                "attempt": job.delivery.attempt_count + 1,
-                "trigger": job.delivery.trigger,
+                "delivery": claim.delivery.id,
+                "event": claim.delivery.event_id,
+                "event_type": claim.event_type,
+                "endpoint": claim.endpoint.id,
+                "organization": claim.endpoint.organization_id,
+                "attempt": claim.delivery.attempt_count + 1,
+                "trigger": claim.delivery.trigger,
                 "succeeded": not sent.reply.error,
                 "status_code": sent.reply.status_code,
                 "error": sent.reply.error or None,

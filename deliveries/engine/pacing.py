@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from deliveries.engine import rates, room
-from deliveries.engine.jobs import Sent, Target
+from deliveries.engine.claims import EndpointRow, Sent
 from deliveries.engine.rates import Allowance
 from webhooks.conf import conf
 
@@ -17,7 +17,7 @@ MAX_COOLING = 10
 
 
 @dataclass(slots=True)
-class Pace:
+class LaneRow:
     """A row of `Lane`, which says what each field means."""
 
     endpoint_id: str
@@ -38,13 +38,13 @@ class Pace:
             return room.IDLE
         return room.PROVEN if self.width > INITIAL_WIDTH else room.UNPROVEN
 
-    def follow(self, target: Target, now: datetime) -> None:
+    def follow(self, endpoint: EndpointRow, now: datetime) -> None:
         """Catch up with the endpoint's settings and its leases."""
-        self.in_flight = target.leases
-        if not target.ordered:
+        self.in_flight = endpoint.leases
+        if not endpoint.ordered:
             self.blocker_id = None
-        if target.rate_limit and self.rate_at:
-            self.rate_at = rates.under(target.rate_limit, self.rate_at, now)
+        if endpoint.rate_limit and self.rate_at:
+            self.rate_at = rates.under(endpoint.rate_limit, self.rate_at, now)
 
     def joined(self, due_at: datetime) -> None:
         self.head_at = min(self.head_at or due_at, due_at)
@@ -72,19 +72,19 @@ class Pace:
         if not sent.reply.error or self.width < INITIAL_WIDTH:
             self.width = min(self.width + 1, max(INITIAL_WIDTH, conf().endpoint_concurrency))
 
-    def free(self, target: Target) -> int:
+    def free(self, endpoint: EndpointRow) -> int:
         return (
-            1 if target.ordered else min(self.width, conf().endpoint_concurrency)
+            1 if endpoint.ordered else min(self.width, conf().endpoint_concurrency)
         ) - self.in_flight
 
-    def allowance(self, target: Target, now: datetime) -> Allowance | None:
-        return Allowance(self.rate_at, now, target.rate_limit) if target.rate_limit else None
+    def allowance(self, endpoint: EndpointRow, now: datetime) -> Allowance | None:
+        return Allowance(self.rate_at, now, endpoint.rate_limit) if endpoint.rate_limit else None
 
-    def opens_at(self, target: Target) -> datetime | None:
+    def opens_at(self, endpoint: EndpointRow) -> datetime | None:
         """When a delivery may be claimed; None until one joins the line or an outcome comes."""
-        if self.head_at is None or self.free(target) <= 0:
+        if self.head_at is None or self.free(endpoint) <= 0:
             return None
-        limits = (self.paused_until, self.rate_at if target.rate_limit else None)
+        limits = (self.paused_until, self.rate_at if endpoint.rate_limit else None)
         return max([self.head_at, *filter(None, limits)])
 
     def schedule(self, opens_at: datetime | None, now: datetime, *, served: bool) -> None:

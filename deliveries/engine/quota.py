@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from deliveries.engine.jobs import Target, Waiting
+from deliveries.engine.claims import DeliveryRow, EndpointRow
 from webhooks import operational, signals, sql
 from webhooks.models import Usage
 from webhooks.models.organization import daily_quota
@@ -23,15 +23,15 @@ class Charged(NamedTuple):
 
 
 def charge(
-    chosen: Sequence[tuple[Waiting, Target]],
+    chosen: Sequence[tuple[DeliveryRow, EndpointRow]],
     now: datetime,
     writes: sql.Writes,
     reports: list[operational.Report],
-) -> set[Waiting]:
+) -> set[DeliveryRow]:
     """Count the deliveries that are new, and return those that do not fit."""
-    new = [(delivery, target) for delivery, target in chosen if not delivery.counted]
-    wanted = Counter(target.organization_id for _, target in new)
-    quotas = {t.organization_id: daily_quota(t.max_endpoints, t.daily_deliveries) for _, t in new}
+    new = [(delivery, endpoint) for delivery, endpoint in chosen if not delivery.counted]
+    wanted = Counter(endpoint.organization_id for _, endpoint in new)
+    quotas = {e.organization_id: daily_quota(e.max_endpoints, e.daily_deliveries) for _, e in new}
     day = now.astimezone(UTC).date()
     rows = [
         {"organization_id": id, "day": day, "deliveries": wanted[id], "announced": False}
@@ -49,7 +49,7 @@ def charge(
         excess = min(wanted[id], total - quota)
         usage = Usage.objects.filter(day=day, organization=id)
         usage.update(deliveries=total - excess, announced=True)
-        theirs = [delivery for delivery, target in new if target.organization_id == id]
+        theirs = [delivery for delivery, endpoint in new if endpoint.organization_id == id]
         theirs.sort(key=lambda delivery: delivery.id)
         refused.update(theirs[len(theirs) - excess :])
         if not announced:

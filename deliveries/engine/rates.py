@@ -1,12 +1,11 @@
 """Rate limits, each kept as one instant: when the next request may go."""
 
 from datetime import datetime, timedelta
-from typing import NamedTuple
 
 from webhooks import sql
 from webhooks.conf import conf
 
-# A claim comes a little late. Without credit for that, the rate would fall short of the limit.
+# A cycle comes a little late. Without credit for that, the rate would fall short of the limit.
 LATENESS = 0.05
 LOCK_SHARED = """
     INSERT INTO deliveries_sharedrate AS r (id, rate_at) VALUES (1, %s)
@@ -44,9 +43,5 @@ def lock_shared(now: datetime) -> Allowance | None:
     if not rate:
         return None
     burst = conf().rate_burst or max(1, int(rate))
-    [row] = sql.fetch(_Shared, LOCK_SHARED, [now - timedelta(days=365)])
-    return Allowance(under(rate, row.rate_at, now), now, rate, burst)
-
-
-class _Shared(NamedTuple):
-    rate_at: datetime
+    [rate_at] = sql.fetch_column(datetime, LOCK_SHARED, [now - timedelta(days=365)])
+    return Allowance(under(rate, rate_at, now), now, rate, burst)

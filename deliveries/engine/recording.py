@@ -4,14 +4,13 @@ import os
 import socket
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import NamedTuple
 from uuid import UUID
 
 from deliveries import tallying
 from deliveries.engine import leases
 from deliveries.engine.attempting import GONE
+from deliveries.engine.claims import Claim, Outcome, Sent, Unsent
 from deliveries.engine.clock import Clock
-from deliveries.engine.jobs import Job, Outcome, Sent, Unsent
 from deliveries.models import Attempt, Delivery
 from webhooks import sql
 
@@ -20,13 +19,9 @@ HOST = socket.gethostname()[:80]
 STILL_THERE = "SELECT id FROM deliveries_delivery WHERE id IN %s ORDER BY id FOR NO KEY UPDATE"
 
 
-class Present(NamedTuple):
-    id: UUID
-
-
 @dataclass(slots=True)
 class Settled:
-    job: Job
+    claim: Claim
     result: Sent | Unsent
     status: str = "pending"
     reason: str = ""
@@ -41,18 +36,18 @@ def record(outcomes: list[Outcome], clock: Clock, counts: tallying.Counts) -> li
     """Store the outcomes whose leases are still ours, and return those."""
     if not outcomes:
         return []
-    ours = leases.end([outcome.job for outcome in outcomes])
-    outcomes = [outcome for outcome in outcomes if outcome.job.token in ours]
-    delivery_ids = [outcome.job.delivery.id for outcome in outcomes]
-    present = {row.id for row in sql.fetch(Present, STILL_THERE, [delivery_ids])}
+    ours = leases.end([outcome.claim for outcome in outcomes])
+    outcomes = [outcome for outcome in outcomes if outcome.claim.token in ours]
+    delivery_ids = [outcome.claim.delivery.id for outcome in outcomes]
+    present = set(sql.fetch_column(UUID, STILL_THERE, [delivery_ids]))
     settled = [
-        _settle(job, result, clock, skip=ours[job.token])
-        for job, result in outcomes
-        if job.delivery.id in present
+        _settle(claim, result, clock, skip=ours[claim.token])
+        for claim, result in outcomes
+        if claim.delivery.id in present
     ]
     sent = [(each, each.result) for each in settled if isinstance(each.result, Sent)]
     worker, writes = worker_name(), sql.Writes()
-    writes.insert(Attempt, [_attempt_row(each.job, result, worker) for each, result in sent])
+    writes.insert(Attempt, [_attempt_row(each.claim, result, worker) for each, result in sent])
     writes.update(Delivery, [_row(each, clock) | _latest(each, result) for each, result in sent])
     writes.update(Delivery, [_row(s, clock) for s in settled if isinstance(s.result, Unsent)])
     writes.send()
@@ -61,26 +56,28 @@ def record(outcomes: list[Outcome], clock: Clock, counts: tallying.Counts) -> li
     return settled
 
 
-def _settle(job: Job, result: Sent | Unsent, clock: Clock, *, skip: bool) -> Settled:
+def _settle(claim: Claim, result: Sent | Unsent, clock: Clock, *, skip: bool) -> Settled:
     if result is Unsent.BUG:
-        return Settled(job, result, "failed", "internal_error")
+        return Settled(claim, result, "failed", "internal_error")
     if isinstance(result, Sent) and not result.reply.error:
-        return Settled(job, result, "succeeded")
+        return Settled(claim, result, "succeeded")
     if skip:
-        return Settled(job, result, "skipped", "manual")
+        return Settled(claim, result, "skipped", "manual")
     if isinstance(result, Unsent):
-        if job.is_test and result is Unsent.WRONG_KEY:
-            return Settled(job, result, "failed", "internal_error")  # Its caller is waiting.
-        return Settled(job, result, next_attempt_at=job.delivery.next_attempt_at)
+        if claim.is_test and result is Unsent.WRONG_KEY:
+            return Settled(claim, result, "failed", "internal_error")  # Its caller is waiting.
+        return Settled(claim, result, next_attempt_at=claim.delivery.next_attempt_at)
     if result.delay is None:
         gone = result.reply.status_code == GONE
-        return Settled(job, result, "failed", "gone" if gone else "exhausted")
-    return Settled(job, result, next_attempt_at=clock.at(result.ended) + timedelta(0, result.delay))
+        return Settled(claim, result, "failed", "gone" if gone else "exhausted")
+    return Settled(
+        claim, result, next_attempt_at=clock.at(result.ended) + timedelta(0, result.delay)
+    )
 
 
 def _row(each: Settled, clock: Clock) -> sql.Row:
     return {
-        "id": each.job.delivery.id,
+        "id": each.claim.delivery.id,
         "status": each.status,
         "reason": each.reason,
         "next_attempt_at": each.next_attempt_at,
@@ -90,7 +87,7 @@ def _row(each: Settled, clock: Clock) -> sql.Row:
 
 
 def _latest(each: Settled, sent: Sent) -> sql.Row:
-    delivery, retrying = each.job.delivery, each.status == "pending"
+    delivery, retrying = each.claim.delivery, each.status == "pending"
     return {
         "trigger": "automatic" if retrying else delivery.trigger,
         "attempt_count": delivery.attempt_count + 1,
@@ -101,14 +98,14 @@ def _latest(each: Settled, sent: Sent) -> sql.Row:
     }
 
 
-def _attempt_row(job: Job, sent: Sent, worker: str) -> sql.Row:
+def _attempt_row(claim: Claim, sent: Sent, worker: str) -> sql.Row:
     return {
-        "delivery_id": job.delivery.id,
-        "number": job.delivery.attempt_count + 1,
-        "trigger": job.delivery.trigger,
+        "delivery_id": claim.delivery.id,
+        "number": claim.delivery.attempt_count + 1,
+        "trigger": claim.delivery.trigger,
         "started_at": sent.started_at,
         "duration_ms": sent.duration_ms,
-        "url": job.target.url,
+        "url": claim.endpoint.url,
         "request_headers": sent.request_headers,
         "status_code": sent.reply.status_code,
         "error": sent.reply.error,
@@ -119,7 +116,7 @@ def _attempt_row(job: Job, sent: Sent, worker: str) -> sql.Row:
 
 
 def _count(each: Settled, clock: Clock, counts: tallying.Counts) -> None:
-    delivery, sent = each.job.delivery, each.result
+    delivery, sent = each.claim.delivery, each.result
     counts.moved(delivery.id, delivery.endpoint_id, "pending", each.status)
     if isinstance(sent, Sent):
         counts.attempted(delivery.endpoint_id, sent.reply.error, sent.duration_ms, clock.now)

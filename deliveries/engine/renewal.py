@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from django.db import Error, connection
 
 from deliveries.engine import leases
-from deliveries.engine.jobs import Job
+from deliveries.engine.claims import Claim
 
 logger = logging.getLogger(__name__)
 
@@ -15,7 +15,7 @@ logger = logging.getLogger(__name__)
 class Renewal:
     """On its own thread and connection: a cycle that waits for a lock must cost no lease."""
 
-    def __init__(self, held: Callable[[], Collection[Job]]) -> None:
+    def __init__(self, held: Callable[[], Collection[Claim]]) -> None:
         self._held, self._stopped = held, threading.Event()
         threading.Thread(target=self._run, name="renewal", daemon=True).start()
 
@@ -24,13 +24,13 @@ class Renewal:
 
     def _run(self) -> None:
         while not self._stopped.wait(leases.renew_seconds()):
-            if not (jobs := self._held()):
+            if not (claims := self._held()):
                 connection.close()
                 continue
             # The second try is for a connection that the server has closed.
             for _ in range(2):
                 try:
-                    leases.renew(jobs)
+                    leases.renew(claims)
                     break
                 except Error as error:
                     logger.info("Cannot renew leases: %s", error)

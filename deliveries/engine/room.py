@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Self
 
-from deliveries.engine.jobs import Job
+from deliveries.engine.claims import Claim
 from webhooks.conf import conf
 
 BATCH = 256
@@ -13,7 +13,7 @@ SMALL = 32 * 1024
 #: Larger ones share this much memory, and an organization that uses none may dip into a reserve.
 LARGE_BYTES = 8 * 1024 * 1024
 RESERVED_BYTES = 40 * 1024 * 1024
-LARGE_BYTES_PER_CLAIM = 2 * 1024 * 1024
+LARGE_BYTES_PER_CYCLE = 2 * 1024 * 1024
 
 # The share of a worker that may be in use for a request to be added to a lane that:
 IDLE = 1.0  # has none in flight,
@@ -26,7 +26,7 @@ class Room:
     """Part of a worker is always kept for endpoints that use none of it."""
 
     held: int = 0
-    #: How many more jobs this claim may take.
+    #: How many more claims this cycle may take.
     batch: int = BATCH
     held_bytes: int = 0
     claimed_bytes: int = 0
@@ -34,13 +34,13 @@ class Room:
     heavy: set[str] = field(default_factory=set)
 
     @classmethod
-    def beside(cls, jobs: Collection[Job], queued: int = 0) -> Self:
-        large = [job for job in jobs if job.delivery.size > SMALL]
+    def beside(cls, claims: Collection[Claim], queued: int = 0) -> Self:
+        large = [claim for claim in claims if claim.delivery.size > SMALL]
         return cls(
-            held=len(jobs),
-            batch=max(0, min(BATCH - queued, conf().worker_slots - len(jobs))),
-            held_bytes=sum(job.delivery.size for job in large),
-            heavy={job.target.organization_id for job in large},
+            held=len(claims),
+            batch=max(0, min(BATCH - queued, conf().worker_slots - len(claims))),
+            held_bytes=sum(claim.delivery.size for claim in large),
+            heavy={claim.endpoint.organization_id for claim in large},
         )
 
     @property
@@ -56,7 +56,7 @@ class Room:
         if self.batch <= 0 or self.load >= share:
             return False
         if size > SMALL:
-            if self.claimed_bytes >= LARGE_BYTES_PER_CLAIM:
+            if self.claimed_bytes >= LARGE_BYTES_PER_CYCLE:
                 return False
             self.held_bytes += size
             self.claimed_bytes += size

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 from queue import Empty, SimpleQueue
 
 from deliveries.engine.attempting import attempt
-from deliveries.engine.jobs import Job, Outcome, Unsent
+from deliveries.engine.claims import Claim, Outcome, Unsent
 from deliveries.outbound import Client
 
 IDLE_SECONDS = 60
@@ -22,10 +22,10 @@ class Senders:
     def __init__(self, client: Client, on_outcome: Callable[[Outcome], None]) -> None:
         self._client, self._on_outcome = client, on_outcome
         self._lock = threading.Lock()
-        self._queue: deque[Job] = deque()
-        self._idle: list[SimpleQueue[Job]] = []
+        self._queue: deque[Claim] = deque()
+        self._idle: list[SimpleQueue[Claim]] = []
         #: The inbox of the thread that has the turn.
-        self._turn: SimpleQueue[Job] | None = None
+        self._turn: SimpleQueue[Claim] | None = None
         self.drained = threading.Event()
         self.drained.set()
 
@@ -33,15 +33,15 @@ class Senders:
     def queued(self) -> int:
         return len(self._queue)
 
-    def start(self, jobs: Iterable[Job]) -> None:
+    def start(self, claims: Iterable[Claim]) -> None:
         with self._lock:
-            self._queue.extend(jobs)
+            self._queue.extend(claims)
             if self._queue:
                 self.drained.clear()
             self._hand_out()
 
     def hand_back(self) -> None:
-        """Give up the jobs that have not started."""
+        """Give up the claims that have not started."""
         with self._lock:
             while self._queue:
                 self._on_outcome(Outcome(self._next(), Unsent.HANDED_BACK))
@@ -52,33 +52,33 @@ class Senders:
             if self._turn is not None:
                 self._turn.put(self._next())
 
-    def _new_thread(self) -> SimpleQueue[Job] | None:
-        inbox: SimpleQueue[Job] = SimpleQueue()
+    def _new_thread(self) -> SimpleQueue[Claim] | None:
+        inbox: SimpleQueue[Claim] = SimpleQueue()
         try:
             threading.Thread(target=self._serve, args=[inbox], name="sender", daemon=True).start()
         except RuntimeError:  # The system allows no more threads: those we have will do.
             return None
         return inbox
 
-    def _next(self) -> Job:
-        job = self._queue.popleft()
+    def _next(self) -> Claim:
+        claim = self._queue.popleft()
         if not self._queue:
             self.drained.set()
-        return job
+        return claim
 
-    def _serve(self, inbox: SimpleQueue[Job]) -> None:
-        job = self._await_job(inbox)
-        while job:
-            self._on_outcome(attempt(job, self._client, self._pass_turn))
-            job = self._go_on(inbox) or self._await_job(inbox)
+    def _serve(self, inbox: SimpleQueue[Claim]) -> None:
+        claim = self._await_claim(inbox)
+        while claim:
+            self._on_outcome(attempt(claim, self._client, self._pass_turn))
+            claim = self._go_on(inbox) or self._await_claim(inbox)
 
     def _pass_turn(self) -> None:
         with self._lock:
             self._turn = None
             self._hand_out()
 
-    def _go_on(self, inbox: SimpleQueue[Job]) -> Job | None:
-        """The next job, if this thread has the turn or can take it. Otherwise it is now idle."""
+    def _go_on(self, inbox: SimpleQueue[Claim]) -> Claim | None:
+        """The next claim, if this thread has the turn or can take it. Otherwise it is now idle."""
         with self._lock:
             if self._turn is None or self._turn is inbox:
                 self._turn = inbox if self._queue else None
@@ -87,7 +87,7 @@ class Senders:
             self._idle.append(inbox)
             return None
 
-    def _await_job(self, inbox: SimpleQueue[Job]) -> Job | None:
+    def _await_claim(self, inbox: SimpleQueue[Claim]) -> Claim | None:
         try:
             return inbox.get(timeout=IDLE_SECONDS)
         except Empty:
@@ -95,4 +95,4 @@ class Senders:
                 if inbox in self._idle:
                     self._idle.remove(inbox)
                     return None
-            return inbox.get()  # A job was handed over just as the wait ended.
+            return inbox.get()  # A claim was handed over just as the wait ended.

@@ -5,7 +5,7 @@ from uuid import UUID
 from django import forms
 from django.template.defaultfilters import pluralize
 
-from deliveries import resending, skipping, test_messages
+from deliveries import endpoint_tests, resending, skipping
 from deliveries.models import Delivery
 from webhooks.forms.actions import Action
 from webhooks.forms.fields import UtcField, as_typed
@@ -34,7 +34,7 @@ class SendTest(Action):
 
     def perform(self) -> str:
         name = self.cleaned_data["event_type"]
-        self.attempt = test_messages.send(self.subject, name)
+        self.attempt = endpoint_tests.send(self.subject, name)
         result = "succeeded" if self.attempt.succeeded else "failed"
         return f"Sent a test of {name}, which {result}."
 

@@ -8,11 +8,11 @@ from django.db.models import Prefetch, Q, QuerySet
 from django.http import QueryDict
 
 from deliveries.models import Delivery, Error
+from deliveries.models.delivery import NOT_RECEIVED_STATUSES
+from webhooks import ids
 from webhooks.forms.fields import UtcField, select_or_type
 from webhooks.forms.finders import Finder, events_named, search_field
 from webhooks.models import Endpoint, Event
-
-NOT_RECEIVED = (Delivery.Status.FAILED, Delivery.Status.SKIPPED)
 
 
 def log_rows() -> QuerySet[Delivery]:
@@ -55,10 +55,12 @@ class LogFinder(Finder):
     def narrow(self, rows: Any) -> Any:
         if text := self.cleaned_data["q"]:
             # Ids first: sorting by id in the same query would tempt the planner to walk the log.
-            ids = list(Delivery.objects.filter(event__in=self.events).values_list("id", flat=True))
+            found = list(
+                Delivery.objects.filter(event__in=self.events).values_list("id", flat=True)
+            )
             with suppress(ValueError):
-                ids.append(UUID(text))
-            rows = rows.filter(id__in=ids)
+                found.append(UUID(text))
+            rows = rows.filter(id__in=found)
         if since := self.cleaned_data["since"]:
             rows = rows.since(since)
         if until := self.cleaned_data["until"]:
@@ -68,7 +70,7 @@ class LogFinder(Finder):
     def conditions(self) -> list[Q]:
         values = self.cleaned_data
         conditions = self.equal_to("organization", "event_type")
-        if values["endpoint"] and values["status"] in NOT_RECEIVED:
+        if values["endpoint"] and values["status"] in NOT_RECEIVED_STATUSES:
             conditions.append(Q(*self.equal_to("endpoint", "status")))  # These share an index.
         else:
             conditions += self.equal_to("endpoint", "status")
@@ -79,4 +81,4 @@ class LogFinder(Finder):
     def floor(self, rows: QuerySet) -> UUID | None:
         # Only its time is kept: the row may be another organization's.
         floor = super().floor(rows)
-        return UUID(int=floor.int >> 80 << 80) if floor else None
+        return floor and ids.first_uuid_at(ids.EPOCH + ids.MILLISECOND * ids.unix_ms_of(floor))

@@ -9,6 +9,10 @@ from deliveries.models.attempt import Error, Trigger
 from webhooks import ids
 from webhooks.models import Endpoint, Event, EventType, Organization
 
+NOT_RECEIVED_STATUSES = ("failed", "skipped")
+# Not `status__in`: SQLite uses a partial index only for a query that repeats its condition.
+NOT_RECEIVED = Q(*(("status", status) for status in NOT_RECEIVED_STATUSES), _connector=Q.OR)
+
 
 class DeliveryQuerySet(models.QuerySet["Delivery"]):
     # Ids ascend with `created_at`, and every index of the log ends in the id.
@@ -107,7 +111,7 @@ class Delivery(models.Model):
             ),
             models.Index(
                 fields=["endpoint", "id"],
-                condition=Q(status="failed") | Q(status="skipped"),
+                condition=NOT_RECEIVED,
                 name="deliveries_not_received",
             ),
         ]

@@ -1,5 +1,6 @@
 """The one place that opens connections to receivers."""
 
-from deliveries.outbound.client import Client, Reply, Request
+from deliveries.outbound.client import Client, Request
+from deliveries.outbound.replies import Reply
 
 __all__ = ["Client", "Reply", "Request"]

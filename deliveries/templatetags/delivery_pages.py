@@ -8,7 +8,7 @@ from django import template
 
 from deliveries import statistics
 from deliveries.forms.log import log_rows
-from deliveries.lines import LineState
+from deliveries.holdups import Holdups
 from deliveries.models import Attempt, Delivery, Error
 from webhooks import causes
 from webhooks.forms.fields import as_typed
@@ -51,8 +51,8 @@ def is_imminent(delivery: Delivery) -> bool:
 
 
 @register.simple_tag
-def line_of(endpoint_id: str) -> LineState:
-    return LineState(endpoint_id)
+def holdups_of(endpoint_id: str) -> Holdups:
+    return Holdups(endpoint_id)
 
 
 @register.inclusion_tag("deliveries/parts/activity.html", takes_context=True)

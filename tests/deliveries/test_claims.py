@@ -10,10 +10,12 @@ from deliveries import skipping
 from deliveries.engine import cycle
 from deliveries.engine.room import LARGE_BYTES, Room
 from deliveries.models import Attempt, Delivery, Lane
-from tests.support.engine import answered, claim, elsewhere, lose_leases
+from tests.support.engine import answered, elsewhere, lose_leases, run_cycle
 from tests.support.waiting import wait_for
 from webhooks import ids, publish, scheduling, sql
-from webhooks.models import Endpoint, Event, Health, Organization, Profile
+from webhooks.drafts import Draft
+from webhooks.models import Endpoint, Event, Health, Organization, Plan, Profile
+from webhooks.publishing import publish_all
 
 URL = "https://receiver.test/"
 MEGABYTE = "x" * 1_000_000
@@ -28,9 +30,9 @@ def committed(new_stack):
 def claim_all(held):
     """Cycle as a worker would while none of its requests ends."""
     while (result := cycle.run([], Room.beside(held))).progressed and result.left_work:
-        held += result.jobs
-    held += result.jobs
-    return {job.target.id for job in held}
+        held += result.claims
+    held += result.claims
+    return {claim.endpoint.id for claim in held}
 
 
 def test_ids_of_one_instant_ascend_while_another_thread_makes_ids():
@@ -44,33 +46,33 @@ def test_ids_of_one_instant_ascend_while_another_thread_makes_ids():
 def test_a_stale_outcome_does_not_pass_for_the_same_workers_newer_claim(db):
     Endpoint.objects.create(url=URL)
     publish("webhook_test", {})
-    [stale] = claim()
+    [stale] = run_cycle()
     lose_leases()
     publish("webhook_test", {})
-    again, other = claim()
+    again, other = run_cycle()
     assert again.delivery.id == stale.delivery.id
-    claim([answered(stale, 500), answered(other)])
-    claim([answered(stale, 500), answered(again)])
+    run_cycle([answered(stale, 500), answered(other)])
+    run_cycle([answered(stale, 500), answered(again)])
     assert list(Attempt.objects.values_list("number", "status_code")) == [(1, 200)] * 2
 
 
 def test_a_skip_outlives_the_worker_that_had_the_delivery(db):
     Endpoint.objects.create(url=URL, ordered=True)
     first, second = publish("webhook_test", {}), publish("webhook_test", {})
-    claim()
+    run_cycle()
     skipping.skip_one(first.deliveries.get())
     lose_leases()
-    assert [job.delivery.event_id for job in claim()] == [second.id]
+    assert [claim.delivery.event_id for claim in run_cycle()] == [second.id]
     assert first.deliveries.get().reason == "manual"
 
 
 def test_raising_a_rate_limit_ends_the_old_wait(db):
     endpoint = Endpoint.objects.create(url=URL, rate_limit=0.001)
     publish("webhook_test", {}), publish("webhook_test", {})
-    assert claim(map(answered, claim())) == []
+    assert run_cycle(map(answered, run_cycle())) == []
     endpoint.rate_limit = 1000
     endpoint.save()
-    wait_for(claim)
+    wait_for(run_cycle)
 
 
 @pytest.mark.parametrize("rate", [0, float("nan"), float("inf")])
@@ -93,7 +95,7 @@ def test_large_bodies_to_hanging_endpoints_hold_up_no_other_organization(db):
     for _ in range(140):
         Endpoint.objects.create(url=URL)
     publish("webhook_test", {}, organization=other, endpoint_ids=[small.id])
-    claim([answered(job, 500, retry_in=3600) for job in claim()])
+    run_cycle([answered(claim, 500, retry_in=3600) for claim in run_cycle()])
     publish("webhook_test", MEGABYTE)
     claim_all(held := [])
     assert LARGE_BYTES <= len(held) * len(MEGABYTE) < LARGE_BYTES + len(MEGABYTE)
@@ -108,12 +110,24 @@ def test_large_bodies_to_hanging_endpoints_hold_up_no_other_organization(db):
     assert large.id in claim_all(held)
 
 
+def test_over_the_quota_a_cycle_skips_a_chunk_of_the_line_and_spares_what_was_counted(db):
+    Organization.objects.update(plan=Plan.objects.create(name="small", daily_deliveries=1))
+    Endpoint.objects.create(url=URL)
+    publish_all([Draft("webhook_test", "{}")] * 2 * skipping.CHUNK)
+    retried = Delivery.objects.order_by("id")[100]
+    Delivery.objects.filter(id=retried.id).update(counted=True)
+    [claim] = run_cycle()
+    pending = Delivery.objects.pending().order_by("id").values_list("id", flat=True)
+    assert list(pending[:2]) == [claim.delivery.id, retried.id]
+    assert Delivery.objects.filter(reason="quota").count() == skipping.CHUNK - 2
+
+
 def test_a_late_outcome_leaves_a_disabled_endpoints_health_alone(db):
     endpoint = Endpoint.objects.create(url=URL)
     publish("webhook_test", {})
-    [job] = claim()
+    [claim] = run_cycle()
     endpoint.disable()
-    claim([answered(job, 500)])
+    run_cycle([answered(claim, 500)])
     assert (Attempt.objects.count(), Health.objects.count()) == (1, 0)
 
 
@@ -121,11 +135,11 @@ def test_a_late_outcome_leaves_a_disabled_endpoints_health_alone(db):
 def test_a_worker_does_not_wait_for_an_editor_to_disable_an_endpoint(committed):
     endpoint = Endpoint.objects.create(url=URL)
     publish("webhook_test", {}), publish("webhook_test", {})
-    first, second = claim()
+    first, second = run_cycle()
     with transaction.atomic():
         endpoint.save()
-        elsewhere(lambda: claim([answered(first, 410)]))
-    claim([answered(second, 410)])
+        elsewhere(lambda: run_cycle([answered(first, 410)]))
+    run_cycle([answered(second, 410)])
     assert Endpoint.objects.get().disabled_reason == "gone"
 
 
@@ -156,5 +170,5 @@ def test_scheduled_events_are_released_by_one_worker_at_a_time(committed):
 def test_a_frozen_sweep_loses_its_locks(committed, settings):
     settings.WEBHOOKS_LEASE_SECONDS = 2
     with pytest.raises(DatabaseError), sql.brief_transaction():
-        assert sql.take_turn("job")
-        wait_for(lambda: elsewhere(lambda: sql.take_turn("job")))
+        assert sql.take_turn("task")
+        wait_for(lambda: elsewhere(lambda: sql.take_turn("task")))

@@ -3,7 +3,7 @@
 import pytest
 
 from deliveries.models import Delivery
-from tests.support.engine import answered, claim
+from tests.support.engine import answered, run_cycle
 from tests.support.queries import noted_queries
 
 # SQLite runs in the process, so it gets a query per lane where PostgreSQL gets one for all.
@@ -33,12 +33,12 @@ def test_publishing_takes_five_queries(api, endpoints, events):
 def test_a_cycle_that_records_and_claims_takes_a_fixed_number_of_queries(api, endpoints, events):
     add_endpoints(api, endpoints)
     api.publish_many(events)
-    outcomes = [answered(job) for job in claim()]
-    jobs, queries = counted(lambda: claim(outcomes))
-    assert len(jobs) >= len(outcomes) >= endpoints
+    outcomes = [answered(claim) for claim in run_cycle()]
+    claims, queries = counted(lambda: run_cycle(outcomes))
+    assert len(claims) >= len(outcomes) >= endpoints
     assert queries == 12
 
 
 def test_a_cycle_with_nothing_to_do_takes_four_queries(api):
     add_endpoints(api, 3)
-    assert counted(claim) == ([], 4)
+    assert counted(run_cycle) == ([], 4)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from deliveries import resending, skipping, statistics, tallying
 from deliveries.engine import cycle
-from deliveries.engine.jobs import Outcome, Unsent
+from deliveries.engine.claims import Outcome, Unsent
 from deliveries.engine.room import Room
 from deliveries.models import Delivery, Lease
 from tests.support import engine
@@ -26,9 +26,9 @@ def pick(items, index):
     return [items[index % len(items)]] if items else []
 
 
-def answered(job, status):
-    retries = status != 200 and job.delivery.retries_used < 1
-    return engine.answered(job, status, 0 if retries else None)
+def answered(claim, status):
+    retries = status != 200 and claim.delivery.retries_used < 1
+    return engine.answered(claim, status, 0 if retries else None)
 
 
 class World:
@@ -38,16 +38,18 @@ class World:
         self.held, self.lost = [], []
 
     def run(self, outcomes=(), batch=0):
-        self.held += cycle.run(list(outcomes), Room(batch=batch)).jobs
+        self.held += cycle.run(list(outcomes), Room(batch=batch)).claims
 
     def report(self, index, outcome_of):
-        for job in pick(self.held + self.lost, index):
-            stale = job in self.lost
-            (self.lost if stale else self.held).remove(job)
-            row = Delivery.objects.filter(id=job.delivery.id).values_list("attempt_count", "error")
+        for claim in pick(self.held + self.lost, index):
+            stale = claim in self.lost
+            (self.lost if stale else self.held).remove(claim)
+            row = Delivery.objects.filter(id=claim.delivery.id).values_list(
+                "attempt_count", "error"
+            )
             before = list(row)
             # Stale outcomes may share a group with fresh ones.
-            self.run([*map(outcome_of, self.lost), outcome_of(job)])
+            self.run([*map(outcome_of, self.lost), outcome_of(claim)])
             assert not stale or list(row.all()) == before
 
     def act(self, action, index):
@@ -59,9 +61,11 @@ class World:
             case "claim":
                 self.run(batch=1 + index % 5)
             case "succeed" | "fail":
-                self.report(index, lambda job: answered(job, 200 if action == "succeed" else 500))
+                self.report(
+                    index, lambda claim: answered(claim, 200 if action == "succeed" else 500)
+                )
             case "hand_back":
-                self.report(index, lambda job: Outcome(job, Unsent.HANDED_BACK))
+                self.report(index, lambda claim: Outcome(claim, Unsent.HANDED_BACK))
             case "lose_leases":
                 engine.lose_leases()
                 self.held, self.lost = [], self.lost + self.held
@@ -75,9 +79,9 @@ class World:
                 resending.replay(endpoint, ids.EPOCH)
 
     def check(self):
-        held = [job.delivery.id for job in self.held]
+        held = [claim.delivery.id for claim in self.held]
         assert sorted(held) == sorted(Lease.objects.values_list("delivery_id", flat=True))
-        assert sum(job.target.ordered for job in self.held) <= 1
+        assert sum(claim.endpoint.ordered for claim in self.held) <= 1
         deliveries = Delivery.objects.prefetch_related("attempts")
         for each in deliveries:
             assert [a.number for a in each.attempts.all()] == list(range(1, each.attempt_count + 1))
@@ -102,7 +106,7 @@ def test_any_history_keeps_the_invariants_and_drains(steps):
                 world.act(action, index)
             world.check()
         for _ in range(100):
-            outcomes, world.held = [answered(job, 200) for job in world.held], []
+            outcomes, world.held = [answered(claim, 200) for claim in world.held], []
             world.run(outcomes, batch=100)
             if not Delivery.objects.pending().exists():
                 break

@@ -8,21 +8,21 @@ from django.db import connection
 
 from deliveries import recovery
 from deliveries.engine import cycle
-from deliveries.engine.jobs import Outcome, Sent
+from deliveries.engine.claims import Outcome, Sent
 from deliveries.engine.room import Room
 from deliveries.models import Lease
 from deliveries.outbound import Reply
 from webhooks import ids
 
 
-def claim(outcomes=(), beside=()):
-    return cycle.run(list(outcomes), Room.beside(beside)).jobs
+def run_cycle(outcomes=(), beside=()):
+    return cycle.run(list(outcomes), Room.beside(beside)).claims
 
 
-def answered(job, status=200, retry_in=None):
+def answered(claim, status=200, retry_in=None):
     reply = Reply(status, "" if status == 200 else "status")
     ended = time.monotonic() - 1
-    return Outcome(job, Sent(reply, "{}", "{}", datetime.now(UTC), 0, ended, delay=retry_in))
+    return Outcome(claim, Sent(reply, "{}", "{}", datetime.now(UTC), 0, ended, delay=retry_in))
 
 
 def lose_leases():

@@ -29,9 +29,9 @@ def plant_bugs():
             raise ZeroDivisionError
         return real_body(frame, data)
 
-    def attempt_row(job, sent, worker):
+    def attempt_row(claim, sent, worker):
         unstorable = {"duration_ms": -1} if "bug while recording" in sent.reply.body else {}
-        return real_row(job, sent, worker) | unstorable
+        return real_row(claim, sent, worker) | unstorable
 
     rendering.body, recording._attempt_row = body, attempt_row
 

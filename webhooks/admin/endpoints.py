@@ -30,7 +30,7 @@ class EndpointAdmin(PagesAdmin):
         return request.user.has_perm("webhooks.change_endpoint")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Endpoint]:
-        return Endpoint.objects.select_related("record", "organization")
+        return Endpoint.objects.select_related("stored_health", "organization")
 
     def own_urls(self) -> list[URLPattern]:
         return [

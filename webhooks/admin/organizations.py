@@ -11,7 +11,6 @@ from webhooks.admin.base import Admin
 from webhooks.forms.actions import Action, EraseOrganization, Revoke
 from webhooks.forms.finders import PAGE_SIZE
 from webhooks.models import ApiKey, Organization, Plan, Usage
-from webhooks.models.organization import daily_quota
 
 
 def out_of(used: int, limit: int | None) -> str:
@@ -40,7 +39,7 @@ class OrganizationAdmin(Admin):
         )
 
     def details(self, request: HttpRequest, subject: Any) -> dict[str, Any]:
-        endpoints = subject.endpoints.select_related("record").order_by("-id")[:PAGE_SIZE]
+        endpoints = subject.endpoints.select_related("stored_health").order_by("-id")[:PAGE_SIZE]
         return super().details(request, subject) | {"usage": subject.usage(), "rows": endpoints}
 
     @admin.display(description="Endpoints", ordering="endpoint_count")
@@ -51,9 +50,7 @@ class OrganizationAdmin(Admin):
 
     @admin.display(description="Deliveries today")
     def deliveries_today(self, organization: Any) -> str:
-        plan = organization.plan or Plan()
-        quota = daily_quota(plan.max_endpoints, plan.daily_deliveries)
-        return out_of(organization.used_today or 0, quota)
+        return out_of(organization.used_today or 0, (organization.plan or Plan()).quota)
 
 
 @admin.register(Plan)

@@ -20,7 +20,7 @@ from webhooks.api.serializers import (
     json_field,
 )
 from webhooks.api.views import READ, ModelViewSet
-from webhooks.models import Endpoint, Organization
+from webhooks.models import Endpoint, Health, Organization
 from webhooks.models.endpoint import DEFAULT_GRACE, MAX_GRACE, EndpointQuerySet
 
 
@@ -43,7 +43,7 @@ class EndpointSerializer(ModelSerializer):
     retry_schedule = json_field(SECONDS, allow_null=True, help_text="Null uses the profile's.")
     filter = json_field(OBJECT, allow_null=True, help_text="Only matching data is sent.")
     metadata = json_field(OBJECT)
-    health = serializers.ChoiceField(Endpoint.State.values, read_only=True)
+    health = serializers.ChoiceField(Health.State.values, read_only=True)
     disabled_reason = serializers.SerializerMethodField()
     last_error = serializers.SerializerMethodField()
 
@@ -106,7 +106,7 @@ class EndpointFilter(filters.FilterSet):
     organization = filters.CharFilter()
     profile = filters.CharFilter()
     enabled = filters.BooleanFilter()
-    health = filters.ChoiceFilter(choices=Endpoint.State.choices, method="with_health")
+    health = filters.ChoiceFilter(choices=Health.State.choices, method="with_health")
 
     def with_health(self, rows: EndpointQuerySet, name: str, health: str) -> EndpointQuerySet:
         return rows.with_health(health)
@@ -115,7 +115,7 @@ class EndpointFilter(filters.FilterSet):
 class EndpointViewSet(ModelViewSet):
     """Where webhooks go. Deleting one stops its deliveries and destroys its secrets."""
 
-    queryset = Endpoint.objects.select_related("record")
+    queryset = Endpoint.objects.select_related("stored_health")
     filterset_class = EndpointFilter
     organization_may = (
         *READ,

@@ -8,14 +8,11 @@ from django.db.models import Q, QuerySet
 from django.http import QueryDict
 
 from webhooks.forms.fields import select_or_type
-from webhooks.models import Endpoint, Event, EventType, Organization
+from webhooks.models import Event, EventType, Health, Organization
 
 PAGE_SIZE = 50
 #: How many rows a page reads at most in search of those that match several filters at once.
 REACH = 10_000
-NEEDS_ATTENTION = Q(enabled=True, record__failing_since__isnull=False) | (
-    Q(enabled=False) & ~Q(disabled_reason=Endpoint.DisabledReason.MANUAL)
-)
 
 
 @dataclass
@@ -98,7 +95,7 @@ class EndpointFinder(Finder):
     q = search_field("URL, description, id or organization")
     health = forms.ChoiceField(
         required=False,
-        choices=[("", "Any"), ("attention", "Needs attention"), *Endpoint.State.choices],
+        choices=[("", "Any"), ("attention", "Needs attention"), *Health.State.choices],
     )
     organization = forms.CharField(required=False)
 
@@ -108,7 +105,7 @@ class EndpointFinder(Finder):
             rows = rows.filter(named | Q(url__icontains=text) | Q(description__icontains=text))
         health = self.cleaned_data["health"]
         if health == "attention":
-            return rows.filter(NEEDS_ATTENTION)
+            return rows.needing_attention()
         return rows.with_health(health) if health else rows
 
 

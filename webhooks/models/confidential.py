@@ -10,9 +10,10 @@ from django.db import models
 from webhooks import destinations, headers, secrets
 from webhooks.destinations import MASK
 from webhooks.encryption import decrypt, encrypt
-from webhooks.errors import Conflict
+from webhooks.errors import Conflict, invalid
 from webhooks.models.fields import JSONTextField
 from webhooks.models.profile import Profile
+from webhooks.models.tracked import Tracked
 
 MAX_LIVE_SECRETS = 10
 ENCRYPTED_FIELDS = ["encrypted_secrets", "encrypted_headers", "encrypted_credentials"]
@@ -25,13 +26,15 @@ def live(stored: list[StoredSecret], now: float) -> list[StoredSecret]:
     return [entry for entry in stored if entry[1] is None or entry[1] > now]
 
 
-class Confidential(models.Model):
+class Confidential(Tracked):
     """Assign `secret` and `headers` like fields; validation encrypts them."""
 
     encrypted_secrets = JSONTextField(default=list, editable=False)  # oldest first
     encrypted_headers = JSONTextField(default=dict, editable=False)  # name: ciphertext
     encrypted_credentials = models.TextField(blank=True, editable=False)  # from the URL
 
+    url: Any
+    _masked_url = ""
     _new_secret: object = None
     _new_headers: object = None
 
@@ -105,12 +108,22 @@ class Confidential(models.Model):
         stored = {name.lower(): token for name, token in self.encrypted_headers.items()}
         for name, value in given.items():
             if value == MASK and name.lower() not in stored:
-                raise ValidationError(f"{name} has no stored value to keep.", code="invalid")
+                raise invalid(f"{name} has no stored value to keep.")
         self.encrypted_headers = {
             name: stored[name.lower()] if value == MASK else encrypt(value)
             for name, value in given.items()
         }
         self._new_headers = None
+
+    def _clean_url(self) -> None:
+        old_url = self._stored.get("url", "")
+        if self.url != old_url:
+            destination = destinations.parse(self.url.strip())
+            destinations.check_allowed(destination)
+            # A form validates and then saves; by the second pass the password is already taken.
+            if self.url != self._masked_url:
+                self._take_credentials(destination, old_url)
+            self.url = self._masked_url = destination.masked
 
     def _take_credentials(self, destination: destinations.Destination, old_url: str) -> None:
         if not destination.is_masked:
@@ -124,7 +137,7 @@ class Confidential(models.Model):
             destination.origin,
             destination.credentials,
         ):
-            raise ValidationError(f"Type the password in place of {MASK}.", code="invalid")
+            raise invalid(f"Type the password in place of {MASK}.")
 
 
 def _trim(value: object) -> object:

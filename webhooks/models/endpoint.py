@@ -1,5 +1,4 @@
 from collections.abc import Callable
-from copy import deepcopy
 from datetime import datetime
 from typing import Any, Self
 
@@ -9,7 +8,7 @@ from django.db import models, transaction
 from django.utils import timezone
 
 from webhooks import destinations, filters, ids, signals, subscriptions
-from webhooks.errors import blame
+from webhooks.errors import blame, invalid
 from webhooks.models.confidential import ENCRYPTED_FIELDS, Confidential
 from webhooks.models.event_type import EventType
 from webhooks.models.fields import JSONTextField, NameField, no_nul, not_nan
@@ -28,15 +27,21 @@ def all_events() -> list[str]:
 
 def validate_metadata(value: Any) -> None:
     if not isinstance(value, dict):
-        raise ValidationError("Use a JSON object.", code="invalid")
+        raise invalid("Use a JSON object.")
 
 
 class EndpointQuerySet(models.QuerySet["Endpoint"]):
     def with_health(self, health: str) -> Self:
-        if health == Endpoint.State.DISABLED:
+        if health == Health.State.DISABLED:
             return self.filter(enabled=False)
-        healthy = health == Endpoint.State.HEALTHY
-        return self.filter(enabled=True, record__failing_since__isnull=healthy)
+        healthy = health == Health.State.HEALTHY
+        return self.filter(enabled=True, stored_health__failing_since__isnull=healthy)
+
+    def needing_attention(self) -> Self:
+        """Those that are failing, or were disabled for it."""
+        failing = models.Q(enabled=True, stored_health__failing_since__isnull=False)
+        by_hand = models.Q(disabled_reason=Endpoint.DisabledReason.MANUAL)
+        return self.filter(failing | (models.Q(enabled=False) & ~by_hand))
 
     def delete(self) -> tuple[int, dict[str, int]]:
         count = sum(endpoint.delete()[0] for endpoint in list(self))
@@ -50,11 +55,6 @@ class EndpointManager(models.Manager["Endpoint"]):
 
 class Endpoint(Confidential):
     """A URL and what it subscribes to. Saving validates, and writes only what changed."""
-
-    class State(models.TextChoices):
-        HEALTHY = "healthy"
-        UNHEALTHY = "unhealthy"
-        DISABLED = "disabled"
 
     class DisabledReason(models.TextChoices):
         MANUAL = "manual", "It was disabled by hand"
@@ -112,8 +112,6 @@ class Endpoint(Confidential):
     objects = EndpointManager.from_queryset(EndpointQuerySet)()
     with_deleted = models.Manager()
 
-    _stored: dict[str, Any] = {}
-
     class Meta:
         constraints = [
             # Claims divide by it, for many endpoints in one transaction.
@@ -132,26 +130,16 @@ class Endpoint(Confidential):
     def __str__(self) -> str:
         return self.url
 
-    @classmethod
-    def from_db(cls, *args: Any, **kwargs: Any) -> Self:
-        endpoint = super().from_db(*args, **kwargs)
-        endpoint._remember()
-        return endpoint
-
-    def refresh_from_db(self, using: Any = None, fields: Any = None, *args: Any, **kw: Any) -> None:
-        super().refresh_from_db(using, fields, *args, **kw)
-        self._remember(fields)
-
     @property
     def health_record(self) -> Health:
-        """Blank until the first attempt. Use `select_related("record")` for lists."""
-        return getattr(self, "record", None) or Health()
+        """Blank until the first attempt. Use `select_related("stored_health")` for lists."""
+        return getattr(self, "stored_health", None) or Health()
 
     @property
     def health(self) -> str:
         if not self.enabled:
-            return self.State.DISABLED
-        return self.State.UNHEALTHY if self.health_record.failing_since else self.State.HEALTHY
+            return Health.State.DISABLED
+        return Health.State.UNHEALTHY if self.health_record.failing_since else Health.State.HEALTHY
 
     @property
     def consecutive_failures(self) -> int:
@@ -187,7 +175,7 @@ class Endpoint(Confidential):
 
     def clean(self) -> None:
         if self._state.adding and self.organization_id:
-            self._check_plan()
+            self.organization.require_place_for_endpoint()
         elif self._stored.get("organization_id", self.organization_id) != self.organization_id:
             raise ValidationError("An endpoint cannot move to another organization.")
 
@@ -204,8 +192,7 @@ class Endpoint(Confidential):
                 self._remember()
             else:
                 self.clean()
-                changed = [name for name, old in self._stored.items() if getattr(self, name) != old]
-                self._write(*(kwargs.get("update_fields") or changed))
+                self._write(*(kwargs.get("update_fields") or self._changed()))
 
     def rotate_secret(self, grace_seconds: int = DEFAULT_GRACE, secret: str | None = None) -> str:
         """Make a new secret current. A grace of 0 ends every older one at once."""
@@ -242,33 +229,12 @@ class Endpoint(Confidential):
         self._write("enabled", "deleted_at", *ENCRYPTED_FIELDS)
         return 1, {self._meta.label: 1}
 
-    def _clean_url(self) -> None:
-        old_url = self._stored.get("url", "")
-        if self.url != old_url:
-            destination = destinations.parse(self.url.strip())
-            destinations.check_allowed(destination)
-            # A form validates and then saves; by the second pass the password is already taken.
-            if self.url != getattr(self, "_masked_url", None):
-                self._take_credentials(destination, old_url)
-            self.url = self._masked_url = destination.masked
-
     def _clean_events(self) -> None:
         kept = self._stored.get("events")
         if kept is None or self.events != kept:
             catalog = EventType.objects.for_organization(self.organization_id).active()
             names = list(catalog.values_list("name", flat=True))
             self.events = subscriptions.clean(self.events, names, kept or ())
-
-    def _check_plan(self) -> None:
-        plan = self.organization.plan
-        if plan is None or plan.max_endpoints is None:
-            return
-        if self.organization.endpoints.count() >= plan.max_endpoints:
-            allowance = f"allows {plan.max_endpoints} endpoint{'s' * (plan.max_endpoints != 1)}"
-            raise ValidationError(
-                f"The {plan} plan {allowance if plan.max_endpoints else 'includes no webhooks'}.",
-                code="plan_limit",
-            )
 
     def _lock(self) -> None:
         self.refresh_from_db(from_queryset=Endpoint.objects.select_for_update(no_key=True))
@@ -280,8 +246,3 @@ class Endpoint(Confidential):
         Endpoint.objects.filter(pk=self.pk).update(**values)
         self._remember()
         signals.endpoint_changed.send(Endpoint, endpoint=self)
-
-    def _remember(self, only: Any = None) -> None:
-        loaded = [f.attname for f in self._meta.concrete_fields if f.attname in self.__dict__]
-        fresh = {n: deepcopy(getattr(self, n)) for n in loaded if only is None or n in only}
-        self._stored = self._stored | fresh

@@ -11,6 +11,7 @@ from django.core.validators import ProhibitNullCharactersValidator, RegexValidat
 from django.db import models
 
 from webhooks import payloads
+from webhooks.errors import invalid
 
 NAME = re.compile(r"\A[A-Za-z0-9][A-Za-z0-9_.:@-]*\Z")
 
@@ -36,7 +37,7 @@ class NameField(models.CharField):
 def not_nan(value: float) -> None:
     """NaN is neither below a minimum nor above a maximum."""
     if math.isnan(value):
-        raise ValidationError("Use a number.", code="invalid")
+        raise invalid("Use a number.")
 
 
 class JSONTextField(models.Field):

@@ -7,13 +7,18 @@ class Health(models.Model):
     Workers write this row and editors write the endpoint's, so neither waits for the other.
     """
 
+    class State(models.TextChoices):
+        HEALTHY = "healthy"
+        UNHEALTHY = "unhealthy"
+        DISABLED = "disabled"
+
     RECENT = 20
 
     endpoint = models.OneToOneField(
         "webhooks.Endpoint",
         models.CASCADE,
         primary_key=True,
-        related_name="record",
+        related_name="stored_health",
         db_constraint=False,
     )
     consecutive_failures = models.PositiveIntegerField(

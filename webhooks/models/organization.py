@@ -1,6 +1,7 @@
 from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models, transaction
 
@@ -29,6 +30,10 @@ class Plan(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def quota(self) -> int | None:
+        return daily_quota(self.max_endpoints, self.daily_deliveries)
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         if self.organizations.exists():
@@ -60,12 +65,20 @@ class Organization(models.Model):
     def is_reserved(self) -> bool:
         return self.id in (self.DEFAULT, self.SYSTEM)
 
+    def require_place_for_endpoint(self) -> None:
+        most = (self.plan or Plan()).max_endpoints
+        if most is not None and self.endpoints.count() >= most:
+            allowance = (
+                f"allows {most} endpoint{'s' * (most != 1)}" if most else "includes no webhooks"
+            )
+            raise ValidationError(f"The {self.plan} plan {allowance}.", code="plan_limit")
+
     def usage(self) -> dict[str, Any]:
         """Where the organization stands against its plan today."""
         today = datetime.now(UTC).date()
-        used = self.days.filter(day=today).values_list("deliveries", flat=True).first() or 0
+        used = self.usage_by_day.filter(day=today).values_list("deliveries", flat=True).first() or 0
         plan = self.plan or Plan()
-        quota = daily_quota(plan.max_endpoints, plan.daily_deliveries)
+        quota = plan.quota
         return {
             "plan": self.plan_id,
             "endpoints": self.endpoints.count(),
@@ -90,7 +103,11 @@ class Usage(models.Model):
     """Deliveries counted against the quota. Only workers write here, so no publisher waits."""
 
     organization = models.ForeignKey(
-        Organization, models.CASCADE, related_name="days", db_index=False, db_constraint=False
+        Organization,
+        models.CASCADE,
+        related_name="usage_by_day",
+        db_index=False,
+        db_constraint=False,
     )
     day = models.DateField()
     deliveries = models.PositiveBigIntegerField(default=0)

@@ -5,7 +5,7 @@ from django.core.validators import MaxLengthValidator, MaxValueValidator, MinVal
 from django.db import models
 
 from webhooks import formats
-from webhooks.errors import Conflict
+from webhooks.errors import Conflict, invalid
 from webhooks.models.fields import JSONTextField, NameField, no_nul, not_nan, validate_name
 
 MAX_TIMEOUT = 60
@@ -17,11 +17,11 @@ timeout_validators = [MinValueValidator(1), MaxValueValidator(MAX_TIMEOUT)]
 
 def validate_retry_schedule(delays: Any) -> None:
     if not isinstance(delays, list):
-        raise ValidationError("Use a list of delays in seconds, such as [5, 60].", code="invalid")
+        raise invalid("Use a list of delays in seconds, such as [5, 60].")
     if len(delays) > MAX_RETRIES:
         raise ValidationError(f"At most {MAX_RETRIES} retries are allowed.", code="too_many")
     if not all(type(delay) in (int, float) and 0 <= delay <= MAX_DELAY for delay in delays):
-        raise ValidationError(f"Each delay is 0 to {MAX_DELAY} seconds.", code="invalid")
+        raise invalid(f"Each delay is 0 to {MAX_DELAY} seconds.")
 
 
 class Profile(models.Model):

@@ -5,22 +5,25 @@ transaction already excludes other writers. `IN %s` takes a list on both.
 """
 
 from webhooks.sql.dialects import Row, is_postgresql
-from webhooks.sql.queries import execute, fetch, fetch_for_each, now
-from webhooks.sql.transactions import brief_transaction, take_turn
+from webhooks.sql.queries import execute, fetch, fetch_column, fetch_for_each, now
+from webhooks.sql.transactions import END_IF_FROZEN, brief_transaction, patience, take_turn
 from webhooks.sql.writes import Writes, adding, insert, insert_returning, replacing
 
 __all__ = [
+    "END_IF_FROZEN",
     "Row",
     "Writes",
     "adding",
     "brief_transaction",
     "execute",
     "fetch",
+    "fetch_column",
     "fetch_for_each",
     "insert",
     "insert_returning",
     "is_postgresql",
     "now",
+    "patience",
     "replacing",
     "take_turn",
 ]

@@ -9,6 +9,7 @@ import psycopg
 from django.db import connection
 
 from webhooks.sql.dialects import (
+    SQLITE_READERS,
     Row,
     as_json,
     for_postgresql,
@@ -53,6 +54,13 @@ def fetch(shape: type[T], query: str, params: Sequence[Any] = ()) -> list[T]:
             for row in rows
         )
     return [shape(*row) for row in rows]
+
+
+def fetch_column(kind: type[T], query: str, params: Sequence[Any] = ()) -> list[T]:
+    """The values of a query's one column, without its nulls."""
+    values = [value for (value,) in execute(query, params) if value is not None]
+    read = None if is_postgresql() else SQLITE_READERS.get(kind)
+    return list(map(read, values)) if read else values
 
 
 def fetch_for_each(shape: type[T], query: str, arguments: Sequence[Row]) -> list[T]:

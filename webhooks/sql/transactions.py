@@ -9,14 +9,20 @@ from webhooks.conf import conf
 from webhooks.sql.dialects import is_postgresql
 from webhooks.sql.queries import execute
 
+#: Has the server end a transaction that is silent for a `patience`, which frees its locks.
+END_IF_FROZEN = "set_config('idle_in_transaction_session_timeout', %s, true)"
+
+
+def patience(leases: float) -> str:
+    return str(int(max(2, conf().lease_seconds * leases) * 1000))
+
 
 @contextmanager
 def brief_transaction() -> Iterator[None]:
     """For work whose locks others need: the server ends it if this process freezes."""
     with transaction.atomic():
         if is_postgresql():
-            query = "SELECT set_config('idle_in_transaction_session_timeout', %s, true)"
-            execute(query, [str(int(max(2, conf().lease_seconds) * 1000))])
+            execute(f"SELECT {END_IF_FROZEN}", [patience(leases=1)])
         yield
 
 

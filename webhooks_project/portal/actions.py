@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from deliveries import test_messages
+from deliveries import endpoint_tests
 from deliveries.forms import actions
 from webhooks.encryption import WrongKey
 from webhooks.errors import Unavailable
@@ -22,7 +22,7 @@ class SendTest(actions.SendTest):
     def perform(self) -> str:
         spend(self)
         try:
-            with test_messages.one_at_a_time(self.subject.organization_id):
+            with endpoint_tests.one_at_a_time(self.subject.organization_id):
                 return super().perform()
         except WrongKey:
             raise Unavailable("The test cannot be signed. Please tell support.") from None

@@ -8,8 +8,8 @@ from webhooks_project.portal.models import Login
 
 
 def entry_url(request: HttpRequest, login: Login) -> str:
-    path, public = reverse("portal:enter"), conf().public_url.rstrip("/")
-    return f"{public + path if public else request.build_absolute_uri(path)}?token={login.token}"
+    base = conf().base_url(request.build_absolute_uri("/"))
+    return f"{base}{reverse('portal:enter')}?token={login.token}"
 
 
 class PortalLinks:

@@ -26,7 +26,9 @@ class Visit:
 
     @property
     def endpoints(self) -> QuerySet[Endpoint]:
-        return Endpoint.objects.filter(organization=self.organization).select_related("record")
+        return Endpoint.objects.filter(organization=self.organization).select_related(
+            "stored_health"
+        )
 
     def find(self, kind: str, id: object) -> Any:
         """Another organization's id gets the same answer as one that does not exist."""

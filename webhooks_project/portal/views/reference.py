@@ -14,7 +14,7 @@ def catalog(visit: Visit) -> HttpResponse:
 
 
 def usage(visit: Visit) -> HttpResponse:
-    days = visit.organization.days.order_by("-day")[:14]
+    days = visit.organization.usage_by_day.order_by("-day")[:14]
     most = max((day.deliveries for day in days), default=0)
     return visit.page("usage", "Usage", usage=visit.organization.usage(), days=days, most=most)
 

@@ -13,7 +13,7 @@ from webhooks import sql
 from webhooks.models import Profile
 
 # Read after the lanes are locked, so that the health and the count of leases are current.
-TARGETS = """
+ENDPOINTS = """
     SELECT e.id, e.organization_id, e.url, e.enabled, e.deleted_at IS NOT NULL, e.ordered,
         e.rate_limit, e.timeout_seconds, e.retry_schedule,
         e.encrypted_secrets, e.encrypted_headers, e.encrypted_credentials,
@@ -31,7 +31,7 @@ TARGETS = """
 
 
 @dataclass(slots=True)
-class Target:
+class EndpointRow:
     """An endpoint as the engine needs it. JSON columns stay text until a sender wants them."""
 
     id: str
@@ -63,8 +63,8 @@ class Target:
         return _renderer(self.profile_name, self.profile_version)
 
 
-def load_targets(endpoint_ids: list[str]) -> dict[str, Target]:
-    return {target.id: target for target in sql.fetch(Target, TARGETS, [endpoint_ids])}
+def load_endpoints(endpoint_ids: list[str]) -> dict[str, EndpointRow]:
+    return {endpoint.id: endpoint for endpoint in sql.fetch(EndpointRow, ENDPOINTS, [endpoint_ids])}
 
 
 @lru_cache(maxsize=256)
@@ -72,7 +72,7 @@ def _renderer(name: str, version: datetime) -> Renderer:
     return Renderer(Profile.objects.get(name=name))
 
 
-class Waiting(NamedTuple):
+class DeliveryRow(NamedTuple):
     """A pending delivery."""
 
     id: UUID
@@ -88,7 +88,7 @@ class Waiting(NamedTuple):
     created_at: datetime
 
 
-class Content(NamedTuple):
+class EventRow(NamedTuple):
     """An event."""
 
     id: str
@@ -99,14 +99,14 @@ class Content(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Job:
-    delivery: Waiting
-    target: Target
+class Claim:
+    delivery: DeliveryRow
+    endpoint: EndpointRow
     renderer: Renderer
     token: int
     #: On the monotonic clock. After this the lease may have passed to another worker.
     start_by: float
-    content: Content | None = None
+    event: EventRow | None = None
     event_type: str = ""
 
     @property
@@ -115,7 +115,7 @@ class Job:
 
 
 class Unsent(Enum):
-    """Why a job made no request."""
+    """Why a claim made no request."""
 
     HANDED_BACK = auto()
     WRONG_KEY = auto()
@@ -137,5 +137,5 @@ class Sent:
 
 
 class Outcome(NamedTuple):
-    job: Job
+    claim: Claim
     result: Sent | Unsent

@@ -8,7 +8,7 @@ from deliveries.engine.pacing import STRIKES_TO_TRIP
 from deliveries.models import Delivery, Lane
 
 
-class LineState:
+class Holdups:
     def __init__(self, endpoint_id: str) -> None:
         self._lane = Lane.objects.filter(endpoint_id=endpoint_id).first() or Lane(strikes=0)
 

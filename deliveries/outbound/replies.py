@@ -1,0 +1,86 @@
+"""What came of a request, in the form that the log keeps."""
+
+import http.client
+import ssl
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import requests
+import urllib3
+
+from deliveries.models import Error
+
+KEPT_BYTES = 4096
+
+
+@dataclass(slots=True)
+class Reply:
+    status_code: int | None = None
+    error: str = ""
+    detail: str = ""
+    body: str = ""
+    retry_after: str = ""
+
+
+def of_answer(status: int, headers: urllib3.HTTPHeaderDict, content: bytes) -> Reply:
+    reply = Reply(status, body=_text(content, headers) if content else "")
+    if not 200 <= status < 300:
+        reply.error, reply.retry_after = Error.STATUS.value, headers.get("retry-after", "")
+        reply.detail = f"HTTP {status} {http.client.responses.get(status, '')}".rstrip()
+        if 300 <= status < 400:
+            location = _storable(headers.get("location", "")[:300]) or "another address"
+            reply.detail += f": a redirect to {location}, which is never followed"
+    return reply
+
+
+def of_error(error: BaseException, timeout: float) -> Reply:
+    cause, detail = _explain(error, timeout)
+    return Reply(error=str(cause), detail=_storable(detail[:500]))
+
+
+def _text(content: bytes, headers: urllib3.HTTPHeaderDict) -> str:
+    if headers.get("content-encoding", "").lower() in ("gzip", "deflate"):
+        with suppress(zlib.error):
+            content = zlib.decompressobj(32 + zlib.MAX_WBITS).decompress(content, KEPT_BYTES)
+    charset = headers.get("content-type", "").lower().partition("charset=")[2].strip('"; ')
+    encoding = "cp1252" if charset in ("iso-8859-1", "windows-1252") else "utf-8"
+    return _storable(content[:KEPT_BYTES].decode(encoding, errors="replace"))
+
+
+def _storable(text: str) -> str:
+    return text.replace("\0", "\N{REPLACEMENT CHARACTER}")
+
+
+def _explain(error: BaseException, timeout: float) -> tuple[Error, str]:
+    if timed_out(error):
+        return Error.TIMEOUT, f"No complete answer within {timeout:g} s."
+    causes = list(_causes(error))
+    proxied = any(isinstance(cause, urllib3.exceptions.ProxyError) for cause in causes)
+    for cause in reversed(causes):
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return Error.TLS, f"The certificate was refused: {cause.verify_message.rstrip('.')}."
+        if isinstance(cause, ssl.SSLError):
+            return Error.TLS, f"The TLS connection failed: {cause.reason or cause}."
+        if isinstance(cause, http.client.RemoteDisconnected):
+            return Error.CONNECT, "The connection was closed without an answer."
+        if isinstance(cause, http.client.BadStatusLine):
+            return Error.PROTOCOL, f"The answer is not HTTP: it starts with {cause.args[0][:60]!r}."
+        if isinstance(cause, http.client.HTTPException):
+            return Error.PROTOCOL, f"The answer is not valid HTTP: {cause}."
+        if isinstance(cause, OSError) and not isinstance(cause, requests.RequestException):
+            return Error.CONNECT, f"{'The proxy: ' * proxied}{cause.strerror or cause}."
+    return Error.PROTOCOL, f"The answer could not be read ({type(causes[-1]).__name__})."
+
+
+def timed_out(error: BaseException) -> bool:
+    return any(isinstance(cause, TimeoutError) for cause in _causes(error))
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    """From the outermost wrapper to the first error of this request."""
+    while error is not None:
+        yield error
+        wrapped = (arg for arg in error.args if isinstance(arg, BaseException))
+        error = error.__cause__ or next(wrapped, None)
