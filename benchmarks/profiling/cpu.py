@@ -49,7 +49,7 @@ def within_a_worker(rig):
                 options = ["--gil", "--nonblocking", "--rate", 200, "--format", "raw"]
                 command = [
                     PY_SPY,
-                    "stored_health",
+                    "record",
                     *options,
                     "--full-filenames",
                     "--output",
