@@ -9,7 +9,7 @@ from webhooks.formats import Signature, fill
 def sign(rule: Signature, values: formats.Lookup, body: bytes, live: Sequence[str]) -> str:
     """The value of a signature header. `live` holds the secrets, oldest first."""
     before, _, after = rule.signs.partition("{body}")
-    content = fill(before, values).encode() + body + fill(after, values).encode()
+    content = (fill(before, values).encode(), body, fill(after, values).encode())
     # With room for one signature, the oldest secret keeps an unchanged receiver working.
     chosen = reversed(live) if rule.separator else live[:1]
     pieces = [fill(piece, values) for piece in rule.value.split("{digest}")]
@@ -17,7 +17,10 @@ def sign(rule: Signature, values: formats.Lookup, body: bytes, live: Sequence[st
     return fill(rule.prefix, values) + (rule.separator or "").join(signatures)
 
 
-def _digest(rule: Signature, secret: str, content: bytes) -> str:
-    # `hmac.digest` would release the GIL for every small body, which costs more than it saves.
-    digest = hmac.new(secrets.key(secret, rule.key), content, rule.algorithm).digest()
+def _digest(rule: Signature, secret: str, content: Sequence[bytes]) -> str:
+    # `hmac.digest` would release the GIL for every small body, and need a copy of a large one.
+    mac = hmac.new(secrets.key(secret, rule.key), digestmod=rule.algorithm)
+    for part in content:
+        mac.update(part)
+    digest = mac.digest()
     return digest.hex() if rule.encoding == "hex" else base64.b64encode(digest).decode()

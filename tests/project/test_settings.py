@@ -77,6 +77,11 @@ def test_a_role_says_what_it_lacks(tmp_path, settings, words):
     )
 
 
+def test_a_worker_does_not_start_with_a_bad_setting(tmp_path):
+    done = run(tmp_path, *TENTERHOOK, "worker", **ENVIRONMENT | {"WEBHOOKS_WORKER_SLOTS": "0"})
+    assert (done.returncode, "WEBHOOKS_WORKER_SLOTS is 0" in done.stderr) == (1, True), done.stderr
+
+
 def test_the_production_settings_are_clean_and_work_behind_a_tls_proxy(new_stack):
     stack = new_stack(WEBHOOKS_PUBLIC_URL="https://hooks.product.test").up()
     assert "no issues" in stack.run("check", "--deploy", "--fail-level", "WARNING").stdout
