@@ -24,8 +24,8 @@ TARGETS = [
     ("p99 beside a backlog", "-", "p99", AT_MOST, 250),
     ("2 workers", "/", "1 workers", AT_LEAST, 2 * 0.85),
     ("4 workers", "/", "1 workers", AT_LEAST, 4 * 0.85),
-    ("busy, large", "/", "busy", AT_LEAST, 0.8),
-    ("single, large", "/", "single", AT_LEAST, 0.8),
+    ("busy, large", "/", "busy, empty", AT_LEAST, 0.8),
+    ("single, large", "/", "single, empty", AT_LEAST, 0.8),
     *(
         (admin.label(page, admin.SIZES[1]), "/", admin.label(page, admin.SIZES[0]), AT_MOST, 2)
         for page in admin.PAGES

@@ -2,7 +2,10 @@
 
 import statistics
 import time
+from collections import defaultdict
+from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
+from itertools import product
 
 import requests
 
@@ -41,17 +44,22 @@ SAMPLE = """
 
 
 def admin(rig):
-    figures = {}
-    for size in SIZES:
-        with large.stack(rig, size) as stack, log_in(stack) as session:
-            [sample] = query(stack, SAMPLE)
-            values = dict(zip(("delivery", "endpoint", "organization", "key"), sample, strict=True))
-            values["days_ago"] = f"{datetime.now(UTC) - timedelta(days=3):%Y-%m-%dT%H:%M}"
-            for name, path in PAGES.items():
-                url = stack.url + path.format(**values)
-                times = [milliseconds(session, url) for _ in range(9)]
-                figures[label(name, size)] = statistics.median(times)
-    return figures
+    """The two sizes take turns, since a machine's speed drifts."""
+    times = defaultdict(list)
+    with ExitStack() as held:
+        stacks = {size: held.enter_context(large.stack(rig, size)) for size in SIZES}
+        sessions = {size: held.enter_context(log_in(stack)) for size, stack in stacks.items()}
+        urls = {size: page_urls(stack) for size, stack in stacks.items()}
+        for page, _, size in product(PAGES, range(9), SIZES):
+            times[label(page, size)].append(milliseconds(sessions[size], urls[size][page]))
+    return {name: statistics.median(each) for name, each in times.items()}
+
+
+def page_urls(stack):
+    [sample] = query(stack, SAMPLE)
+    values = dict(zip(("delivery", "endpoint", "organization", "key"), sample, strict=True))
+    values["days_ago"] = f"{datetime.now(UTC) - timedelta(days=3):%Y-%m-%dT%H:%M}"
+    return {page: stack.url + path.format(**values) for page, path in PAGES.items()}
 
 
 def label(page, size):

@@ -1,4 +1,4 @@
-"""The receiver. `/fast/N` answers at once, `/slow/MS/N` after a while; its log is the ledger."""
+"""The receiver. `/fast/N` answers at once, `/slow/SECONDS/N` later; its log is the ledger."""
 
 import shutil
 import tempfile

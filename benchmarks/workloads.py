@@ -2,10 +2,9 @@
 
 import time
 
-import redis
-
 from benchmarks import large, others
 from benchmarks.admin import admin
+from benchmarks.memory import memory
 from benchmarks.rig import (
     CORES,
     DATA,
@@ -16,7 +15,7 @@ from benchmarks.rig import (
     requests_per_second,
     timed_hook,
 )
-from benchmarks.usage import MB, cpu_seconds, peak_mb
+from benchmarks.usage import cpu_seconds
 
 
 def busy_rate(rig, stack, url=None, events=3000):
@@ -110,39 +109,26 @@ def scaling(rig):
 
 
 def history(rig):
+    """Each rate is taken right beside its counterpart, since a machine's speed drifts."""
     with large.stack(rig, 1_000_000, waiting=1_000_000) as stack:
-        figures = {"busy, large": busy_rate(rig, stack)}
-        workers = [stack.add_worker() for _ in range(CORES)]
-        stack.await_ready(CORES)
-        query(stack, "VACUUM ANALYZE")  # Or autovacuum would be doing it, after the drain.
-        parents = [rig.postgres.process, stack.redis, stack.web, stack.beat, *workers]
-        before, seconds = cpu_seconds(parents), 20
-        time.sleep(seconds)
-        figures["idle CPU %"] = 100 * (cpu_seconds(parents) - before) / seconds / CORES
-        for worker in workers:
-            worker.terminate()
-        return figures | {"single, large": publish_rate(rig, stack)}
+        figures = {"busy, empty": busy(rig)["busy"], "busy, large": busy_rate(rig, stack)}
+        figures["idle CPU %"] = idle_percent(rig, stack)
+        figures["single, large"] = publish_rate(rig, stack)
+    with rig.stack() as stack:
+        return figures | {"single, empty": publish_rate(rig, stack)}
 
 
-def memory(rig):
-    figures = {}
-    cases = {
-        "10,000": (1000, DATA),
-        "100,000": (10_000, DATA),
-        "1 MiB events": (100, "x" * (2**20 - 2)),
-    }
-    for name, (events, data) in cases.items():
-        with rig.stack() as stack:
-            api = add_endpoints(stack, f"{rig.nginx.http}/read", 10)
-            backlog(api, events, data, batch=100 if data is DATA else 10)
-            used = redis.Redis("127.0.0.1", stack.redis_port).info("memory")["used_memory"]
-            worker = stack.add_worker()
-            rig.nginx.rate_of(10 * events)
-            figures |= {
-                f"worker MB, {name}": peak_mb(worker),
-                f"Redis MB, {name}": used / MB,
-            }
-    return figures
+def idle_percent(rig, stack, seconds=20):
+    workers = [stack.add_worker() for _ in range(CORES)]
+    stack.await_ready(CORES)
+    query(stack, "VACUUM ANALYZE")  # Or autovacuum would be doing it, after the drain.
+    parents = [rig.postgres.process, stack.redis, stack.web, stack.beat, *workers]
+    before = cpu_seconds(parents)
+    time.sleep(seconds)
+    used = cpu_seconds(parents) - before
+    for worker in workers:
+        worker.terminate()
+    return 100 * used / seconds / CORES
 
 
 def sqlite(rig):

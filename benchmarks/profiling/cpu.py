@@ -42,19 +42,13 @@ def by_process(rig):
 
 def within_a_worker(rig):
     """Shares of the time in which a thread holds the interpreter."""
-    for name in BACKLOGS:
+    # Among the hundreds of threads of "slow", py-spy takes many that wait for the one that runs.
+    for name in ("busy", "wide"):
         with rig.stack() as stack:
             output = stack.folder / "stacks"
             with draining(rig, stack, name):
                 options = ["--gil", "--nonblocking", "--rate", 200, "--format", "raw"]
-                command = [
-                    PY_SPY,
-                    "record",
-                    *options,
-                    "--full-filenames",
-                    "--output",
-                    output,
-                ]
+                command = [PY_SPY, "record", *options, "--full-filenames", "--output", output]
                 spy = stack.spawn("py-spy", [*command, "--pid", stack.workers[0].pid])
                 wait_for(lambda: "Sampling" in spy.output, what="py-spy")  # noqa: B023
             spy.terminate(signal.SIGINT)
