@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import signal
 import statistics
 import subprocess
 import sys
@@ -40,6 +41,8 @@ class Rig:
     def started(cls, *postgres_settings):
         if not (binaries() and find_nginx() and ECHO_MODULE.exists() and shutil.which("wrk")):
             sys.exit("This needs Debian's postgresql, nginx-light and wrk packages.")
+        # As on Ctrl-C, so that the servers are stopped too.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         with Postgres(*postgres_settings) as server, Nginx() as nginx:
             yield cls(server, nginx)
 

@@ -1,4 +1,5 @@
 import argparse
+import signal
 import statistics
 import sys
 
@@ -14,6 +15,8 @@ options = parser.parse_args()
 if not postgres.binaries():
     sys.exit("This needs PostgreSQL's server programs (initdb, postgres).")
 
+# As on Ctrl-C, so that the servers are stopped too.
+signal.signal(signal.SIGTERM, signal.default_int_handler)
 run = Run(options.seed, settings={}, say=lambda line: print(line, flush=True))
 problems = run.play(options.deliveries, options.faults, options.lose_one)
 ledger = run.ledger
