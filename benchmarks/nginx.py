@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 
 import trustme
@@ -30,6 +31,8 @@ http {{
         location /fast/ {{ return 200 ok; }}
         location /read/ {{ echo_read_request_body; echo ok; }}
         location ~ ^/slow/([0-9.]+)/ {{ echo_read_request_body; echo_sleep $1; echo ok; }}
+        # A request is logged when its sleep ends, which here would be during another workload.
+        location /hang/ {{ access_log off; echo_read_request_body; echo_sleep 600; }}
     }}
 }}
 """
@@ -74,7 +77,8 @@ class Nginx:
                 content += (more := log.read())  # It may end inside a line.
                 seen += more.count(b"\n")
         arrivals = [line.split(maxsplit=1) for line in bytes(content).splitlines()]
-        assert len(arrivals) == count, f"{len(arrivals)} arrived, not {count}"
+        kinds = Counter(key.split(b"/")[1].decode() for _, key in arrivals)
+        assert len(arrivals) == count, f"{count} should arrive, not {dict(kinds)}"
         assert not unique or len({key for _, key in arrivals}) == count, "Some arrived twice"
         return (count - 1) / (float(arrivals[-1][0]) - float(arrivals[0][0]))
 

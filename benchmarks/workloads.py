@@ -93,7 +93,7 @@ def isolation(rig):
         figures["p99 beside a backlog"] = latency(stack, hook, "ours", api.organization)[1]
         assert fast.get(f"endpoints/{endpoint['id']}/stats")["pending"], "The backlog ran out"
     with rig.stack() as stack, timed_hook() as hook:
-        backlog(add_endpoints(stack, f"{rig.nginx.http}/slow/600", 200, timeout_seconds=5), 500)
+        backlog(add_endpoints(stack, f"{rig.nginx.http}/hang", 200, timeout_seconds=5), 500)
         figures["p99 beside hanging"] = quiet_latency(stack, hook)[1][1]
     return figures
 
