@@ -28,7 +28,7 @@ class Conf:
     max_event_bytes: int = 1024 * 1024
     max_batch_bytes: int = 16 * 1024 * 1024
     organization_calls_per_minute: int = 600
-    worker_slots: int = 512
+    worker_slots: int = 640
     endpoint_concurrency: int = 32
     lease_seconds: float = 15
     sweep_seconds: float = 5

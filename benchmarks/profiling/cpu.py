@@ -17,7 +17,7 @@ PARTS = {
     "HTTP: requests, urllib3 and sockets": "outbound/client.py",
     "rendering and signing": "deliveries/rendering.py",
     "the rest of an attempt": "engine/attempting.py",
-    "handing claims to threads": "engine/senders.py",
+    "taking turns and watching sockets": "engine/senders.py",
     "log lines": "engine/logs.py",
     "queries: encoding, psycopg, decoding": "webhooks/sql/",
     "the rest of a cycle": "engine/dispatcher.py",
@@ -42,8 +42,7 @@ def by_process(rig):
 
 def within_a_worker(rig):
     """Shares of the time in which a thread holds the interpreter."""
-    # Among the hundreds of threads of "slow", py-spy takes many that wait for the one that runs.
-    for name in ("busy", "wide"):
+    for name in BACKLOGS:
         with rig.stack() as stack:
             output = stack.folder / "stacks"
             with draining(rig, stack, name):

@@ -1,4 +1,4 @@
-"""One attempt: prepare, send, describe. It runs in a sender thread and touches no database."""
+"""One attempt: prepare, send, describe. It runs in sender threads and touches no database."""
 
 import base64
 import logging
@@ -11,7 +11,7 @@ import msgspec
 
 from deliveries import rendering, retry
 from deliveries.engine.claims import Claim, EndpointRow, Outcome, Sent, Unsent
-from deliveries.outbound import Client, Reply, Request
+from deliveries.outbound import Client, Reply, Request, Steps
 from webhooks import destinations
 from webhooks.encryption import WrongKey, decrypt
 from webhooks.models.confidential import live
@@ -22,11 +22,11 @@ GONE = 410
 SHORTEST_SECRET = 6
 
 
-def attempt(claim: Claim, client: Client, on_wait: Callable[[], None]) -> Outcome:
+def attempt(claim: Claim, client: Client, on_wait: Callable[[], None]) -> Steps[Outcome]:
     if claim.event is None or time.monotonic() > claim.start_by:
         return Outcome(claim, Unsent.HANDED_BACK)
     try:
-        return Outcome(claim, _send(claim, client, on_wait))
+        return Outcome(claim, (yield from _send(claim, client, on_wait)))
     except WrongKey:
         return Outcome(claim, Unsent.WRONG_KEY)
     except Exception:
@@ -34,7 +34,7 @@ def attempt(claim: Claim, client: Client, on_wait: Callable[[], None]) -> Outcom
         return Outcome(claim, Unsent.BUG)
 
 
-def _send(claim: Claim, client: Client, on_wait: Callable[[], None]) -> Sent:
+def _send(claim: Claim, client: Client, on_wait: Callable[[], None]) -> Steps[Sent]:
     endpoint, profile = claim.endpoint, claim.renderer.profile
     started_at, started = datetime.now(UTC), time.monotonic()
     frame, body, headers = _render(claim, started_at.timestamp())
@@ -42,7 +42,8 @@ def _send(claim: Claim, client: Client, on_wait: Callable[[], None]) -> Sent:
     if private:
         headers = _merge(headers, private)
     timeout = endpoint.timeout_seconds or profile.timeout_seconds
-    reply = client.send(Request(destinations.parse(endpoint.url), headers, body, timeout), on_wait)
+    request = Request(destinations.parse(endpoint.url), headers, body, timeout)
+    reply = yield from client.send(request, on_wait)
     ended = time.monotonic()
     if private:
         headers |= {name: destinations.MASK for name in private if name in headers}

@@ -1,6 +1,7 @@
 """The one place that opens connections to receivers."""
 
 from deliveries.outbound.client import Client, Request
+from deliveries.outbound.exchange import Steps, Wait
 from deliveries.outbound.replies import Reply
 
-__all__ = ["Client", "Reply", "Request"]
+__all__ = ["Client", "Reply", "Request", "Steps", "Wait"]

@@ -12,7 +12,8 @@ import urllib3
 from deliveries.models import Error
 from deliveries.outbound import dialing, replies
 from deliveries.outbound.adapter import Adapter
-from deliveries.outbound.exchange import Exchange, Failure, current
+from deliveries.outbound.connections import Unread
+from deliveries.outbound.exchange import Exchange, Failure, Steps, current
 from deliveries.outbound.replies import Reply
 from webhooks import destinations
 from webhooks.conf import conf
@@ -37,19 +38,20 @@ class Client:
     def __init__(self) -> None:
         self._adapter = Adapter()
 
-    def send(self, request: Request, on_wait: Callable[[], None] | None = None) -> Reply:
+    def send(self, request: Request, on_wait: Callable[[], None] | None = None) -> Steps[Reply]:
+        """Pauses until the answer begins. `on_wait` is told of any other wait, once per step."""
         exchange = Exchange(request.destination.target, time.monotonic() + request.timeout, on_wait)
         current.set(exchange)
         try:
             _check(request.destination)
             try:
-                response = self._post(request, exchange)
+                response = yield from self._post(request, exchange, on_wait)
             except NETWORK_ERRORS as error:
                 if exchange.connected or exchange.bytes_read or replies.timed_out(error):
                     raise
                 # A kept-alive connection closed as it was reused: not the receiver's failure.
                 exchange.needs_new_connection = True
-                response = self._post(request, exchange)
+                response = yield from self._post(request, exchange, on_wait)
         except Failure as failure:
             return Reply(error=str(failure.error), detail=failure.detail)
         except NETWORK_ERRORS as error:
@@ -59,13 +61,18 @@ class Client:
     def close(self) -> None:
         self._adapter.close()
 
-    def _post(self, request: Request, exchange: Exchange) -> urllib3.HTTPResponse:
+    def _post(
+        self, request: Request, exchange: Exchange, on_wait: Callable[[], None] | None
+    ) -> Steps[urllib3.HTTPResponse]:
         prepared = requests.PreparedRequest()
         prepared.method, prepared.url = "POST", request.destination.origin
         prepared.body = request.body
         prepared.headers = {**request.headers, "Content-Length": str(len(request.body))}  # type: ignore[assignment]
         response = self._adapter.send(prepared, stream=True, timeout=exchange.remaining())
-        return cast(urllib3.HTTPResponse, response.raw)
+        unread = cast(Unread, response.raw)
+        if unread.sock:
+            yield from exchange.pause_for(unread.sock, on_wait)
+        return unread.read()
 
 
 def _check(destination: destinations.Destination) -> None:

@@ -3,8 +3,10 @@
 import socket
 from collections import deque
 from queue import Empty
+from types import MappingProxyType
 from typing import Any
 
+from urllib3 import HTTPResponse
 from urllib3.connection import HTTPConnection, HTTPSConnection
 from urllib3.connectionpool import HTTPConnectionPool, HTTPSConnectionPool
 
@@ -13,14 +15,11 @@ from deliveries.outbound.exchange import current
 from deliveries.outbound.reading import Response
 
 CHUNK = 16 * 1024
-# A receiver that has not been prompt this many times in a row gets the chance only now and then.
-MISSES_FORGIVEN, CHANCE_EVERY = 2, 16
 
 
 class Connection(HTTPConnection):
     response_class = Response
     _unsent: list[bytes] | None = None
-    _misses = 0
 
     def _new_conn(self) -> socket.socket:
         exchange = current.get()
@@ -62,12 +61,7 @@ class Connection(HTTPConnection):
             pass  # A server may answer and close before it has read everything.
 
     def getresponse(self) -> Any:
-        exchange = current.get()
-        if self._misses > MISSES_FORGIVEN and self._misses % CHANCE_EVERY:
-            exchange.moments = 0
-        response = super().getresponse()
-        self._misses = 0 if exchange.on_wait else self._misses + 1
-        return response
+        return Unread(self)
 
     def send(self, data: Any) -> None:
         if self._unsent is None:
@@ -76,9 +70,7 @@ class Connection(HTTPConnection):
             self._unsent.append(data)
 
     def _stop_blocking(self) -> None:
-        """The exchange does the waiting. Each timeout that urllib3 set would cost a system call,
-        and with it a switch to another of hundreds of threads.
-        """
+        """The exchange does the waiting. Each timeout that urllib3 set would cost a system call."""
         if isinstance(self.sock, socket.socket) and self.sock.gettimeout():
             self.sock.setblocking(False)
             vars(self.sock)["settimeout"] = lambda seconds: None
@@ -86,6 +78,34 @@ class Connection(HTTPConnection):
 
 class SecureConnection(Connection, HTTPSConnection):
     pass
+
+
+class Unread:
+    """Stands in for the response, so that `HTTPAdapter.send` returns once the request is out."""
+
+    # What the pool reads, and what it sets.
+    status, version_string, length_remaining = 0, "", None
+    headers: MappingProxyType[str, str] = MappingProxyType({})
+    _pool: HTTPConnectionPool
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    @property
+    def sock(self) -> socket.socket | None:
+        """The socket to watch. TLS inside a proxy's TLS has none that tells of an answer."""
+        sock = self._connection.sock
+        return sock if isinstance(sock, socket.socket) else None
+
+    def read(self) -> HTTPResponse:
+        """The status and headers. The response then owns the connection."""
+        try:
+            response = HTTPConnection.getresponse(self._connection)
+        except BaseException:
+            self._connection.close()
+            raise
+        response._connection, response._pool = self._connection, self._pool
+        return response
 
 
 class IdleConnections:

@@ -4,13 +4,25 @@ import select
 import socket
 import ssl
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 # A socket that is ready again this soon, this many times, does not count as waiting.
 MOMENT_MS, MOMENTS = 2, 3
+
+
+class Wait(NamedTuple):
+    """Nothing is to be done until this socket is readable, or the monotonic clock says this."""
+
+    fileno: int
+    deadline: float
+
+
+T = TypeVar("T")
+#: Work that pauses, and may go on in another thread. Continued too early, it blocks.
+Steps = Generator[Wait, None, T]
 
 
 class Failure(Exception):
@@ -44,6 +56,11 @@ class Exchange:
         count = self._transfer(sock, sock.recv_into, buffer, select.POLLIN)
         self.bytes_read += count
         return count
+
+    def pause_for(self, sock: socket.socket, on_wait: Callable[[], None] | None) -> Steps[None]:
+        yield Wait(sock.fileno(), self.deadline)
+        self.on_wait = on_wait
+        current.set(self)
 
     def will_wait(self) -> None:
         callback, self.on_wait = self.on_wait, None

@@ -4,6 +4,7 @@ import os
 import socket
 import ssl
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from datetime import UTC, datetime
 
@@ -12,6 +13,7 @@ import trustme
 
 from deliveries.outbound import Client, Request
 from tests.support.raw_servers import OK, RawServer, always, proxy_to, says, tls_context
+from tests.support.receivers import Gate
 from webhooks import destinations
 
 
@@ -48,8 +50,20 @@ def authority(tmp_path, settings):
     return authority
 
 
-def send(url, client=None, timeout=5):
-    return (client or Client()).send(Request(destinations.parse(url), {}, b"{}", timeout))
+def begin(url, client=None, timeout=5, on_wait=None):
+    return (client or Client()).send(Request(destinations.parse(url), {}, b"{}", timeout), on_wait)
+
+
+def finish(steps):
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+
+
+def send(*args, **kwargs):
+    return finish(begin(*args, **kwargs))
 
 
 @pytest.mark.parametrize(
@@ -221,6 +235,19 @@ def test_half_a_tls_record_counts_as_waiting(serve, authority):
 
     server = serve(behave, tls=tls_context(authority.issue_cert("127.0.0.1")))
     assert send(server.url, client).status_code == 200
-    reply = client.send(Request(destinations.parse(server.url), {}, b"{}", 5), waited.set)
+    reply = send(server.url, client, on_wait=waited.set)
     assert waited.is_set()
     assert reply.error != "timeout"
+
+
+def test_requests_await_their_answers_without_a_thread_and_end_in_any(receiver):
+    client, gate = Client(), Gate()
+    hook = receiver.hook(lambda arrival: (gate(arrival), {}, arrival.target.encode()))
+    paused = [begin(f"{hook.url}/{n}", client, timeout=30) for n in range(20)]
+    assert len({next(steps).fileno for steps in paused}) == len(hook.wait(20))
+    gate.open()
+    with ThreadPoolExecutor(1) as other:
+        replies = list(other.map(finish, paused))
+    assert [reply.body.rpartition("/")[2] for reply in replies] == [str(n) for n in range(20)]
+    send(hook.url, client)
+    assert len({arrival.port for arrival in hook.arrivals}) == 20
