@@ -9,9 +9,6 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-# A socket that is ready again this soon, this many times, does not count as waiting.
-MOMENT_MS, MOMENTS = 2, 3
-
 
 class Wait(NamedTuple):
     """Nothing is to be done until this socket is readable, or the monotonic clock says this."""
@@ -36,9 +33,8 @@ class Failure(Exception):
 class Exchange:
     target: str
     deadline: float
-    #: Called once, when the thread is about to wait on the network for more than a moment.
+    #: Called when the thread is about to wait on the network, once between pauses.
     on_wait: Callable[[], None] | None
-    moments: int = MOMENTS
     needs_new_connection: bool = False
     connected: bool = False
     bytes_read: int = 0
@@ -85,12 +81,11 @@ class Exchange:
                 self._await(sock, select.POLLOUT)
 
     def _await(self, sock: socket.socket, event: int) -> None:
+        seconds = self.remaining()
+        self.will_wait()
         poller = select.poll()
         poller.register(sock, event)
-        self.moments -= 1
-        if not (self.on_wait and self.moments >= 0 and poller.poll(MOMENT_MS)):
-            self.will_wait()
-            poller.poll(self.remaining() * 1000)
+        poller.poll(seconds * 1000)
 
 
 current: ContextVar[Exchange] = ContextVar("exchange")

@@ -4,6 +4,7 @@ import os
 import socket
 import ssl
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from datetime import UTC, datetime
@@ -14,6 +15,7 @@ import trustme
 from deliveries.outbound import Client, Request
 from tests.support.raw_servers import OK, RawServer, always, proxy_to, says, tls_context
 from tests.support.receivers import Gate
+from tests.support.waiting import wait_for
 from webhooks import destinations
 
 
@@ -251,3 +253,13 @@ def test_requests_await_their_answers_without_a_thread_and_end_in_any(receiver):
     assert [reply.body.rpartition("/")[2] for reply in replies] == [str(n) for n in range(20)]
     send(hook.url, client)
     assert len({arrival.port for arrival in hook.arrivals}) == 20
+
+
+def test_a_request_past_its_deadline_ends_without_another_wait(receiver):
+    """Hundreds may time out together, and none must hold up the others or need a thread."""
+    hook, waits = receiver.hook(gate := Gate()), []
+    steps = begin(hook.url, timeout=1, on_wait=lambda: waits.append("to connect"))
+    deadline = next(steps).deadline
+    wait_for(lambda: time.monotonic() > deadline)
+    assert (finish(steps).error, waits) == ("timeout", ["to connect"])
+    gate.open()
