@@ -12,7 +12,7 @@ from webhooks.models import Event, EventType, Health, Organization
 
 PAGE_SIZE = 50
 #: How many rows a page reads at most in search of those that match several filters at once.
-REACH = 10_000
+REACH = 5000
 
 
 @dataclass
