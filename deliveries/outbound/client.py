@@ -45,13 +45,13 @@ class Client:
         try:
             _check(request.destination)
             try:
-                response = yield from self._post(request, exchange, on_wait)
+                response = yield from self._post(request, exchange)
             except NETWORK_ERRORS as error:
                 if exchange.connected or exchange.bytes_read or replies.timed_out(error):
                     raise
                 # A kept-alive connection closed as it was reused: not the receiver's failure.
                 exchange.needs_new_connection = True
-                response = yield from self._post(request, exchange, on_wait)
+                response = yield from self._post(request, exchange)
         except Failure as failure:
             return Reply(error=str(failure.error), detail=failure.detail)
         except NETWORK_ERRORS as error:
@@ -61,9 +61,7 @@ class Client:
     def close(self) -> None:
         self._adapter.close()
 
-    def _post(
-        self, request: Request, exchange: Exchange, on_wait: Callable[[], None] | None
-    ) -> Steps[urllib3.HTTPResponse]:
+    def _post(self, request: Request, exchange: Exchange) -> Steps[urllib3.HTTPResponse]:
         prepared = requests.PreparedRequest()
         prepared.method, prepared.url = "POST", request.destination.origin
         prepared.body = request.body
@@ -71,7 +69,7 @@ class Client:
         response = self._adapter.send(prepared, stream=True, timeout=exchange.remaining())
         unread = cast(Unread, response.raw)
         if unread.sock:
-            yield from exchange.pause_for(unread.sock, on_wait)
+            yield from exchange.pause_for(unread.sock)
         return unread.read()
 
 

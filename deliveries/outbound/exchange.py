@@ -35,6 +35,7 @@ class Exchange:
     deadline: float
     #: Called when the thread is about to wait on the network, once between pauses.
     on_wait: Callable[[], None] | None
+    has_waited: bool = False
     needs_new_connection: bool = False
     connected: bool = False
     bytes_read: int = 0
@@ -53,15 +54,15 @@ class Exchange:
         self.bytes_read += count
         return count
 
-    def pause_for(self, sock: socket.socket, on_wait: Callable[[], None] | None) -> Steps[None]:
+    def pause_for(self, sock: socket.socket) -> Steps[None]:
         yield Wait(sock.fileno(), self.deadline)
-        self.on_wait = on_wait
+        self.has_waited = False
         current.set(self)
 
     def will_wait(self) -> None:
-        callback, self.on_wait = self.on_wait, None
-        if callback:
-            callback()
+        if self.on_wait and not self.has_waited:
+            self.has_waited = True
+            self.on_wait()
 
     def _transfer(
         self, sock: socket.socket, call: Callable[[Any], int], buffer: Any, event: int
