@@ -77,10 +77,13 @@ class Nginx:
                 content += (more := log.read())  # It may end inside a line.
                 seen += more.count(b"\n")
         arrivals = [line.split(maxsplit=1) for line in bytes(content).splitlines()]
-        kinds = Counter(key.split(b"/")[1].decode() for _, key in arrivals)
-        assert len(arrivals) == count, f"{count} should arrive, not {dict(kinds)}"
+        assert len(arrivals) == count, f"{count} should arrive, not {by_location(arrivals)}"
         assert not unique or len({key for _, key in arrivals}) == count, "Some arrived twice"
         return (count - 1) / (float(arrivals[-1][0]) - float(arrivals[0][0]))
+
+
+def by_location(arrivals):
+    return dict(Counter(key.split(b"/")[1].decode() for _, key in arrivals))
 
 
 def find_nginx():
