@@ -205,7 +205,9 @@ def test_no_secret_reaches_a_log_an_error_redis_or_a_dump(new_stack, receiver):
     stack = new_stack().up()
     watcher = redis.Redis(host="127.0.0.1", port=stack.redis_port)
     watcher.slowlog_reset()
-    watcher.config_set("slowlog-max-len", 10_000, "slowlog-log-slower-than", 0)
+    # One at a time, as the bundled Redis 6.2 takes them.
+    watcher.config_set("slowlog-max-len", 10_000)
+    watcher.config_set("slowlog-log-slower-than", 0)
     api = stack.api.new_organization(email="ops@customer.test")
     customer = api.as_customer()
     echo = receiver.hook(lambda arrival: (410, {}, str(arrival.headers).encode()))
