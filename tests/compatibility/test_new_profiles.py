@@ -1,10 +1,10 @@
-"""The profiles that the release does not have, on its database and under its code."""
+"""The profiles that the first release does not have, on its database and under its code."""
 
 import pytest
 
 from webhooks.models import Endpoint, Profile
 
-pytestmark = pytest.mark.release
+pytestmark = [pytest.mark.release, pytest.mark.parametrize("version", [1], indirect=True)]
 
 #: It looks like a private key, and the release takes it as an HMAC secret.
 SECRET = "whsk_" + "A" * 43 + "="

@@ -1,7 +1,7 @@
-"""A program that imports from the release imports from today's code."""
+"""A program that was written against a release works with today's code."""
 
 import ast
-import inspect
+import json
 import re
 import subprocess
 import sys
@@ -9,11 +9,11 @@ from importlib import import_module
 from pkgutil import resolve_name
 
 import pytest
-from django.core.management import get_commands
 from django.dispatch import Signal
 
 from deliveries import moved as deliveries_moved
 from tests.support import manual, release
+from tests.support.configuration import ENVIRONMENT
 from tests.support.processes import ROOT, clean_environment
 from webhooks import moved as webhooks_moved
 from webhooks import signals
@@ -43,8 +43,10 @@ PUBLIC = {
     "webhooks_project": "celery_app",
     "webhooks_project.wsgi": "application",
 }
-# The insides of the sending threads and of urllib3's pools, which have no counterpart today.
-RETIRED = {
+# Internal names that have no counterpart today, by release.
+RETIRED = {1: {}, 2: {}}
+# The insides of the sending threads and of urllib3's pools.
+RETIRED[1] |= {
     "deliveries.engine.dispatcher": "IDLE_CONNECTIONS",
     "deliveries.engine.senders": "IDLE_SECONDS Inbox",
     "deliveries.engine.waiting": "Waiting",
@@ -112,45 +114,50 @@ print(lane.concurrency)
 
 
 @pytest.mark.release
-def test_every_module_of_the_release_imports_with_the_names_that_it_defined(released):
+def test_every_module_of_the_release_imports_with_the_names_that_it_defined(released, version):
     expected = [(path, name) for path, tree in modules_in(released) for name, _ in defined_in(tree)]
     assert len(expected) > 700
     assert all(import_module(path) for path, _ in modules_in(released))
     missing = {(path, name) for path, name in expected if not hasattr(import_module(path), name)}
-    assert missing == {(path, name) for path, names in RETIRED.items() for name in names.split()}
+    retired = RETIRED[version].items()
+    assert missing == {(path, name) for path, names in retired for name in names.split()}
+
+
+def surface(folder, scratch):
+    settings = {"DJANGO_SETTINGS_MODULE": "webhooks_project.settings", "WEBHOOKS_SVIX_API": "true"}
+    environment = clean_environment(PYTHONPATH=folder, **ENVIRONMENT | settings)
+    command = [sys.executable, "-P", ROOT / "tests/compatibility/surface.py", json.dumps(PUBLIC)]
+    return set(json.loads(subprocess.check_output(command, cwd=scratch, env=environment)))
+
+
+@pytest.fixture(scope="session")
+def todays_surface(tmp_path_factory):
+    return surface(ROOT, tmp_path_factory.mktemp("surface"))
 
 
 @pytest.mark.release
-def test_public_functions_take_every_argument_that_they_took(released):
-    checked = 0
-    for path, tree in modules_in(released):
-        for name, node in defined_in(tree):
-            found = getattr(import_module(path), name, None)
-            is_public = any(
-                getattr(import_module(m), name, None) is found
-                for m in PUBLIC
-                if name in PUBLIC[m].split()
-            )
-            if is_public and isinstance(node, ast.FunctionDef):
-                by_position = [argument.arg for argument in node.args.args]
-                by_name = {argument.arg: None for argument in node.args.kwonlyargs}
-                signature = inspect.signature(found)
-                signature.bind(*by_position, **by_name)
-                assert list(signature.parameters)[: len(by_position)] == by_position
-                checked += 1
-    assert checked >= 5
+def test_every_released_member_argument_flag_setting_route_and_field_is_there(
+    released, todays_surface, tmp_path
+):
+    old = surface(released, tmp_path)
+    samples = {
+        "webhooks.publish takes organization",
+        "webhooks.models.Endpoint has rotate_secret",
+        "the command up takes --demo",
+        "the setting lease_seconds exists",
+        "post /api/v1/endpoints/ gives 201 secret",
+    }
+    assert samples <= old
+    assert {fact for fact in old - todays_surface if " requires " not in fact} == set()
+    known = {fact.partition(" takes ")[0] for fact in old}
+    required = {fact for fact in todays_surface - old if " requires " in fact}
+    assert {fact for fact in required if fact.partition(" requires ")[0] in known} == set()
 
 
 @pytest.mark.release
-def test_every_released_command_is_there(released):
-    commands = {file.stem for file in released.glob("*/management/commands/[a-z]*.py")}
-    assert {"up", "catalog"} <= commands <= set(get_commands())
-
-
-@pytest.mark.release
-def test_no_released_migration_has_been_edited(released):
+def test_no_released_migration_has_been_edited(released, version):
     files = [f for p in release.PACKAGES for f in (released / p).rglob("migrations/0*.py")]
-    assert len(files) == 4
+    assert len(files) == {1: 4, 2: 11}[version]
     assert [
         f for f in files if f.read_bytes() != (ROOT / f.relative_to(released)).read_bytes()
     ] == []

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.release
 
 
 def test_either_versions_worker_sends_what_either_web_server_accepted(
-    released, new_stack, receiver
+    released, version, new_stack, receiver
 ):
     stack, port = new_stack().up(workers=0), free_port()
     serve = [*TENTERHOOK, "serve", "--port", port, "--workers", "1"]
@@ -20,10 +20,16 @@ def test_either_versions_worker_sends_what_either_web_server_accepted(
     worker = stack.add_worker(PYTHONPATH=released)
     wait_for(lambda: listens(port), 90)
     old, new = Api.over_http(f"http://127.0.0.1:{port}", API_KEY), stack.api
-    # The release knows no limits on a key, so it must not know a key that has any.
+    # The first release knows no limits on a key, so it must not know a key that has any.
     for limit in ({"access": "read"}, {"access": "publish"}, {"expires_at": "2100-01-01T00:00Z"}):
         limited = new.post("api-keys", {"name": "limited", **limit})["key"]
-        old.with_key(limited).refusal("GET", "api-keys", status=401)
+        if version == 1:
+            old.with_key(limited).refusal("GET", "api-keys", status=401)
+        else:
+            statuses = {
+                api.with_key(limited).call("GET", "plans").status_code for api in (old, new)
+            }
+            assert statuses == {403 if limit.get("access") == "publish" else 200}
     assert new.with_key(old.post("api-keys", {"name": "old"})["key"]).post("plans", {"name": "new"})
     old.delete(f"organizations/{new.new_organization().organization}")  # It has an audit entry.
     new.publish()  # Whatever today's web server remembers of the endpoints is now out of date.

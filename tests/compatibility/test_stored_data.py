@@ -2,6 +2,8 @@
 
 import base64
 import subprocess
+from contextlib import nullcontext
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -10,6 +12,7 @@ from django.db import connection
 from standardwebhooks import Webhook
 
 from deliveries.models import DisableEmail
+from tests.compatibility.second_format import SecondFormat
 from tests.support.processes import TENTERHOOK, clean_environment, free_port
 from tests.support.receivers import Gate
 from tests.support.stack import QUICK
@@ -21,6 +24,7 @@ pytestmark = pytest.mark.release
 
 LISTS = ("plans", "organizations", "api-keys", "event-types", "profiles", "portal-logins")
 PUBLISH = "from webhooks import publish; publish('invoice.paid', {'n': 3}, organization='%s')"
+OURS = ("webhooks_", "deliveries_", "portal_", "svix_")
 FAR_OFF = "2100-01-01T00:00:00Z"
 
 
@@ -32,7 +36,7 @@ def rows(columns=None):
                 each.name for each in connection.introspection.get_table_description(cursor, table)
             ]
             for table in connection.introspection.table_names()
-            if table.startswith(("webhooks_", "deliveries_", "portal_")) or table == "auth_user"
+            if table.startswith(OURS) or table == "auth_user"
         }
     quoted = {table: ", ".join(f'"{name}"' for name in names) for table, names in columns.items()}
     return columns, {t: set(sql.execute(f"SELECT {names} FROM {t}")) for t, names in quoted.items()}
@@ -94,11 +98,19 @@ def holds(new, old):
     return new == old
 
 
+@pytest.fixture
+def additions(version, receiver):
+    """What the second release added, if the release has it."""
+    with SecondFormat(receiver) if version >= 2 else nullcontext() as added:
+        yield added
+
+
 def test_a_data_directory_and_database_of_the_release_open_whole_and_keep_sending(
-    released, tmp_path, new_stack, receiver
+    released, version, additions, tmp_path, new_stack, receiver
 ):
     # The stack only lends its database. `up` makes the keys, as it does for a newcomer.
     settings = LOOPBACK | QUICK | {"DATABASE_URL": new_stack(empty=True).database_url}
+    settings |= additions.settings if additions else {}
     no_mail = f"smtp://127.0.0.1:{free_port()}"
     browser = requests.Session()
     browser.trust_env = False
@@ -113,10 +125,16 @@ def test_a_data_directory_and_database_of_the_release_open_whole_and_keep_sendin
         key, owner = old.shown("API key"), fill_with_finished_work(old.api(), receiver)
         customer_key = owner.as_customer().key
         browser.get(owner.post(f"organizations/{owner.organization}/portal-link")["url"])
+        if additions:
+            additions.fill(old.api())
         work = fill_with_pending_work(owner, receiver)
         wait_for(lambda: sql.execute("SELECT 1 FROM deliveries_endpointtally"))
         shown = as_the_api_shows_it(owner)
+        if additions:  # A job will send this one again.
+            del shown[f"deliveries/{additions.deliveries['bulk']['id']}"]
     command("shell", "-c", PUBLISH % owner.organization, PYTHONPATH=released)
+    if additions:
+        additions.fill_without_a_server(partial(command, PYTHONPATH=released))
     columns, before = rows()
     assert [table for table, found in before.items() if not found] == []
 
@@ -153,4 +171,6 @@ def test_a_data_directory_and_database_of_the_release_open_whole_and_keep_sendin
         repeat = {"n": 1, "text": "\x00 é", "big": 10**30}
         again = api.post("events", owner.event(repeat, idempotency_key="first"))
         assert again["created_at"] < api.get(f"events/{work.scheduled}")["created_at"]
+        if additions:
+            additions.check(api, command)
         assert "Traceback" not in new.output

@@ -142,8 +142,9 @@ def test_the_advice_on_duplicates_follows_the_profile(owner, customer, profile, 
 
 
 @pytest.mark.release
-def test_every_released_template_and_static_file_is_found(tmp_path):
-    folder = release.check_out(tmp_path)
+@pytest.mark.parametrize("version", release.COMMITS)
+def test_every_released_template_and_static_file_is_found(tmp_path, version):
+    folder = release.check_out(tmp_path, version)
     for kind, find in {"templates": get_template, "static": finders.find}.items():
         files = [each for each in folder.glob(f"**/{kind}/**/*") if each.is_file()]
         names = [each.as_posix().rpartition(f"/{kind}/")[2] for each in files]
