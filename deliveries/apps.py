@@ -1,7 +1,5 @@
 from django.apps import AppConfig
 
-from deliveries import moved
-
 
 class DeliveriesConfig(AppConfig):
     name = "deliveries"
@@ -15,5 +13,3 @@ class DeliveriesConfig(AppConfig):
         from deliveries.actions import cancelling, verifying  # noqa: F401
         from deliveries.cleanup import erasure  # noqa: F401
         from deliveries.worker import lifecycle  # noqa: F401
-
-        moved.ALIASES.restore_names()

@@ -19,8 +19,8 @@ from deliveries.waking import wakeups
 from webhooks import signals, sql
 from webhooks.branding import brand
 from webhooks.conf import conf
+from webhooks.endpoints import redaction, urls
 from webhooks.models import Endpoint, Health
-from webhooks.rules import destinations, redaction
 
 logger = logging.getLogger(__name__)
 
@@ -103,7 +103,7 @@ def _objection(error: Exception) -> tuple[int, str]:
 
 def _message(email: DisableEmail) -> mail.EmailMessage:
     endpoint = email.endpoint
-    host = destinations.parse(endpoint.url).host
+    host = urls.parse(endpoint.url).host
     last_error = redaction.without_paths(email.last_error)
     own = brand.current()
     subject = f"Your {own.name} webhook endpoint at {host} was disabled"

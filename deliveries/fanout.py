@@ -11,9 +11,8 @@ from deliveries.counters.tallies import Counts
 from deliveries.models import Delivery, Trigger
 from deliveries.waking import wakeups
 from deliveries.waking.notices import Notices
-from webhooks import signals, sql
+from webhooks import ids, signals, sql
 from webhooks.models import Event
-from webhooks.values import ids
 
 ROWS_PER_WRITE = 5000
 

@@ -1,90 +1,62 @@
 """The paths and names of earlier releases, and where they are now."""
 
-from webhooks.aliases import Aliases
+from webhooks.aliases import Aliases, now_in, relocated
 
+TOP, ENGINE, SNIPPETS = "deliveries", "deliveries.engine", "deliveries.portal.snippets"
 MODULES = {
-    "deliveries.engine": None,
-    "deliveries.broker": "deliveries.waking.broker",
-    "deliveries.endpoint_tests": "deliveries.actions.endpoint_tests",
-    "deliveries.engine.attempting": "deliveries.sending.attempting",
-    "deliveries.engine.choosing": "deliveries.queue.selection",
-    "deliveries.engine.claims": "deliveries.sending.claims",
-    "deliveries.engine.clock": "deliveries.queue.clock",
-    "deliveries.engine.cycle": "deliveries.queue.cycle",
-    "deliveries.engine.dispatcher": "deliveries.worker.dispatcher",
-    "deliveries.engine.health": "deliveries.queue.health",
-    "deliveries.engine.lanes": "deliveries.queue.lanes",
-    "deliveries.engine.leases": "deliveries.queue.leases",
-    "deliveries.engine.logs": "deliveries.worker.logs",
-    "deliveries.engine.pacing": "deliveries.queue.pacing",
-    "deliveries.engine.quota": "deliveries.queue.quota",
-    "deliveries.engine.rates": "deliveries.queue.rate_limits",
-    "deliveries.engine.recording": "deliveries.queue.recording",
-    "deliveries.engine.renewal": "deliveries.worker.renewal",
-    "deliveries.engine.room": "deliveries.queue.capacity",
-    "deliveries.engine.senders": "deliveries.sending.senders",
-    "deliveries.engine.waiting": "deliveries.outbound.loop",
-    "deliveries.erasure": "deliveries.cleanup.erasure",
-    "deliveries.holdups": "deliveries.monitoring.delays",
-    "deliveries.lifecycle": "deliveries.worker.lifecycle",
-    "deliveries.metrics": "deliveries.monitoring.prometheus",
-    "deliveries.notices": "deliveries.waking.notices",
-    "deliveries.outbound.exchange": "deliveries.outbound.sockets",
-    "deliveries.outbound.reading": "deliveries.outbound.internals",
-    "deliveries.recovery": "deliveries.queue.repair",
-    "deliveries.rendering": "deliveries.wire.rendering",
-    "deliveries.resending": "deliveries.actions.resending",
-    "deliveries.retention": "deliveries.cleanup.retention",
-    "deliveries.retry": "deliveries.sending.backoff",
-    "deliveries.signing": "deliveries.wire.signing",
-    "deliveries.skipping": "deliveries.queue.skipping",
-    "deliveries.statistics": "deliveries.counters.summaries",
-    "deliveries.status": "deliveries.monitoring.readiness",
-    "deliveries.sweeping": "deliveries.worker.sweeping",
-    "deliveries.tallying": "deliveries.counters.tallies",
-    "deliveries.wakeups": "deliveries.waking.wakeups",
+    ENGINE: None,
+    SNIPPETS: "deliveries.snippets",
+    **relocated(TOP, "deliveries.actions", "endpoint_tests resending"),
+    **relocated(TOP, "deliveries.cleanup", "erasure retention"),
+    **relocated(TOP, "deliveries.counters", "statistics=summaries tallying=tallies"),
+    **relocated(TOP, "deliveries.monitoring", "holdups=delays metrics=prometheus status=readiness"),
+    **relocated(TOP, "deliveries.queue", "recovery=repair skipping"),
+    **relocated(TOP, "deliveries.sending", "retry=backoff"),
+    **relocated(TOP, "deliveries.waking", "broker notices wakeups"),
+    **relocated(TOP, "deliveries.wire", "rendering signing"),
+    **relocated(TOP, "deliveries.worker", "lifecycle sweeping"),
+    **relocated(ENGINE, "deliveries.outbound", "waiting=loop"),
+    **relocated(ENGINE, "deliveries.queue", "choosing=selection clock cycle health lanes leases"),
+    **relocated(ENGINE, "deliveries.queue", "pacing quota rates=rate_limits recording"),
+    **relocated(ENGINE, "deliveries.queue", "room=capacity"),
+    **relocated(ENGINE, "deliveries.sending", "attempting claims senders"),
+    **relocated(ENGINE, "deliveries.worker", "dispatcher logs renewal"),
+    **relocated("deliveries.outbound", "deliveries.outbound", "exchange=sockets reading=internals"),
+    **relocated(SNIPPETS, "deliveries.snippets", "go libraries node php python recipe ruby"),
+    **relocated(SNIPPETS, "deliveries.snippets", "templates wording"),
 }
 NAMES = {
-    "deliveries.engine.choosing": {
-        "FRONT": "CANDIDATES",
-        "MAKE_WAY": "DEFERRAL",
-        "Turn": "Selection",
-    },
-    "deliveries.engine.claims": {
-        "ENDPOINTS": "deliveries.queue.endpoints:ENDPOINTS",
-        "load_endpoints": "deliveries.queue.endpoints:load_endpoints",
-        "DeliveryRow.frame": "envelope",
-        "Sent.frame": "envelope",
-    },
-    "deliveries.engine.health": {
+    "deliveries.actions.resending": {"Line": "Requeue"},
+    "deliveries.monitoring.delays": {"Holdups": "Delays"},
+    "deliveries.monitoring.readiness": now_in(
+        "deliveries.monitoring.backlog", "OLDEST PENDING Backlog backlog=measure_backlog"
+    ),
+    "deliveries.outbound.internals": now_in(
+        "deliveries.outbound.connections", "MAX_BYTES BoundedReader"
+    ),
+    "deliveries.outbound.sockets": now_in("deliveries.outbound.replies", "Failure"),
+    "deliveries.queue.capacity": {"Room": "Capacity"},
+    "deliveries.queue.health": {
         "Verdicts": "HealthUpdates",
         "Verdicts.disable_the_hopeless": "disable_failing",
     },
-    "deliveries.engine.pacing": {
+    "deliveries.queue.pacing": {
         "INITIAL_WIDTH": "INITIAL_CONCURRENCY",
         "MAX_COOLING": "MAX_PROBE_INTERVAL",
         "STRIKES_TO_TRIP": "FAILURES_TO_OPEN_CIRCUIT",
         "LaneRow.strikes": "failures",
         "LaneRow.width": "concurrency",
     },
-    "deliveries.engine.room": {"Room": "Capacity"},
-    "deliveries.holdups": {"Holdups": "Delays"},
-    "deliveries.outbound.exchange": {"Failure": "deliveries.outbound.replies:Failure"},
-    "deliveries.outbound.reading": {
-        "MAX_BYTES": "deliveries.outbound.connections:MAX_BYTES",
-        "BoundedReader": "deliveries.outbound.connections:BoundedReader",
+    "deliveries.queue.selection": {
+        "FRONT": "CANDIDATES",
+        "MAKE_WAY": "DEFERRAL",
+        "Turn": "Selection",
     },
-    "deliveries.rendering": {"Renderer.frame": "envelope"},
-    "deliveries.resending": {"Line": "Requeue"},
-    "deliveries.skipping": {
-        "IN_LINE": "QUEUED",
-        "skip_one": "deliveries.actions.cancelling:skip_one",
-    },
-    "deliveries.status": {
-        "OLDEST": "deliveries.monitoring.backlog:OLDEST",
-        "PENDING": "deliveries.monitoring.backlog:PENDING",
-        "Backlog": "deliveries.monitoring.backlog:Backlog",
-        "backlog": "deliveries.monitoring.backlog:measure_backlog",
-    },
+    "deliveries.queue.skipping": {"IN_LINE": "QUEUED"}
+    | now_in("deliveries.actions.cancelling", "skip_one"),
+    "deliveries.sending.claims": {"DeliveryRow.frame": "envelope", "Sent.frame": "envelope"}
+    | now_in("deliveries.queue.endpoints", "ENDPOINTS load_endpoints"),
+    "deliveries.wire.rendering": {"Renderer.frame": "envelope"},
 }
 ALIASES = Aliases(MODULES, NAMES)
+ALIASES.install()

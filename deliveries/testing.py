@@ -14,9 +14,8 @@ from deliveries.queue.endpoints import load_endpoints, renderer_of
 from deliveries.sending import preparing
 from deliveries.sending.claims import Claim, DeliveryRow, EventRow
 from deliveries.sending.scripts import transforming
-from webhooks import signals
+from webhooks import payloads, signals
 from webhooks.models import Event
-from webhooks.values import payloads
 
 COLUMNS = [{"envelope": "frame"}.get(name, name) for name in DeliveryRow._fields[:-1]]
 

@@ -1,6 +1,6 @@
 """What to send, and to whom."""
 
-from webhooks import moved
+from webhooks import moved  # noqa: F401 - it keeps old import paths working
 from webhooks.host.declaring import event_type
 from webhooks.host.publishing import NewEvent, apublish, apublish_many, publish, publish_many
 from webhooks.host.tenants import sync_organizations
@@ -16,5 +16,3 @@ __all__ = [
     "sync_organizations",
     "watch",
 ]
-
-moved.ALIASES.install()

@@ -1,8 +1,6 @@
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate
 
-from webhooks import moved
-
 
 class WebhooksConfig(AppConfig):
     name = "webhooks"
@@ -15,6 +13,5 @@ class WebhooksConfig(AppConfig):
         from webhooks.host import replicas, syncing
         from webhooks.models import checks as model_checks  # noqa: F401
 
-        moved.ALIASES.restore_names()
         replicas.install()
         post_migrate.connect(syncing.after_migrate, sender=self)

@@ -9,11 +9,11 @@ import msgspec
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from webhooks import payloads
 from webhooks.errors import describe, invalid, quote, refuse_unknown
 from webhooks.models import EventType
 from webhooks.openapi import yaml_text
 from webhooks.openapi.reading import Reader
-from webhooks.values import payloads
 
 KINDS: dict[str, type] = {
     "name": str,

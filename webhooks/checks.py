@@ -16,8 +16,10 @@ from django.db import connection
 from webhooks import visitors
 from webhooks.branding import brand
 from webhooks.conf import Conf, conf, setting_name
-from webhooks.rules import authorities, destinations, headers, origins, ownership
-from webhooks.values import traces
+from webhooks.credentials import ca_bundle
+from webhooks.csp import origins
+from webhooks.endpoints import headers, ownership, urls
+from webhooks.events import traces
 
 POSITIVE = (
     "rate_limit",
@@ -90,7 +92,7 @@ def _problems() -> Iterator[str]:
     yield from ownership.problems()
     try:
         if options.ca_bundle:
-            authorities.load(ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT), options.ca_bundle)
+            ca_bundle.load(ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT), options.ca_bundle)
     except ValidationError as error:
         yield f"WEBHOOKS_CA_BUNDLE: {error.messages[0]}"
 
@@ -118,7 +120,7 @@ def _url_problems() -> Iterator[str]:
             yield "WEBHOOKS_PROXY: In a user or password, write / as %2F, ? as %3F and # as %23."
         else:
             try:
-                destinations.parse(url)
+                urls.parse(url)
             except ValidationError as error:
                 yield f"{setting_name(name)}: {error.messages[0]}"
 
@@ -153,8 +155,8 @@ def _surprises() -> Iterator[str]:
                 yield f"{name} is not a setting, and has no effect. Did you mean {meant}?"
 
 
-def _parsed(url: str) -> destinations.Destination | None:
+def _parsed(url: str) -> urls.Destination | None:
     try:
-        return destinations.parse(url) if url else None
+        return urls.parse(url) if url else None
     except ValidationError:
         return None

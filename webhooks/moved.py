@@ -1,40 +1,37 @@
 """The paths and names of earlier releases, and where they are now."""
 
-from webhooks.aliases import Aliases
+from webhooks.aliases import Aliases, now_in, relocated
 
+RULES, VALUES = "webhooks.rules", "webhooks.values"
 MODULES = {
-    "webhooks.addresses": "webhooks.rules.addresses",
+    RULES: None,
+    VALUES: None,
     "webhooks.builtins": "webhooks.models.builtins",
-    "webhooks.causes": "webhooks.rules.redaction",
-    "webhooks.destinations": "webhooks.rules.destinations",
-    "webhooks.drafts": "webhooks.events.drafts",
-    "webhooks.encryption": "webhooks.values.encryption",
-    "webhooks.filters": "webhooks.rules.filters",
-    "webhooks.formats": "webhooks.rules.formats",
-    "webhooks.headers": "webhooks.rules.headers",
-    "webhooks.ids": "webhooks.values.ids",
-    "webhooks.operational": "webhooks.events.operational",
-    "webhooks.payloads": "webhooks.values.payloads",
-    "webhooks.publishing": "webhooks.events.publishing",
-    "webhooks.routing": "webhooks.events.routing",
-    "webhooks.scheduling": "webhooks.events.scheduling",
-    "webhooks.schemas": "webhooks.rules.schemas",
-    "webhooks.secrets": "webhooks.rules.secrets",
-    "webhooks.subscriptions": "webhooks.rules.subscriptions",
-    "webhooks.times": "webhooks.values.times",
+    "webhooks.filters": "webhooks.subscriptions.filters",
     "webhooks.watching": "webhooks.host.watching",
+    **relocated("webhooks", "webhooks.endpoints", "addresses headers secrets"),
+    **relocated("webhooks", "webhooks.endpoints", "causes=redaction destinations=urls"),
+    **relocated("webhooks", "webhooks.events", "drafts operational publishing routing scheduling"),
+    **relocated(RULES, "webhooks", "formats message_templates schemas subscriptions"),
+    **relocated(RULES, "webhooks", "links=branding.links origins=csp.origins"),
+    **relocated(RULES, "webhooks.endpoints", "addresses connectors destinations=urls headers"),
+    **relocated(RULES, "webhooks.endpoints", "key_pairs ownership redaction scripts secrets"),
+    **relocated(RULES, "webhooks.credentials", "authorities=ca_bundle credentials=parts oauth2"),
+    **relocated(RULES, "webhooks.credentials", "client_certificates pem private_authorities"),
+    **relocated(RULES, "webhooks.schemas", "schema_dialects=dialects"),
+    **relocated(RULES, "webhooks.subscriptions", "channels filters"),
+    **relocated(VALUES, "webhooks", "encryption ids payloads tenants=tenant_keys times"),
+    **relocated(VALUES, "webhooks", "highlighting=templatetags.highlighting traces=events.traces"),
+    **relocated("webhooks.forms", "webhooks.search", "audit_log finder_fields=fields finders"),
+    **relocated("webhooks.forms", "webhooks.search", "history scans search=payloads"),
 }
 NAMES = {
-    "webhooks.builtins": {"restore_after_flush": "webhooks.host.syncing:after_migrate"},
-    "webhooks.publishing": {
-        "COLUMNS": "webhooks.events.storing:COLUMNS",
-        "KnownType": "webhooks.events.accepting:KnownType",
-        "Stored": "webhooks.events.storing:Stored",
-        "TYPES": "webhooks.events.accepting:TYPES",
-        "UNLESS_REPEATED": "webhooks.events.storing:UNLESS_REPEATED",
-    },
+    "webhooks.models.builtins": {"restore_after_flush": "webhooks.host.syncing:after_migrate"},
+    "webhooks.events.publishing": now_in("webhooks.events.accepting", "KnownType TYPES")
+    | now_in("webhooks.events.storing", "COLUMNS Stored UNLESS_REPEATED"),
+    "webhooks.search.finders": now_in("webhooks.search.history", "EventFinder"),
     "webhooks.sql": {"patience": "idle_timeout", "take_turn": "try_lock"},
     "webhooks.sql.transactions": {"patience": "idle_timeout", "take_turn": "try_lock"},
-    "webhooks.forms.finders": {"EventFinder": "webhooks.forms.history:EventFinder"},
 }
 ALIASES = Aliases(MODULES, NAMES)
+ALIASES.install()

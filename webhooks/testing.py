@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from webhooks import signals
+from webhooks import payloads, signals
 from webhooks.models import Event
-from webhooks.values import payloads
 
 
 @dataclass(frozen=True)

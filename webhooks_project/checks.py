@@ -9,7 +9,7 @@ from typing import Any
 from django.core import checks
 
 from webhooks.conf import conf
-from webhooks.values import traces
+from webhooks.events import traces
 from webhooks_project import embedded
 from webhooks_project import environment as env
 

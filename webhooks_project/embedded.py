@@ -11,7 +11,7 @@ from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
 
-from webhooks.rules.addresses import LOOPBACK
+from webhooks.endpoints.addresses import LOOPBACK
 from webhooks_project import environment
 
 KEYS_FILE = "keys.env"

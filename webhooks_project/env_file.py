@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.core.exceptions import ImproperlyConfigured, ValidationError
 
-from webhooks.values.payloads import decode_text
+from webhooks.payloads import decode_text
 
 # Only a quoted value spans lines. As in a shell, # starts a comment only after a space.
 # One straight after = does too, except in a colour.

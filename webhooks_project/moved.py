@@ -1,13 +1,13 @@
-"""The paths of earlier releases, and where they are now."""
+"""The paths and names of earlier releases, and where they are now."""
 
-from webhooks.aliases import Aliases
+from webhooks.aliases import Aliases, relocated
 
+PORTAL = "webhooks_project.portal"
 MODULES = {
-    f"webhooks_project.portal.{name}": f"deliveries.portal.{name}"
-    for name in (
-        *("actions", "forms", "snippets"),
-        *("snippets.node", "snippets.python", "snippets.recipe", "snippets.templates"),
-        *("views.acting", "views.endpoints", "views.log", "views.reference"),
-    )
+    **relocated(PORTAL, "deliveries", "snippets snippets.node snippets.python snippets.recipe"),
+    **relocated(PORTAL, "deliveries", "snippets.templates"),
+    **relocated(PORTAL, "deliveries.portal", "actions forms views.acting views.endpoints"),
+    **relocated(PORTAL, "deliveries.portal", "views.log views.reference"),
 }
 ALIASES = Aliases(MODULES, {})
+ALIASES.install()

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
+from webhooks.endpoints import key_pairs, ownership, secrets
 from webhooks.models import Endpoint
-from webhooks.rules import key_pairs, ownership, secrets
 
 TOLERANCE = 300
 MAX_BYTES = 32 * 1024 * 1024

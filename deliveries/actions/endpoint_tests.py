@@ -8,14 +8,14 @@ from django.core.exceptions import ValidationError
 
 from deliveries.models import Attempt, Delivery, Lease, Outage
 from deliveries.models.delivery import DeliveryQuerySet
+from webhooks import payloads
+from webhooks.encryption import decrypt
+from webhooks.endpoints import scripts
 from webhooks.errors import Conflict, TooFrequent, Unavailable, quote, suggestion
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import publish_one
 from webhooks.models import Endpoint, Event, EventType, Throttle
 from webhooks.models.profile import MAX_TIMEOUT
-from webhooks.rules import scripts
-from webhooks.values import payloads
-from webhooks.values.encryption import decrypt
 
 PICKUP_SECONDS = 10
 

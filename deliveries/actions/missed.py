@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import msgspec
 
-from webhooks import sql
+from webhooks import ids, sql
 from webhooks.models import Endpoint
 from webhooks.models.event import EXPUNGED
-from webhooks.values import ids
 
 MISSED = f"""
     SELECT organization_id, published_at, id, missed_by

@@ -13,14 +13,14 @@ from deliveries.queue.endpoints import load_endpoints, renderer_of
 from deliveries.sending import preparing
 from deliveries.sending.claims import Claim, DeliveryRow, EventRow
 from deliveries.sending.scripts import transforming
+from webhooks import formats, ids
+from webhooks.encryption import encrypt
+from webhooks.endpoints import scripts, urls
 from webhooks.errors import blame, invalid, quote
 from webhooks.models import Endpoint, Event, EventType, Throttle
 from webhooks.models.event import EXPUNGED
-from webhooks.rules import destinations, formats, scripts
 from webhooks.sandbox import processes
 from webhooks.sandbox.protocol import Call, Result, ScriptError
-from webhooks.values import ids
-from webhooks.values.encryption import encrypt
 
 #: For an organization. Each may hold a thread of the web server for a second.
 PER_MINUTE = 30
@@ -102,7 +102,7 @@ def _shown(claim: Claim, prepared: preparing.Prepared) -> dict[str, object]:
     assert transformed
     if transformed.url:
         try:
-            destinations.check_allowed(request.destination)
+            urls.check_allowed(request.destination)
         except ValidationError:
             raise ScriptError("webhook.url is at an address that is not allowed.") from None
     signatures = [formats.header_name(r.header) for r in claim.renderer.profile.signature_rules]
@@ -110,6 +110,6 @@ def _shown(claim: Claim, prepared: preparing.Prepared) -> dict[str, object]:
     return {
         "method": request.method,
         "url": transformed.url or transforming.visible_url(claim.endpoint),
-        "headers": {n: destinations.MASK if n in hidden else v for n, v in request.headers.items()},
+        "headers": {n: urls.MASK if n in hidden else v for n, v in request.headers.items()},
         "body": request.body.decode(),
     }

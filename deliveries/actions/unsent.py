@@ -10,11 +10,11 @@ from operator import or_
 from django.db.models import Exists, F, OuterRef, QuerySet
 
 from deliveries.models import Delivery
+from webhooks import ids
 from webhooks.events import routing
 from webhooks.forms.channels import on_channel
 from webhooks.models import Endpoint, Event, EventType
 from webhooks.models.event import EXPUNGED
-from webhooks.values import ids
 
 PAGE, SCHEDULED_PAGE = 500, 500
 #: An event may be large, and the data of so many is in memory at once.

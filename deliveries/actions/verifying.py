@@ -9,11 +9,11 @@ from django.dispatch import receiver
 from deliveries.actions import endpoint_tests
 from deliveries.models import Attempt, Error
 from webhooks import signals
+from webhooks.encryption import decrypt
+from webhooks.endpoints import ownership
 from webhooks.errors import TooFrequent
 from webhooks.models import Endpoint, Event, EventType, Throttle
 from webhooks.models.verifiable import Verification
-from webhooks.rules import ownership
-from webhooks.values.encryption import decrypt
 
 #: By seconds, the tries of one organization. Any of them may be aimed at a stranger.
 LIMITS = {60: 10, 24 * 3600: 200}

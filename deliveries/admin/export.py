@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 
 from deliveries.forms import spreadsheet
-from webhooks.forms.scans import BATCH, Scan
+from webhooks.search.scans import BATCH, Scan
 
 CHUNK = BATCH
 COLUMNS = spreadsheet.COLUMNS

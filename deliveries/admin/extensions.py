@@ -12,14 +12,14 @@ from deliveries.forms.past_events import SendEvent
 from deliveries.forms.verifying import Challenge
 from deliveries.monitoring.outcomes import with_outcomes
 from deliveries.wire import rendering
+from webhooks import ids, payloads
 from webhooks.admin import catalog, endpoints, events
 from webhooks.admin.base import extends
+from webhooks.endpoints import key_pairs
 from webhooks.events import routing
 from webhooks.forms.actions import Action
-from webhooks.forms.finders import Finder
 from webhooks.models import Endpoint, Event, EventType, Organization, Profile
-from webhooks.rules import key_pairs
-from webhooks.values import ids, payloads
+from webhooks.search.finders import Finder
 
 #: Signs the preview, so that a receiver's code can be tried on it.
 SAMPLE_SECRET = "whsec_c2FtcGxlLXNlY3JldC1mb3ItcHJldmll"

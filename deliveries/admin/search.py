@@ -14,8 +14,8 @@ from deliveries.models import Delivery
 from webhooks.admin import choices
 from webhooks.admin.base import Admin
 from webhooks.admin.links import AdminLinks
-from webhooks.forms.finders import events_named
 from webhooks.models import Endpoint, Event, Organization
+from webhooks.search.finders import events_named
 from webhooks.templatetags import webhook_endpoints
 
 LISTED = 20

@@ -17,7 +17,7 @@ from webhooks.api.history import HistoryFilter, HistoryViewSet, status_filter
 from webhooks.api.scripts import ScriptErrorField
 from webhooks.api.serializers import TEXT_MAP, json_field
 from webhooks.api.views import READ
-from webhooks.rules import redaction
+from webhooks.endpoints import redaction
 
 
 class ChoiceOrNull(serializers.ChoiceField):

@@ -10,8 +10,8 @@ from rest_framework.response import Response
 from deliveries.actions import trials
 from webhooks.api.serializers import TEXT_MAP, Strict, json_field
 from webhooks.api.views import ViewSet
+from webhooks.endpoints import scripts
 from webhooks.models import Endpoint
-from webhooks.rules import scripts
 
 
 class TrialInputSerializer(Strict):

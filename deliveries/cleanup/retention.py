@@ -9,11 +9,10 @@ from django.db.models import Count, Exists, OuterRef, Q
 
 from deliveries.cleanup.erasure import Reopened
 from deliveries.models import Delivery, EndpointTally, Heartbeat, Job, Lane, Outage, Tally
-from webhooks import signals, sql
+from webhooks import ids, signals, sql
 from webhooks.conf import conf
 from webhooks.models import Endpoint, Event, Health, Throttle, Usage
 from webhooks.models.event import erase
-from webhooks.values import ids
 
 CHUNK = 200
 DELIVERIES_PER_TRANSACTION = 2000

@@ -11,8 +11,7 @@ from django.dispatch import receiver
 
 from deliveries.counters.periods import PERIODS, Period
 from deliveries.models import Delivery, FailureEntry, FailureTally
-from webhooks import signals, sql
-from webhooks.values import ids
+from webhooks import ids, signals, sql
 
 FOLD_CHUNK = 2000
 TAKE = """

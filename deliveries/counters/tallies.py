@@ -14,8 +14,7 @@ import msgspec
 
 from deliveries.counters import failures
 from deliveries.models import EndpointTally, Tally, TallyEntry
-from webhooks import sql
-from webhooks.values import ids
+from webhooks import ids, sql
 
 # fmt: off
 BOUNDS_MS = (

@@ -11,12 +11,12 @@ from django.http import QueryDict
 
 from deliveries.models import Delivery, Error, Trigger
 from deliveries.models.delivery import NOT_RECEIVED_STATUSES
+from webhooks import ids
 from webhooks.forms.fields import select_or_type
-from webhooks.forms.finder_fields import search_field, status_field
-from webhooks.forms.finders import equal_to, events_named
-from webhooks.forms.history import HistoryFinder
 from webhooks.models import Endpoint, Event
-from webhooks.values import ids
+from webhooks.search.fields import search_field, status_field
+from webhooks.search.finders import equal_to, events_named
+from webhooks.search.history import HistoryFinder
 
 
 def log_rows() -> QuerySet[Delivery]:

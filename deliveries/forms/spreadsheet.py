@@ -11,7 +11,7 @@ from django.core.handlers.asgi import ASGIRequest
 from django.http import HttpRequest, StreamingHttpResponse
 
 from deliveries.models import Delivery
-from webhooks.values import times
+from webhooks import times
 
 Chunks = Generator[str, None, None]
 

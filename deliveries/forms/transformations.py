@@ -7,12 +7,13 @@ from django.core.exceptions import ValidationError
 
 from deliveries.actions import trials
 from deliveries.models import Delivery, Trigger
+from webhooks import subscriptions
 from webhooks.audit import pages
+from webhooks.encryption import WrongKey
+from webhooks.endpoints import scripts
 from webhooks.errors import TooFrequent, Unavailable
 from webhooks.forms.fields import code_area
 from webhooks.models import Endpoint, EventType
-from webhooks.rules import scripts, subscriptions
-from webhooks.values.encryption import WrongKey
 
 RECENT = 10
 STARTER = """function handler(webhook) {

@@ -7,18 +7,19 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
+from deliveries import snippets
 from deliveries.guide import examples
 from deliveries.guide.examples import Example
 from deliveries.markup import code
-from deliveries.portal import snippets
-from deliveries.portal.snippets import wording
-from deliveries.portal.snippets.recipe import Path, Recipe, Source
+from deliveries.snippets import wording
+from deliveries.snippets.recipe import Path, Recipe, Source
 from deliveries.wire.rendering import Renderer
+from webhooks import formats
 from webhooks.conf import conf
+from webhooks.endpoints import key_pairs
 from webhooks.forms.picker import by_category
 from webhooks.forms.schedules import span
 from webhooks.models import Endpoint, EventType, Profile
-from webhooks.rules import formats, key_pairs
 
 MEANINGS = {
     "attempt": "The attempt's number, from 1.",

@@ -8,8 +8,8 @@ from uuid import UUID
 
 from deliveries.guide import samples
 from deliveries.wire import rendering
+from webhooks.endpoints import key_pairs
 from webhooks.models import EventType
-from webhooks.rules import key_pairs
 
 SECRET = "whsec_ZXhhbXBsZS1zZWNyZXQtbm90LXlvdXJz"
 HAPPENED = datetime(2026, 1, 15, 9, 30, tzinfo=UTC)

@@ -12,9 +12,10 @@ from django.utils import translation
 from django.utils.cache import get_conditional_response, patch_cache_control
 from django.views.decorators.http import require_safe
 
+from deliveries import snippets
 from deliveries.guide import editions, openapi, writing
 from deliveries.guide.editions import Edition, File
-from deliveries.portal import responses, snippets
+from deliveries.portal import responses
 from webhooks.conf import conf
 from webhooks.openapi import yaml_text
 

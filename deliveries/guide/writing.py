@@ -6,15 +6,14 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
-from deliveries import markup
+from deliveries import markup, snippets
 from deliveries.guide.contents import Guide
-from deliveries.portal import snippets
 from deliveries.queue.health import FAILING_LIMIT
 from deliveries.sending.backoff import MAX_RETRY_AFTER
 from webhooks.branding import brand
 from webhooks.conf import conf
+from webhooks.endpoints import ownership
 from webhooks.models import Severity
-from webhooks.rules import ownership
 
 #: Each section's anchor, which also names its template, and its heading.
 SECTIONS = {

@@ -14,10 +14,9 @@ from deliveries.jobs import feeding, retrying, starting
 from deliveries.models import Delivery, Job
 from deliveries.models.delivery import NOT_RECEIVED
 from deliveries.models.job import Feed, Match
-from webhooks import sql
+from webhooks import ids, sql
 from webhooks.forms.channels import on_channel
 from webhooks.models import Endpoint, Event
-from webhooks.values import ids
 
 READ_IN_A_STEP = 2000
 EVENT_PREFIX = "msg_"

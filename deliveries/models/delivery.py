@@ -8,11 +8,10 @@ from django.dispatch import receiver
 
 from deliveries.models.attempt import Attempt, Error, Trigger
 from deliveries.wire import rendering
-from webhooks import signals
+from webhooks import ids, signals
+from webhooks.encryption import WrongKey, decrypt, encrypt
 from webhooks.models import Endpoint, Event, EventType, Organization
 from webhooks.models.tenancy import OwnedQuerySet
-from webhooks.values import ids
-from webhooks.values.encryption import WrongKey, decrypt, encrypt
 
 NOT_RECEIVED_STATUSES = ("failed", "skipped")
 # Not `status__in`: SQLite uses a partial index only for a query that repeats its condition.

@@ -5,10 +5,9 @@ from uuid import UUID
 
 from django.db import models
 
-from webhooks import sql
+from webhooks import ids, sql
 from webhooks.errors import Conflict
 from webhooks.models.fields import JSONTextField, NameField
-from webhooks.values import ids
 
 
 def new_job_id() -> str:

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from deliveries.models import Error
-from webhooks import sql
+from webhooks import ids, sql
 from webhooks.models import Event
-from webhooks.values import ids
 
 #: An event's deliveries are counted up to this many.
 MOST_COUNTED = 100

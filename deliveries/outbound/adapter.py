@@ -10,8 +10,8 @@ from requests.adapters import HTTPAdapter
 
 from deliveries.outbound.connections import Connection
 from webhooks.conf import conf
-from webhooks.rules import destinations
-from webhooks.rules.destinations import Destination
+from webhooks.endpoints import urls
+from webhooks.endpoints.urls import Destination
 
 
 class Prepared(requests.PreparedRequest):
@@ -63,7 +63,7 @@ class Adapter(HTTPAdapter):
 
 def _proxy_headers(proxy: str) -> dict[str, str]:
     """As curl sends them. `requests` drops a user with no password, and allows only Latin-1."""
-    user, _, password = destinations.parse(proxy).credentials.partition(":")
+    user, _, password = urls.parse(proxy).credentials.partition(":")
     if not (user or password):
         return {}
     token = base64.b64encode(unquote_to_bytes(f"{user}:{password}")).decode()

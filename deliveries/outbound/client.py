@@ -22,7 +22,7 @@ from deliveries.outbound.replies import Failure, Reply
 from deliveries.outbound.resolving import Resolver
 from deliveries.outbound.tokens import Tokens
 from webhooks.conf import conf
-from webhooks.rules import destinations
+from webhooks.endpoints import urls
 
 # A body up to this long, in up to this many pieces, is read to its end to keep its connection.
 DRAINED_BYTES, DRAINED_PIECES = 64 * 1024, 512
@@ -36,7 +36,7 @@ NETWORK_ERRORS = (OSError, http.client.HTTPException, urllib3.exceptions.HTTPErr
 
 
 class Request(NamedTuple):
-    destination: destinations.Destination
+    destination: urls.Destination
     headers: dict[str, str]
     body: bytes
     timeout: float
@@ -131,11 +131,11 @@ def read_body(response: urllib3.HTTPResponse) -> tuple[bytes, bool]:
     return content, False
 
 
-def _check(destination: destinations.Destination) -> None:
+def _check(destination: urls.Destination) -> None:
     """The settings may have tightened since the URL was saved."""
     options = conf()
     if destination.scheme == "http" and not options.allow_http:
         raise Failure(Error.BLOCKED, "The URL uses http://, and WEBHOOKS_ALLOW_HTTP is off.")
     # A proxy resolves names itself, so only a literal address can be judged here.
-    if options.proxy and (literals := destinations.literal_addresses(destination.host)):
+    if options.proxy and (literals := urls.literal_addresses(destination.host)):
         dialing.permitted(literals)

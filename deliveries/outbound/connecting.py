@@ -9,7 +9,7 @@ from deliveries.outbound.dialing import Dialer
 from deliveries.outbound.identities import Contexts, Identity
 from deliveries.outbound.proxying import Proxy
 from webhooks.conf import conf
-from webhooks.rules.destinations import Destination
+from webhooks.endpoints.urls import Destination
 
 # A handshake is mostly certificates, which OpenSSL keeps, parsed, while the connection lives.
 TLS_BYTES, BYTES_PER_HANDSHAKE_BYTE, ORDINARY_BYTES = 44_000, 5, 55_000

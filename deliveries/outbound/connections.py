@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from deliveries.outbound import heads
 from deliveries.outbound.internals import SingleConnection
 from deliveries.outbound.sockets import Socket
-from webhooks.rules.destinations import USUAL_PORTS, Destination
+from webhooks.endpoints.urls import USUAL_PORTS, Destination
 
 #: The most that is read of one response.
 MAX_BYTES = 512 * 1024

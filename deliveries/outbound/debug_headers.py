@@ -7,7 +7,7 @@ among them: they would name the operator's proxy to a customer.
 import re
 from collections.abc import Mapping
 
-from webhooks.rules.destinations import MASK
+from webhooks.endpoints.urls import MASK
 
 #: What responded, and the id under which its own log has the request.
 OF_SUCCESSES = frozenset(

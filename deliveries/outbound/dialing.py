@@ -10,7 +10,7 @@ from deliveries.outbound.loop import Loop
 from deliveries.outbound.replies import Failure
 from deliveries.outbound.resolving import Resolver
 from deliveries.outbound.sockets import Socket
-from webhooks.rules import addresses, destinations
+from webhooks.endpoints import addresses, urls
 
 NOT_PUBLIC = "The host is not at a public address, nor inside WEBHOOKS_ALLOWED_NETWORKS."
 #: How long an address has to itself before the next joins it, as RFC 8305 advises.
@@ -25,7 +25,7 @@ class Dialer:
         self._diagnosis = Diagnosis()
 
     def dial(self, host: str, port: int, deadline: float, *, guarded: bool) -> Socket:
-        literals = destinations.literal_addresses(host)
+        literals = urls.literal_addresses(host)
         candidates = literals or self._resolve(host, deadline)
         try:
             sock = self._race(permitted(candidates) if guarded else candidates, port, deadline)
@@ -38,7 +38,7 @@ class Dialer:
 
     def is_current(self, host: str, sock: Socket) -> bool:
         """Whether dialing the host today could lead to this socket's address."""
-        return bool(destinations.literal_addresses(host)) or self._resolver.still_points_to(
+        return bool(urls.literal_addresses(host)) or self._resolver.still_points_to(
             host, sock.address
         )
 

@@ -9,8 +9,8 @@ from urllib3 import exceptions
 from deliveries.outbound import tls
 from deliveries.outbound.adapter import Adapter
 from webhooks.conf import conf
+from webhooks.endpoints import addresses, urls
 from webhooks.errors import invalid
-from webhooks.rules import addresses, destinations
 
 MAX_BYTES = 64 * 1024 * 1024
 TIMEOUT = urllib3.Timeout(connect=15, read=60)
@@ -35,10 +35,10 @@ class Reader:
     """It verifies TLS and uses the proxy as deliveries do, and follows no redirect."""
 
     def __init__(self, url: str, headers: dict[str, str]) -> None:
-        server = destinations.parse(url)
+        server = urls.parse(url)
         if server.credentials or "?" in server.target:
             raise invalid("Leave out the user name, the password and the query.")
-        literals = destinations.literal_addresses(server.host)
+        literals = urls.literal_addresses(server.host)
         is_local = bool(literals) and all(map(addresses.is_loopback, literals))
         if server.scheme == "http" and not (is_local or conf().allow_http):
             raise invalid("The URL must use https://. WEBHOOKS_ALLOW_HTTP permits http://.")
@@ -71,7 +71,7 @@ def _pools() -> urllib3.PoolManager:
     options: dict[str, Any] = {"ssl_context": tls.new_context(), "timeout": TIMEOUT}
     if not conf().proxy:
         return urllib3.PoolManager(retries=False, **options)
-    proxy = destinations.parse(conf().proxy)
+    proxy = urls.parse(conf().proxy)
     if proxy.scheme == "https":
         options["proxy_ssl_context"] = tls.new_context()
         options["proxy_ssl_context"].load_default_certs()

@@ -92,7 +92,7 @@ def _build(identity: Identity) -> ssl.SSLContext:
     if identity.authorities:
         context.load_verify_locations(cadata=identity.authorities)
     if identity.certificate:
-        from webhooks.rules import client_certificates
+        from webhooks.credentials import client_certificates
 
         client_certificates.load(context, identity.certificate, identity.private_key)
     return context

@@ -14,8 +14,9 @@ from deliveries.models import Error
 from deliveries.outbound.client import Client, Request
 from deliveries.outbound.replies import Reply
 from deliveries.outbound.tokens import NoToken, Token
-from webhooks.rules import destinations, oauth2
-from webhooks.rules.destinations import MASK
+from webhooks.credentials import oauth2
+from webhooks.endpoints import urls
+from webhooks.endpoints.urls import MASK
 
 RESPONDED, UNREACHED = "The token server responded", "The token server could not be reached."
 NOT_ALLOWED = "The token URL is not allowed: it must use https:// and be at a public address."
@@ -61,7 +62,7 @@ def _request(credentials: Mapping[str, str], within: Request) -> Request:
         basic = ":".join(map(quote_plus, pair.values()))
         headers["Authorization"] = f"Basic {base64.b64encode(basic.encode()).decode()}"
     return Request(
-        destinations.parse(credentials["token_url"]),
+        urls.parse(credentials["token_url"]),
         headers,
         urlencode(form).encode(),
         within.timeout,

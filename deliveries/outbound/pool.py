@@ -9,7 +9,7 @@ from deliveries.outbound.connections import Connection
 from deliveries.outbound.identities import Identity
 from deliveries.outbound.idle import IdleConnections
 from deliveries.outbound.loop import Loop, Task
-from webhooks.rules.destinations import Destination
+from webhooks.endpoints.urls import Destination
 
 # An attempt waits for a busy TLS connection about as long as opening another would take,
 SHORTEST_WAIT, LONGEST_WAIT = 0.02, 1

@@ -15,8 +15,8 @@ from deliveries.outbound.connections import Connection, Stream
 from deliveries.outbound.dialing import Dialer
 from deliveries.outbound.replies import Failure, Reply
 from deliveries.outbound.sockets import Socket
-from webhooks.rules import destinations
-from webhooks.rules.destinations import Destination
+from webhooks.endpoints import urls
+from webhooks.endpoints.urls import Destination
 
 REFUSED = "The proxy refuses the user name or password in WEBHOOKS_PROXY."
 MUTE = "The proxy closes connections without a response."
@@ -33,7 +33,7 @@ class Proxy:
     """
 
     def __init__(self, url: str, dialer: Dialer, headers: dict[str, str]) -> None:
-        self.address, self._dialer, self._headers = destinations.parse(url), dialer, headers
+        self.address, self._dialer, self._headers = urls.parse(url), dialer, headers
         #: The last two hosts that responded through it.
         self._reached: list[Destination] = []
         self._trusted_until = 0.0

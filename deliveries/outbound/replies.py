@@ -12,7 +12,7 @@ import urllib3
 from deliveries.models import Error
 from deliveries.outbound import bodies, debug_headers
 from deliveries.wire import retry_after
-from webhooks.rules.destinations import MASK
+from webhooks.endpoints.urls import MASK
 
 KEPT_BYTES = bodies.KEPT_BYTES
 CODINGS = ("content-encoding", "transfer-encoding")

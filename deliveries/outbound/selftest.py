@@ -8,7 +8,7 @@ from deliveries.outbound import internals
 from deliveries.outbound.adapter import Adapter
 from deliveries.outbound.client import read_body
 from deliveries.outbound.connections import Connection
-from webhooks.rules import destinations
+from webhooks.endpoints import urls
 
 URL = "https://receiver.invalid/a/../b"
 REQUEST_START = b"POST /a/../b HTTP/1.1\r\nHost: receiver.invalid\r\n"
@@ -56,7 +56,7 @@ def problem() -> str:
 
 
 def _try_http() -> None:
-    destination, stream, adapter = destinations.parse(URL), Recording(), Adapter()
+    destination, stream, adapter = urls.parse(URL), Recording(), Adapter()
     connection = Connection(destination, stream)
     for text, stays_open in RESPONSES.items():
         stream.response = io.BytesIO(text)

@@ -13,7 +13,7 @@ from urllib3.util import create_urllib3_context
 
 from deliveries.outbound.connections import Stream
 from webhooks.conf import conf
-from webhooks.rules import authorities
+from webhooks.credentials import ca_bundle
 
 #: A buffer never shrinks, so this much at a time bounds what an idle connection holds.
 READ_BYTES, WRITE_BYTES = 4096, 8192
@@ -86,5 +86,5 @@ def new_context() -> ssl.SSLContext:
     context = bare_context()
     context.load_verify_locations(DEFAULT_CA_BUNDLE_PATH)
     if conf().ca_bundle:
-        authorities.load(context, conf().ca_bundle)
+        ca_bundle.load(context, conf().ca_bundle)
     return context

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from webhooks.errors import quote
 from webhooks.models import Organization
 from webhooks.models.fields import validate_name
-from webhooks.values.tenants import Tenant, organization_id
+from webhooks.tenant_keys import Tenant, organization_id
 
 
 class NoOrganization(Exception):

@@ -5,10 +5,10 @@ from typing import Any
 from deliveries.actions import endpoint_tests
 from deliveries.forms import actions, verifying
 from deliveries.portal.authentication import Authenticate
+from webhooks.encryption import WrongKey
 from webhooks.errors import Unavailable
 from webhooks.forms.actions import DeleteEndpoint, Disable, Enable, Rotate
 from webhooks.models import Throttle
-from webhooks.values.encryption import WrongKey
 
 #: For an organization, over all its logins and endpoints.
 PER_MINUTE = {"test": 10, "replay": 3, "retry": 60}

@@ -8,10 +8,11 @@ from django.http import QueryDict
 
 from deliveries.forms import log
 from webhooks.conf import conf
-from webhooks.forms import endpoint, finders, schedules
+from webhooks.endpoints import redaction
+from webhooks.forms import endpoint, schedules
 from webhooks.forms.fields import select_or_type
 from webhooks.models import Endpoint, EventType, Organization
-from webhooks.rules import redaction
+from webhooks.search import finders
 
 OPERATORS_OWN = ("organization", "profile", "metadata")
 

@@ -16,8 +16,8 @@ from deliveries.sending.authenticating import OWN_FAULTS
 from deliveries.sending.claims import Claim, Outcome, Sent
 from webhooks import sql
 from webhooks.conf import conf
+from webhooks.endpoints import urls
 from webhooks.models import Endpoint, Health, Organization
-from webhooks.rules import destinations
 
 RECENTLY = timedelta(days=7)
 #: With these, a proxy says that it could not pass on a plain HTTP request.
@@ -141,5 +141,5 @@ def _witnesses(health: QuerySet[Health], by_host: bool) -> Iterator[votes.Witnes
 
 
 def _witness(organization_id: str, url: str, by_host: bool) -> votes.Witness:
-    host = destinations.parse(url).host.rstrip(".")
+    host = urls.parse(url).host.rstrip(".")
     return votes.Witness(host if by_host else organization_id, host)

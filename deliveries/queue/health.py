@@ -7,10 +7,9 @@ from deliveries.queue.endpoints import renderer_of
 from deliveries.queue.recording import Settled
 from deliveries.sending.attempting import GONE
 from deliveries.sending.claims import Claim, EndpointRow, Sent
-from webhooks import signals, sql
+from webhooks import signals, sql, times
 from webhooks.events import operational
 from webhooks.models import Endpoint, Health
-from webhooks.values import times
 
 FAILING_LIMIT = timedelta(days=5)
 COLUMNS = (

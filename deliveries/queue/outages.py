@@ -9,10 +9,9 @@ from django.db import IntegrityError
 from django.dispatch import Signal
 
 from deliveries.models import Outage
-from webhooks import signals, sql
+from webhooks import signals, sql, times
 from webhooks.conf import conf
 from webhooks.events import operational
-from webhooks.values import times
 
 logger = logging.getLogger(__name__)
 

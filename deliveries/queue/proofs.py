@@ -2,9 +2,9 @@
 
 from deliveries.models import Error
 from deliveries.sending.claims import Claim, Outcome, Sent
+from webhooks.endpoints import redaction
 from webhooks.models import Endpoint
 from webhooks.models.verifiable import Verification
-from webhooks.rules import redaction
 
 TOO_LATE = "The endpoint was changed meanwhile, so this response does not count. Verify it again."
 

@@ -8,8 +8,7 @@ from datetime import datetime, timedelta
 from deliveries.queue.capacity import Capacity
 from deliveries.queue.pacing import LaneRow
 from deliveries.sending.claims import DeliveryRow, EndpointRow
-from webhooks import sql
-from webhooks.values import ids
+from webhooks import ids, sql
 
 # A lane whose next body does not fit is deferred this long, so that those behind it are reached.
 DEFERRAL = timedelta(seconds=0.25)

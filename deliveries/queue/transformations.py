@@ -8,7 +8,7 @@ import msgspec
 
 from deliveries.sending.claims import Claim, Sent, StoredRequest, Unsent
 from webhooks import sql
-from webhooks.values.encryption import encrypt
+from webhooks.encryption import encrypt
 
 STORED = """
     SELECT d.id, d.encrypted_changes, (

@@ -12,11 +12,11 @@ from deliveries.sending import authenticating, backoff, challenging, chatting, p
 from deliveries.sending.claims import Claim, EndpointRow, Obstacle, Outcome, Sent, Unsent
 from deliveries.sending.scripts.pool import NoTurn
 from deliveries.sending.scripts.transforming import Cancelled, Outgrown, Run
+from webhooks.encryption import WrongKey
+from webhooks.endpoints import redaction, urls
 from webhooks.models.event import EXPUNGED
-from webhooks.rules import destinations, redaction
 from webhooks.sandbox.processes import run_once
 from webhooks.sandbox.protocol import NoSandbox, ScriptError
-from webhooks.values.encryption import WrongKey
 
 if TYPE_CHECKING:
     from deliveries.sending.tracing.spans import Spans
@@ -113,7 +113,7 @@ def _plan_retry(claim: Claim, sent: Sent) -> None:
 def _shown_headers(prepared: preparing.Prepared) -> str:
     headers = prepared.request.headers
     if prepared.private:
-        headers = headers | {n: destinations.MASK for n in prepared.private if n in headers}
+        headers = headers | {n: urls.MASK for n in prepared.private if n in headers}
     return msgspec.json.encode(headers).decode()
 
 
@@ -121,7 +121,7 @@ def _mask(endpoint: EndpointRow, prepared: preparing.Prepared, sent: Sent) -> No
     """Whole secrets come first, since masking a URL's words could cut one apart."""
     _scrub(sent.reply, prepared.private)
     if prepared.transformed and prepared.transformed.url:
-        sent.masked_url = f"{prepared.request.destination.origin}/{destinations.MASK}"
+        sent.masked_url = f"{prepared.request.destination.origin}/{urls.MASK}"
         _scrub_url(sent.reply, prepared.transformed.url)
     if endpoint.chat_service:
         chatting.hide_url(endpoint, sent.reply)

@@ -14,9 +14,9 @@ from deliveries.outbound.identities import Identity
 from deliveries.outbound.replies import Failure
 from deliveries.outbound.tokens import NoToken, Token
 from deliveries.sending.claims import EndpointRow
+from webhooks.endpoints import urls
+from webhooks.endpoints.urls import MASK
 from webhooks.models.sealed import unseal
-from webhooks.rules import destinations
-from webhooks.rules.destinations import MASK
 
 UNAUTHORIZED = 401
 EXPIRED, MOVED = "The client certificate expired", "The credentials were given for another server"
@@ -36,7 +36,7 @@ def send(client: Client, request: Request, endpoint: EndpointRow) -> Reply:
     if not (has_tls or endpoint.encrypted_oauth2):
         return client.send(request)
     origin = request.destination.origin
-    if origin != destinations.parse(endpoint.url).origin:  # A script has sent it elsewhere.
+    if origin != urls.parse(endpoint.url).origin:  # A script has sent it elsewhere.
         return client.send(request)
     try:
         identity = _identity(endpoint, origin) if has_tls else None
@@ -78,10 +78,7 @@ class Bearer:
     ) -> None:
         self._client, self._request, self._used = client, request, list[str]()
         identity = request.identity
-        if (
-            identity
-            and destinations.parse(credentials["token_url"]).origin != credentials["origin"]
-        ):
+        if identity and urls.parse(credentials["token_url"]).origin != credentials["origin"]:
             # A private receiver often takes the tokens of a public provider.
             identity = replace(identity, trusts_public=True)
         self._fetch = partial(

@@ -12,11 +12,11 @@ from deliveries.models import Error
 from deliveries.outbound import Request
 from deliveries.sending.claims import Claim, EndpointRow, Sent, Unsent
 from webhooks.conf import conf
+from webhooks.encryption import decrypt
+from webhooks.endpoints import ownership, redaction
+from webhooks.endpoints.urls import MASK
 from webhooks.models.confidential import live
 from webhooks.models.verifiable import Verification
-from webhooks.rules import ownership, redaction
-from webhooks.rules.destinations import MASK
-from webhooks.values.encryption import decrypt
 
 
 @dataclass

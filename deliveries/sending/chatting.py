@@ -7,19 +7,19 @@ from deliveries.models import Error
 from deliveries.outbound import Reply, Request
 from deliveries.sending import backoff
 from deliveries.sending.claims import EndpointRow, Sent
-from webhooks.rules import destinations, redaction
-from webhooks.values.encryption import decrypt
+from webhooks.encryption import decrypt
+from webhooks.endpoints import redaction, urls
 
 
 def addressed(endpoint: EndpointRow, request: Request) -> Request:
     """The request with the whole URL in the place of the masked one."""
     from deliveries.wire.chat import discord
 
-    whole, masked = request.destination, destinations.parse(endpoint.url)
+    whole, masked = request.destination, urls.parse(endpoint.url)
     if whole.origin != masked.origin:
         return request  # A transformation has sent it elsewhere.
     if whole == masked:
-        whole = destinations.parse(decrypt(endpoint.encrypted_url))
+        whole = urls.parse(decrypt(endpoint.encrypted_url))
     if endpoint.connector == "discord":
         whole = replace(whole, target=discord.confirming(whole.target))
     return request._replace(destination=whole, wants_whole=True)

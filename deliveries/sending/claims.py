@@ -8,7 +8,7 @@ from uuid import UUID
 
 from deliveries.outbound import Reply
 from deliveries.wire.rendering import Renderer
-from webhooks.rules import connectors
+from webhooks.endpoints import connectors
 
 if TYPE_CHECKING:
     from deliveries.sending.challenging import Question

@@ -11,10 +11,10 @@ from deliveries.sending import challenging, chatting
 from deliveries.sending.claims import Claim, EndpointRow, Transformed
 from deliveries.sending.scripts import transforming
 from deliveries.wire import rendering
+from webhooks.encryption import decrypt
+from webhooks.endpoints import urls
 from webhooks.models.confidential import live
-from webhooks.rules import destinations
 from webhooks.sandbox import processes
-from webhooks.values.encryption import decrypt
 
 
 class Prepared(NamedTuple):
@@ -29,11 +29,11 @@ def prepare(claim: Claim, now: float, run: transforming.Run = processes.run_once
     """`run` runs the endpoint's script, if it has one."""
     endpoint = claim.endpoint
     values, envelope, body = _render(claim, now)
-    destination = own = destinations.parse(endpoint.url)
+    destination = own = urls.parse(endpoint.url)
     method = "POST"
     if transformed := transforming.transform(claim, body, run):
         body, method = transformed.body, transformed.method
-        destination = destinations.parse(transformed.url) if transformed.url else own
+        destination = urls.parse(transformed.url) if transformed.url else own
     is_own_origin = destination is own or destination.origin == own.origin
     # Where a script sends it elsewhere, none of the endpoint's credentials go along.
     private = _private_headers(endpoint) if is_own_origin else {}

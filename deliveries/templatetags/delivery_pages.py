@@ -11,9 +11,9 @@ from deliveries.counters import plotting, summaries, tallies
 from deliveries.forms.log import log_rows
 from deliveries.models import Attempt, Delivery, DisableEmail, Error, Trigger
 from deliveries.monitoring.delays import Delays
+from webhooks.endpoints import ownership, redaction
 from webhooks.forms.fields import as_typed
 from webhooks.models import Endpoint
-from webhooks.rules import ownership, redaction
 from webhooks.templatetags.webhook_pages import milliseconds
 
 register = template.Library()

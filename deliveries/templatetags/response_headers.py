@@ -5,7 +5,7 @@ from typing import Any
 from django import template
 
 from deliveries.models import Attempt
-from webhooks.rules import redaction
+from webhooks.endpoints import redaction
 
 register = template.Library()
 

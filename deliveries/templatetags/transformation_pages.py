@@ -5,7 +5,7 @@ from typing import Any
 from django import template
 
 from deliveries.models import Delivery
-from webhooks.rules import scripts
+from webhooks.endpoints import scripts
 
 register = template.Library()
 

@@ -11,8 +11,8 @@ from datetime import datetime
 from celery import current_app
 
 from deliveries.waking.broker import Broker, redis_of
+from webhooks import ids
 from webhooks.conf import conf
-from webhooks.values import ids
 
 logger = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@
 import shlex
 from collections.abc import Mapping
 
-from webhooks.rules.destinations import MASK
-from webhooks.rules.headers import FRAMING
+from webhooks.endpoints.headers import FRAMING
+from webhooks.endpoints.urls import MASK
 
 LOCAL_URL = "http://localhost:3000/webhooks"
 CURL = "curl -sS -i --noproxy '*' --data-binary @-"

@@ -9,10 +9,9 @@ from typing import Any
 from uuid import UUID
 
 from deliveries.wire import signing
+from webhooks import formats, ids, times
 from webhooks.conf import conf
 from webhooks.models import Profile
-from webhooks.rules import formats
-from webhooks.values import ids, times
 
 # JSON escapes control characters, so this one can mark the data's place in an envelope.
 GAP = "\x01"

@@ -3,8 +3,9 @@ import hashlib
 import hmac
 from collections.abc import Sequence
 
-from webhooks.rules import formats, key_pairs, secrets
-from webhooks.rules.formats import Signature, fill
+from webhooks import formats
+from webhooks.endpoints import key_pairs, secrets
+from webhooks.formats import Signature, fill
 
 
 class NoUsableKey(Exception):

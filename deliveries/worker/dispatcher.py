@@ -22,7 +22,7 @@ from deliveries.worker.failures import Failures
 from deliveries.worker.holding import Hold
 from deliveries.worker.renewal import Renewal
 from webhooks import sql
-from webhooks.values.encryption import WrongKey
+from webhooks.encryption import WrongKey
 
 logger = logging.getLogger(__name__)
 

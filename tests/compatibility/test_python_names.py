@@ -110,7 +110,10 @@ print(lane.concurrency)
     shown = subprocess.check_output(
         [sys.executable, "-c", program], cwd=tmp_path, env=clean_environment(), text=True
     )
-    assert shown == "webhooks.rules.filters Capacity deliveries.actions.cancelling try_lock 5\n"
+    assert (
+        shown
+        == "webhooks.subscriptions.filters Capacity deliveries.actions.cancelling try_lock 5\n"
+    )
 
 
 @pytest.mark.release

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.support import manual
-from webhooks.rules import filters
+from webhooks.subscriptions import filters
 
 
 @pytest.mark.curl

@@ -11,7 +11,7 @@ from deliveries.outbound import Reply
 from deliveries.queue import cycle, repair
 from deliveries.queue.capacity import Capacity
 from deliveries.sending.claims import Outcome, Sent
-from webhooks.values import ids
+from webhooks import ids
 
 
 def run_cycle(outcomes=(), beside=()):

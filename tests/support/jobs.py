@@ -6,7 +6,7 @@ from deliveries.jobs import feeding, running
 from deliveries.models import Job
 from deliveries.models.job import Feed
 from tests.support.cycles import answered, run_cycle
-from webhooks.values import ids
+from webhooks import ids
 
 
 def steps():

@@ -4,11 +4,11 @@ from functools import partial
 
 from deliveries.outbound import Client, Request
 from tests.support.waiting import wait_for
-from webhooks.rules import destinations
+from webhooks.endpoints import urls
 
 
 def request_to(url, timeout=5):
-    return Request(destinations.parse(url), {}, b"{}", timeout)
+    return Request(urls.parse(url), {}, b"{}", timeout)
 
 
 def send_together(urls, client=None, timeout=5):

@@ -12,8 +12,8 @@ from deliveries.wire.rendering import Renderer
 from tests.support.processes import TENTERHOOK, Process, clean_environment, free_port
 from tests.support.verification import state, work
 from tests.support.waiting import wait_for
+from webhooks.endpoints import key_pairs
 from webhooks.models import EventType, Profile
-from webhooks.rules import key_pairs
 from webhooks_project.receiver import Webhook
 
 KEY = key_pairs.public_key(key_pairs.sample())

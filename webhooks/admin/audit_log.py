@@ -5,8 +5,8 @@ from django.http import HttpRequest
 from django.urls import URLPattern
 
 from webhooks.admin.base import PagesAdmin
-from webhooks.forms.audit_log import AuditFinder
 from webhooks.models import AuditEntry
+from webhooks.search.audit_log import AuditFinder
 
 
 @admin.register(AuditEntry)

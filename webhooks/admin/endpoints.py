@@ -13,9 +13,9 @@ from webhooks.admin.base import PagesAdmin, posted
 from webhooks.forms.actions import Action, DeleteEndpoint, Disable, Enable, Rotate
 from webhooks.forms.authentication import Authenticate
 from webhooks.forms.endpoint import EndpointForm
-from webhooks.forms.finders import EndpointFinder
 from webhooks.forms.vouching import Vouch
 from webhooks.models import Endpoint, Organization
+from webhooks.search.finders import EndpointFinder
 
 FORM = "webhooks/admin/endpoint_form.html"
 

@@ -5,8 +5,8 @@ from django.http import HttpRequest
 
 from webhooks.admin.base import PagesAdmin
 from webhooks.forms.actions import Cancel, EraseEvent
-from webhooks.forms.history import EventFinder
 from webhooks.models import Event
+from webhooks.search.history import EventFinder
 
 
 @admin.register(Event)

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
 
 from webhooks.admin import editing, lists
-from webhooks.forms.finders import PAGE_SIZE
+from webhooks.search.finders import PAGE_SIZE
 
 if TYPE_CHECKING:
     from django.contrib.admin import ModelAdmin as Base

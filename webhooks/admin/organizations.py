@@ -14,8 +14,8 @@ from webhooks.admin import choices
 from webhooks.admin.base import Admin
 from webhooks.forms.actions import Action, EraseOrganization, Revoke
 from webhooks.forms.api_key import ApiKeyForm
-from webhooks.forms.finders import PAGE_SIZE
 from webhooks.models import ApiKey, Endpoint, Organization, Plan, Usage
+from webhooks.search.finders import PAGE_SIZE
 
 
 def out_of(used: int, limit: int | None) -> str:

@@ -8,10 +8,9 @@ from rest_framework import exceptions
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.request import Request
 
-from webhooks import sql
+from webhooks import sql, times
 from webhooks.api import last_use
 from webhooks.models.api_key import ApiKey, digest, limited
-from webhooks.values import times
 
 FIND = """
     SELECT organization_id, id, name, digest, access, expires_at, last_used_at

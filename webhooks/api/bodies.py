@@ -10,8 +10,8 @@ from django.http import HttpRequest
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
+from webhooks import payloads
 from webhooks.errors import TooLarge
-from webhooks.values import payloads
 
 MAX_BYTES = 1024 * 1024
 # A client that is cut off while it uploads never reads the refusal.

@@ -6,7 +6,7 @@ from django_filters import rest_framework as filters
 
 from webhooks.api.serializers import json_field
 from webhooks.forms.channels import ChannelField
-from webhooks.rules import channels
+from webhooks.subscriptions import channels
 
 NAMES = {
     "type": "array",

@@ -13,6 +13,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from webhooks import ids, payloads
 from webhooks.api import bodies, idempotency
 from webhooks.api.channels import channels_field
 from webhooks.api.history import HistoryFilter, HistoryViewSet, status_filter
@@ -22,9 +23,8 @@ from webhooks.conf import conf
 from webhooks.errors import blame, refuse_unknown
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import MAX_BATCH, publish_all, publish_one
-from webhooks.forms.finders import event_alternatives
 from webhooks.models import Event
-from webhooks.values import ids, payloads
+from webhooks.search.finders import event_alternatives
 
 FIELDS = dict[str, msgspec.Raw]
 # Parsing into fixed places stops at the first item too many, where a list would take them all.

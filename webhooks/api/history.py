@@ -10,9 +10,9 @@ from webhooks.api.channels import ChannelFilter
 from webhooks.api.pagination import ScanPagination
 from webhooks.api.serializers import TimeFilter
 from webhooks.api.views import ReadViewSet
-from webhooks.forms.finders import LONGEST_SEARCH, AnyOf
-from webhooks.forms.scans import REACH, Scan
 from webhooks.models import Endpoint
+from webhooks.search.finders import LONGEST_SEARCH, AnyOf
+from webhooks.search.scans import REACH, Scan
 
 
 def status_filter(choices: Any) -> filters.MultipleChoiceFilter:

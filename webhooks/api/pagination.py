@@ -5,7 +5,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.pagination import Cursor, CursorPagination
 from rest_framework.request import Request
 
-from webhooks.forms.scans import Page, Scan
+from webhooks.search.scans import Page, Scan
 
 FROM_THE_START = Cursor(offset=0, reverse=False, position=None)
 

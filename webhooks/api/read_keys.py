@@ -6,7 +6,7 @@ gets what a read-only portal login gets.
 
 from typing import Any
 
-from webhooks.rules import redaction
+from webhooks.endpoints import redaction
 
 #: The fields that hold more of our objects. Others, such as `metadata`, hold users' own JSON.
 NESTED = ("results", "attempts")

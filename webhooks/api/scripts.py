@@ -5,10 +5,10 @@ from typing import Any
 from rest_framework import serializers
 from rest_framework.fields import SkipField, empty
 
+from webhooks.encryption import WrongKey
+from webhooks.endpoints import scripts
+from webhooks.endpoints.urls import MASK
 from webhooks.models import ApiKey, Endpoint
-from webhooks.rules import scripts
-from webhooks.rules.destinations import MASK
-from webhooks.values.encryption import WrongKey
 
 
 def may_read(view: Any) -> bool:

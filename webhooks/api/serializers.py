@@ -9,8 +9,8 @@ from django_filters import Filter
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from webhooks import times
 from webhooks.errors import quote, refuse_unknown
-from webhooks.values import times
 
 
 class Strict(serializers.Serializer):

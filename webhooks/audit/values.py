@@ -7,8 +7,8 @@ from typing import Any
 
 from django.db import models
 
-from webhooks.rules import redaction
-from webhooks.values import times
+from webhooks import times
+from webhooks.endpoints import redaction
 
 LONGEST_TEXT, LONGEST_LIST = 200, 200
 #: Besides these, numbers, flags, times, choices and references are shown.

@@ -8,9 +8,9 @@ from urllib.parse import urljoin
 
 from django.core.exceptions import ValidationError
 
-from webhooks.branding import colors
+from webhooks.branding import colors, links
 from webhooks.conf import conf, setting_name
-from webhooks.rules import links, origins
+from webhooks.csp import origins
 
 #: The accent of pages.css.
 USUAL_ACCENT = "#245fd9"

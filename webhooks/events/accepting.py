@@ -5,13 +5,11 @@ from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 
-from webhooks import signals, sql
+from webhooks import ids, payloads, schemas, signals, sql
 from webhooks.errors import blame, errors_under, quote, suggestion
 from webhooks.events.drafts import Draft
 from webhooks.events.routing import Audience, Route
 from webhooks.models import Event, EventType, Organization
-from webhooks.rules import schemas
-from webhooks.values import ids, payloads
 
 TYPES = "SELECT name, severity, schema, archived, builtin FROM webhooks_eventtype WHERE name IN %s"
 UNREGISTERED = "It was published without being in the catalog."

@@ -8,10 +8,11 @@ from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 
+from webhooks import payloads, tenant_keys, times
 from webhooks.errors import errors_under, invalid, quote, refuse_unknown
+from webhooks.events import traces
 from webhooks.models import Organization
-from webhooks.rules import channels
-from webhooks.values import payloads, tenants, times, traces
+from webhooks.subscriptions import channels
 
 MAX_ENDPOINT_IDS = 1000
 
@@ -85,7 +86,7 @@ def _endpoint_ids(value: Any) -> list[str]:
 READERS: dict[str, Callable[[Any], Any]] = {
     "type": _text,
     "data": _data,
-    "organization": lambda value: _text(tenants.organization_id(value)),
+    "organization": lambda value: _text(tenant_keys.organization_id(value)),
     "timestamp": times.parse,
     "endpoint_ids": _endpoint_ids,
     "channels": channels.clean,

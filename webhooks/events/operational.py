@@ -7,11 +7,10 @@ from typing import Any
 from django.db import transaction
 from django.dispatch import Signal, receiver
 
-from webhooks import signals
+from webhooks import payloads, signals
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import publish_all
 from webhooks.models import Endpoint, EventType, Organization
-from webhooks.values import payloads
 
 TYPES = {
     signals.endpoint_disabled: "system.endpoint.disabled",

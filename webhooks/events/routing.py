@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import msgspec
 from django.core.exceptions import ValidationError
 
-from webhooks import sql
+from webhooks import payloads, sql, subscriptions
 from webhooks.models import Endpoint, Event
-from webhooks.rules import channels, filters, subscriptions
-from webhooks.values import payloads
+from webhooks.subscriptions import channels, filters
 
 # On PostgreSQL this is the expression of the index `endpoints_by_subscription`, letter for letter:
 # an array of "organization pattern". Neither part can hold a space, a comma, a quote or a bracket.

@@ -8,11 +8,11 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from webhooks.audit import pages
+from webhooks.credentials import oauth2
+from webhooks.endpoints.urls import MASK
 from webhooks.errors import Unavailable
 from webhooks.forms.actions import Action
 from webhooks.forms.fields import SecretField, code_area
-from webhooks.rules import oauth2
-from webhooks.rules.destinations import MASK
 
 #: By the endpoint's attribute: a heading, what it is for, and its fields.
 SECTIONS = {

@@ -8,7 +8,7 @@ from django.db.models import Q, Value
 from django.db.models.functions import StrIndex
 from django.db.models.lookups import GreaterThan
 
-from webhooks.rules import channels
+from webhooks.subscriptions import channels
 
 SEPARATOR = re.compile(r"[\s,]+")
 

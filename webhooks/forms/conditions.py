@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 
+from webhooks import payloads
 from webhooks.errors import invalid, quote
-from webhooks.rules.filters import ORDERINGS
-from webhooks.values import payloads
+from webhooks.subscriptions.filters import ORDERINGS
 
 #: Each row posts three values, and Django takes 1,000 in a request.
 MOST_ROWS = 50

@@ -1,6 +1,6 @@
 from django import forms
 
-from webhooks.rules import connectors
+from webhooks.endpoints import connectors
 
 
 def connector_field() -> forms.ChoiceField:

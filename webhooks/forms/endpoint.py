@@ -5,6 +5,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 
 from webhooks.audit import pages
 from webhooks.conf import conf
+from webhooks.endpoints.urls import MASK
 from webhooks.errors import Unavailable
 from webhooks.forms import schedules
 from webhooks.forms.channels import ChannelsField
@@ -21,7 +22,6 @@ from webhooks.forms.filter_editor import FilterField
 from webhooks.forms.picker import SubscriptionsField
 from webhooks.models import Endpoint, EventType, Organization
 from webhooks.models.profile import is_chosen
-from webhooks.rules.destinations import MASK
 
 MAIN = ("organization", "url", "description", "profile", "events")
 DEFAULT_PROFILE = "The organization's default"

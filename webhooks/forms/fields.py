@@ -8,9 +8,9 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.forms.fields import InvalidJSONInput
 
+from webhooks import payloads, times
 from webhooks.forms.private_keys import BoundSecret
 from webhooks.models import Organization
-from webhooks.values import payloads, times
 
 MOST_CHOICES = 300
 SECRET_HELP = "Paste your own, or leave this empty to generate one."

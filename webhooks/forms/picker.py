@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from webhooks.models import EventType, Severity
-from webhooks.rules.subscriptions import EVERYTHING, EXCEPT, excluded, included
+from webhooks.subscriptions import EVERYTHING, EXCEPT, excluded, included
 
 
 def by_category(types: Sequence[EventType]) -> list[tuple[str, list[EventType]]]:

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.forms.utils import ErrorList
 
-from webhooks.rules import key_pairs
+from webhooks.endpoints import key_pairs
 
 AGAIN = "Enter the private key again. It is never sent back to the browser."
 

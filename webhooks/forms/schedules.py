@@ -7,9 +7,9 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
+from webhooks import payloads
 from webhooks.errors import invalid, quote
 from webhooks.models.profile import MAX_DELAY
-from webhooks.values import payloads
 
 NONE = "none"
 EXAMPLE = "30 s, 5 min, 2 h, 1 d"

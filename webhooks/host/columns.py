@@ -10,7 +10,7 @@ from django.db import models
 from django.db.models.fields.files import FieldFile
 from django.utils import timezone
 
-from webhooks.values import payloads
+from webhooks import payloads
 
 Columns = Mapping[str, models.Field]
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Required, TypedDict, Unpack
 from asgiref.sync import sync_to_async
 
 from webhooks.errors import blame, invalid
-from webhooks.values.tenants import Tenant, require_named
+from webhooks.tenant_keys import Tenant, require_named
 
 if TYPE_CHECKING:
     from webhooks.events.drafts import Draft

@@ -9,8 +9,8 @@ from typing import Any
 from django.db import models
 from django.db.models.signals import post_delete, post_save
 
+from webhooks import tenant_keys
 from webhooks.host import guarding
-from webhooks.values import tenants
 
 Source = str | Callable[[Any], Any] | None
 
@@ -26,7 +26,7 @@ def sync_organizations(
     is None is left to the admin. Deleting an instance deletes its organization.
     """
     global follower
-    tenants.declare_model(model)
+    tenant_keys.declare_model(model)
     given = {"name": name, "email": email, "plan_id": plan}
     follower = Follower(model, {column: source for column, source in given.items() if source})
     post_save.connect(_on_save, sender=model)
@@ -44,7 +44,7 @@ class Follower:
             column: attrgetter(source)(tenant) if isinstance(source, str) else source(tenant)
             for column, source in self.sources.items()
         }
-        return values | {"id": tenants.organization_id(tenant)}
+        return values | {"id": tenant_keys.organization_id(tenant)}
 
     def is_untouched_by(self, update_fields: frozenset[str]) -> bool:
         """Only a source that is a column of the model can be known not to have changed."""

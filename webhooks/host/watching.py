@@ -9,9 +9,9 @@ from typing import Any
 from django.db import models
 from django.db.models.signals import post_save, pre_delete
 
+from webhooks import tenant_keys
 from webhooks.host import columns, declaring, guarding
 from webhooks.host.publishing import publish
-from webhooks.values import tenants
 
 Owner = str | Callable[[Any], Any] | None
 
@@ -106,11 +106,11 @@ class Watcher:
 
     def _owner_of(self, instance: models.Model) -> Any:
         if not isinstance(self.owner, str):
-            return self.owner and tenants.organization_id(self.owner(instance))
+            return self.owner and tenant_keys.organization_id(self.owner(instance))
         for field in self.model._meta.concrete_fields:
             # The key is at hand, where the tenant might take a query.
             if field.name == self.owner and isinstance(field, models.ForeignKey):
                 key = getattr(instance, field.attname)
                 if key is not None and field.target_field.primary_key:
-                    return tenants.organization_id(field.related_model(pk=key))
-        return tenants.organization_id(attrgetter(self.owner)(instance))
+                    return tenant_keys.organization_id(field.related_model(pk=key))
+        return tenant_keys.organization_id(attrgetter(self.owner)(instance))

@@ -5,12 +5,12 @@ from typing import Any
 
 from django.db import models
 
+from webhooks.encryption import WrongKey, decrypt, encrypt
+from webhooks.endpoints import connectors, urls
+from webhooks.endpoints.connectors import SERVICES
+from webhooks.endpoints.urls import MASK
 from webhooks.errors import invalid
 from webhooks.models.confidential import Confidential
-from webhooks.rules import connectors, destinations
-from webhooks.rules.connectors import SERVICES
-from webhooks.rules.destinations import MASK
-from webhooks.values.encryption import WrongKey, decrypt, encrypt
 
 #: One value in four columns. Written apart, they could send a password to another server.
 URL_FIELDS = frozenset({"url", "connector", "encrypted_url", "encrypted_credentials"})
@@ -19,7 +19,7 @@ URL_FIELDS = frozenset({"url", "connector", "encrypted_url", "encrypted_credenti
 class Addressed(Confidential):
     """Assign `url` as it was typed; validation masks what is secret in it."""
 
-    url = models.CharField("URL", max_length=destinations.MAX_LENGTH + len(MASK))
+    url = models.CharField("URL", max_length=urls.MAX_LENGTH + len(MASK))
     #: A service's name, `none` if that was chosen, or else empty.
     connector = models.CharField(
         max_length=16, choices=connectors.CHOICES, blank=True, default="", db_default=""
@@ -76,9 +76,7 @@ class Addressed(Confidential):
         if self.url != old_url:
             self._mask_password(old_url)
         connector = self._connector_for(self.url, old)
-        if MASK in destinations.parse(self.url).target and (
-            connector in SERVICES or old in SERVICES
-        ):
+        if MASK in urls.parse(self.url).target and (connector in SERVICES or old in SERVICES):
             raise invalid(f"Paste the whole URL, without {MASK}.")
         self.connector = connector
         if connector in SERVICES:
@@ -87,18 +85,18 @@ class Addressed(Confidential):
             self.encrypted_url = ""
 
     def _mask_password(self, old_url: str) -> None:
-        destination = destinations.read_new(self.url.strip())
+        destination = urls.read_new(self.url.strip())
         if self.url != self._masked_url:  # By a second pass the password is already taken.
             self._take_credentials(destination, old_url)
         self.url = self._masked_url = destination.masked
 
-    def _take_credentials(self, destination: destinations.Destination, old_url: str) -> None:
+    def _take_credentials(self, destination: urls.Destination, old_url: str) -> None:
         if not destination.is_masked:
             self.encrypted_credentials = destination.credentials and encrypt(
                 destination.credentials
             )
             return
-        old = destinations.parse(old_url) if old_url else None
+        old = urls.parse(old_url) if old_url else None
         # A stored password must not follow the URL to another server or user.
         if not old or (old.origin, old.credentials) != (
             destination.origin,

@@ -6,10 +6,10 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 
+from webhooks import ids
 from webhooks.models.fields import NameField, no_nul
 from webhooks.models.organization import Organization
 from webhooks.models.tenancy import OrganizationKey, OwnedQuerySet
-from webhooks.values import ids
 
 #: Takes the place of the first digit in the digest of a key that is restricted or expires.
 LIMITED = "x"

@@ -6,12 +6,11 @@ from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.utils import timezone
 
-from webhooks import signals
+from webhooks import ids, signals
 from webhooks.conf import conf
 from webhooks.errors import Conflict
 from webhooks.models.fields import JSONTextField, NameField
 from webhooks.models.organization import Organization
-from webhooks.values import ids
 
 PRUNE_CHUNK = 2000
 APPEND_ONLY = "An entry of the audit log cannot be changed or deleted."

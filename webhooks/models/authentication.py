@@ -9,11 +9,12 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
+from webhooks.credentials import oauth2
+from webhooks.encryption import WrongKey
+from webhooks.endpoints import redaction
+from webhooks.endpoints.urls import MASK
 from webhooks.errors import invalid
 from webhooks.models.sealed import Sealed, unseal
-from webhooks.rules import oauth2, redaction
-from webhooks.rules.destinations import MASK
-from webhooks.values.encryption import WrongKey
 
 FIELDS = ("oauth2", "client_certificate", "ca_certificate")
 #: How long before a certificate expires the pages warn of it.
@@ -68,7 +69,7 @@ def settle(endpoint: Any) -> None:
 def authorities(endpoint: Any) -> list[tuple[str, datetime]]:
     if not endpoint.ca_certificate:
         return []
-    from webhooks.rules import private_authorities
+    from webhooks.credentials import private_authorities
 
     return private_authorities.describe(endpoint.ca_certificate)
 
@@ -126,13 +127,13 @@ def _check_tls(endpoint: Any, changed: set[str]) -> None:
 def _clean_authorities(text: object) -> str:
     if text is None or (isinstance(text, str) and not text.strip()):
         return ""
-    from webhooks.rules import private_authorities
+    from webhooks.credentials import private_authorities
 
     return private_authorities.clean(text)
 
 
 def _clean_certificate(given: Any, stored: Any) -> dict[str, str]:
-    from webhooks.rules import client_certificates
+    from webhooks.credentials import client_certificates
 
     return client_certificates.clean(given, stored)
 

@@ -7,12 +7,13 @@ from django.core import checks
 from django.core.exceptions import ValidationError
 from django.db import DEFAULT_DB_ALIAS, connection
 
+from webhooks.branding import links
 from webhooks.conf import conf
+from webhooks.endpoints import scripts
 from webhooks.errors import quote, suggestion
 from webhooks.models import authentication
 from webhooks.models.fields import NAME
 from webhooks.models.profile import Profile
-from webhooks.rules import links, scripts
 
 WITHHOLDABLE = (
     "profile",

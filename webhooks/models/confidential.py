@@ -8,13 +8,13 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from webhooks.encryption import WrongKey, decrypt, encrypt
+from webhooks.endpoints import headers, key_pairs, secrets
+from webhooks.endpoints.urls import MASK
 from webhooks.errors import Conflict, invalid
 from webhooks.models.fields import JSONTextField
 from webhooks.models.profile import Profile
 from webhooks.models.tracked import Tracked
-from webhooks.rules import headers, key_pairs, secrets
-from webhooks.rules.destinations import MASK
-from webhooks.values.encryption import WrongKey, decrypt, encrypt
 
 MAX_LIVE_SECRETS = 10
 #: Each of these holds one ciphertext, or nothing.

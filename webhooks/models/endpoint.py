@@ -7,7 +7,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models, transaction
 from django.utils import timezone
 
-from webhooks import signals
+from webhooks import ids, signals, subscriptions
+from webhooks.endpoints import redaction, scripts
 from webhooks.errors import blame, invalid
 from webhooks.models import authentication
 from webhooks.models.addressed import URL_FIELDS
@@ -22,8 +23,7 @@ from webhooks.models.profile import Profile, is_chosen, timeout_validators, vali
 from webhooks.models.sealed import Sealed
 from webhooks.models.tenancy import OrganizationKey
 from webhooks.models.verifiable import STATE, Verifiable
-from webhooks.rules import channels, filters, redaction, scripts, subscriptions
-from webhooks.values import ids
+from webhooks.subscriptions import channels, filters
 
 DEFAULT_GRACE = 24 * 3600
 MAX_GRACE = 30 * 24 * 3600

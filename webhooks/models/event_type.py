@@ -6,10 +6,10 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxLengthValidator, RegexValidator
 from django.db import models
 
+from webhooks import message_templates, schemas
 from webhooks.errors import Conflict
 from webhooks.models.fields import JSONTextField, NameField, no_nul
 from webhooks.models.organization import Organization
-from webhooks.rules import message_templates, schemas
 
 validate_type_name = RegexValidator(
     r"\A[A-Za-z0-9_:-]+([./][A-Za-z0-9_:-]+)*\Z",

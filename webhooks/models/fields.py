@@ -10,8 +10,8 @@ from django.core.exceptions import ValidationError
 from django.core.validators import ProhibitNullCharactersValidator, RegexValidator
 from django.db import models
 
+from webhooks import payloads
 from webhooks.errors import invalid
-from webhooks.values import payloads
 
 NAME = re.compile(r"\A[A-Za-z0-9][A-Za-z0-9_.:@-]*\Z")
 

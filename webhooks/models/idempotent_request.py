@@ -9,10 +9,10 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from webhooks import signals
+from webhooks.encryption import decrypt, encrypt
 from webhooks.errors import Conflict
 from webhooks.models.fields import NameField
 from webhooks.models.organization import Organization
-from webhooks.values.encryption import decrypt, encrypt
 
 KEPT = timedelta(hours=24)
 #: A request that has not finished by then has died with its server.

@@ -5,11 +5,10 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models, transaction
 
-from webhooks import signals
+from webhooks import signals, tenant_keys
 from webhooks.errors import Conflict
 from webhooks.models.fields import NameField, no_nul, validate_name
 from webhooks.models.profile import Profile
-from webhooks.values import tenants
 
 at_most_a_billion = MaxValueValidator(1_000_000_000)
 
@@ -50,9 +49,9 @@ def daily_quota(max_endpoints: int | None, daily_deliveries: int | None) -> int 
 
 
 class OrganizationQuerySet(models.QuerySet["Organization"]):
-    def of(self, tenant: tenants.Tenant) -> "Organization":
+    def of(self, tenant: tenant_keys.Tenant) -> "Organization":
         """The organization that a host's own instance or key names."""
-        id = tenants.organization_id(tenant)
+        id = tenant_keys.organization_id(tenant)
         if found := self.filter(id=id, deleted_at=None).first():
             return found
         signals.names_unknown.send(Organization, types=set(), organization_ids={id})
@@ -60,7 +59,7 @@ class OrganizationQuerySet(models.QuerySet["Organization"]):
 
 
 class Organization(models.Model):
-    DEFAULT, SYSTEM = tenants.DEFAULT, tenants.SYSTEM
+    DEFAULT, SYSTEM = tenant_keys.DEFAULT, tenant_keys.SYSTEM
 
     id = NameField(primary_key=True, max_length=128, validators=[validate_name])
     name = models.CharField(max_length=200, blank=True, validators=[no_nul])

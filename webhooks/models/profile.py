@@ -5,11 +5,10 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxLengthValidator, MaxValueValidator, MinValueValidator
 from django.db import models
 
+from webhooks import formats, tenant_keys
 from webhooks.conf import conf
 from webhooks.errors import Conflict, Unavailable, invalid, quote
 from webhooks.models.fields import JSONTextField, NameField, no_nul, not_nan, validate_name
-from webhooks.rules import formats
-from webhooks.values import tenants
 
 logger = logging.getLogger(__name__)
 
@@ -38,10 +37,10 @@ def is_chosen(name: str | None) -> bool:
 
 
 class ProfileQuerySet(models.QuerySet["Profile"]):
-    def default(self, organization: tenants.Tenant | None = None) -> "Profile":
+    def default(self, organization: tenant_keys.Tenant | None = None) -> "Profile":
         """The profile of a new endpoint that names none: its organization's, or the setting's."""
         if organization is not None:
-            own = self.filter(default_for=tenants.organization_id(organization))
+            own = self.filter(default_for=tenant_keys.organization_id(organization))
             if found := own.first():
                 return found
         name = conf().default_profile

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from webhooks.values.encryption import WrongKey, decrypt, encrypt
+from webhooks.encryption import WrongKey, decrypt, encrypt
 
 #: Takes what was assigned and what is stored, and returns what to store.
 Cleaner = Callable[[Any, Any], Any]

@@ -5,17 +5,17 @@ from typing import Any, Self, TypeVar
 from django.db import models
 from django.db.models.fields.related_descriptors import ForwardManyToOneDescriptor
 
-from webhooks.values import tenants
+from webhooks import tenant_keys
 
 M = TypeVar("M", bound=models.Model)
 
 
 class TenantDescriptor(ForwardManyToOneDescriptor):
     def __set__(self, instance: models.Model, value: Any) -> None:
-        if value is None or tenants.is_organization(value):
+        if value is None or tenant_keys.is_organization(value):
             super().__set__(instance, value)
         else:
-            setattr(instance, self.field.attname, tenants.organization_id(value))
+            setattr(instance, self.field.attname, tenant_keys.organization_id(value))
 
 
 class OrganizationKey(models.ForeignKey):
@@ -39,7 +39,7 @@ class OwnedQuerySet(models.QuerySet[M]):
 
 def _by_id(lookups: dict[str, Any]) -> dict[str, Any]:
     if "organization" in lookups:
-        lookups["organization"] = tenants.organization_id(lookups["organization"])
+        lookups["organization"] = tenant_keys.organization_id(lookups["organization"])
     if isinstance(many := lookups.get("organization__in"), list | tuple | set):
-        lookups["organization__in"] = [tenants.organization_id(each) for each in many]
+        lookups["organization__in"] = [tenant_keys.organization_id(each) for each in many]
     return lookups

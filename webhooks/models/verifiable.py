@@ -12,10 +12,10 @@ from django.utils import timezone
 
 from webhooks import signals
 from webhooks.conf import conf
+from webhooks.endpoints import ownership
 from webhooks.errors import Conflict
 from webhooks.models.addressed import Addressed
 from webhooks.models.health import Health
-from webhooks.rules import ownership
 
 STATE = (
     *("verification", "verification_error", "verified_at", "request_origin", "allowed_rate"),

@@ -7,12 +7,12 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from webhooks import schemas
 from webhooks.errors import invalid, quote
 from webhooks.models.event_type import validate_type_name
 from webhooks.openapi import DATA_POINTER, EXTENSIONS, references
 from webhooks.openapi.bodies import Body, mapping
-from webhooks.rules import schemas
-from webhooks.rules.schema_dialects import subschemas
+from webhooks.schemas.dialects import subschemas
 
 METHODS = ("post", "put", "patch", "get", "delete")
 UNWRAPPED = "Only `data` was taken from its body, which looks like an envelope. See --data-pointer."

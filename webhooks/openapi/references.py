@@ -8,7 +8,7 @@ from urllib.parse import quote as percent_encode
 from urllib.parse import unquote
 
 from webhooks.errors import invalid, quote
-from webhooks.rules.schema_dialects import subschemas
+from webhooks.schemas.dialects import subschemas
 
 MISSING = object()
 

@@ -6,8 +6,8 @@ from typing import Any
 from django import template
 from django.utils import timezone
 
+from webhooks.endpoints import redaction
 from webhooks.models import Endpoint, authentication
-from webhooks.rules import redaction
 
 register = template.Library()
 register.filter(authentication.authorities)

@@ -4,10 +4,11 @@ from typing import Any
 
 from django import template
 
+from webhooks import subscriptions
 from webhooks.conf import conf
+from webhooks.endpoints import ownership, redaction
 from webhooks.forms.actions import Action
 from webhooks.models import Endpoint
-from webhooks.rules import ownership, redaction, subscriptions
 
 register = template.Library()
 register.filter(subscriptions.included)

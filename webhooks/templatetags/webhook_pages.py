@@ -8,10 +8,11 @@ from django import template
 from django.utils.html import format_html
 from django.utils.text import Truncator
 
+from webhooks import payloads, subscriptions, times
+from webhooks.endpoints import redaction
 from webhooks.forms import schedules
 from webhooks.models import Endpoint, EventType, Organization
-from webhooks.rules import redaction, subscriptions
-from webhooks.values import highlighting, payloads, times
+from webhooks.templatetags import highlighting
 
 register = template.Library()
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from django.core.exceptions import ValidationError
 
-from webhooks.rules import destinations
+from webhooks.endpoints import urls
 from webhooks_project import environment as env
 
 # Django's own pattern has no underscore, which containers' names do.
@@ -20,7 +20,7 @@ def split(host: str) -> tuple[str, int | None]:
     return (found[1], int(found[2]) if found[2] else None) if found else ("", None)
 
 
-def name_of(destination: destinations.Destination) -> str:
+def name_of(destination: urls.Destination) -> str:
     return f"[{destination.host}]" if ":" in destination.host else destination.host.rstrip(".")
 
 
@@ -55,4 +55,4 @@ def _pattern(item: str) -> str:
         item = f"[{ipaddress.IPv6Address(item)}]"
     if re.search(r"/\d+$", item):
         raise ValidationError("It is a range.")
-    return name_of(destinations.parse(f"http://{item}"))
+    return name_of(urls.parse(f"http://{item}"))

@@ -11,7 +11,7 @@ from django.urls import get_script_prefix
 from django.utils.encoding import escape_uri_path
 
 from webhooks.conf import conf
-from webhooks.rules import destinations
+from webhooks.endpoints import urls
 from webhooks_project.addressing import hosts
 
 #: How our own paths start.
@@ -32,7 +32,7 @@ class Public:
 def parse(url: str) -> Public | None:
     """None if it is unset or not valid, which a system check reports."""
     try:
-        parts = destinations.parse(url)
+        parts = urls.parse(url)
     except ValidationError:
         return None
     prefix = re.sub("/+", "/", unquote(parts.target.partition("?")[0])).rstrip("/")

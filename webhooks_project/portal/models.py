@@ -9,13 +9,12 @@ from django.db import models
 from django.dispatch import receiver
 from django.utils import timezone
 
-from webhooks import signals
+from webhooks import ids, signals
 from webhooks.errors import Unavailable
 from webhooks.models import Organization, Profile
 from webhooks.models.api_key import digest
 from webhooks.models.fields import NameField, no_nul
 from webhooks.models.profile import is_chosen
-from webhooks.values import ids
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 

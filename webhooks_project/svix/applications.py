@@ -8,9 +8,9 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from rest_framework import serializers
 
+from webhooks import ids, times
 from webhooks.errors import Conflict
 from webhooks.models import Organization
-from webhooks.values import ids, times
 from webhooks_project.svix import profiles
 from webhooks_project.svix.inputs import REFERENCE, Input, Text, TextMap, Uid, Unsupported, optional
 from webhooks_project.svix.models import Application

@@ -10,11 +10,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 from rest_framework import serializers
 
+from webhooks import times
+from webhooks.endpoints import connectors, redaction, secrets
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint, Organization
 from webhooks.models.endpoint import all_events
-from webhooks.rules import connectors, redaction, secrets
-from webhooks.values import times
 from webhooks_project.svix import profiles
 from webhooks_project.svix.inputs import (
     REFERENCE,

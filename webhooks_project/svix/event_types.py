@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from rest_framework import serializers
 
+from webhooks import ids, times
 from webhooks.models import EventType
-from webhooks.values import ids, times
 from webhooks_project.svix.inputs import Input, Text, Unsupported, optional
 from webhooks_project.svix.models import EventTypeExtras
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from webhooks.encryption import decrypt
 from webhooks.models import Endpoint
-from webhooks.values.encryption import decrypt
 
 #: Svix lists these without their values, even to an operator.
 SENSITIVE = {

@@ -8,8 +8,8 @@ from typing import Any
 
 from rest_framework import serializers
 
+from webhooks import times
 from webhooks.api.serializers import Strict
-from webhooks.values import times
 from webhooks_project.svix.models import MAX_UID
 
 UID = re.compile(rf"[A-Za-z0-9_.-]{{1,{MAX_UID}}}")

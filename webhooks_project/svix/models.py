@@ -12,9 +12,9 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from webhooks import signals
+from webhooks.encryption import WrongKey, decrypt, encrypt
 from webhooks.models import Endpoint, EventType, Organization
 from webhooks.models.fields import JSONTextField, NameField
-from webhooks.values.encryption import WrongKey, decrypt, encrypt
 
 MAX_UID = 256
 

@@ -4,12 +4,12 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from webhooks import payloads
 from webhooks.errors import describe, invalid, quote
 from webhooks.models import EventType
 from webhooks.openapi import references, yaml_text
 from webhooks.openapi.bodies import mapping
 from webhooks.openapi.reading import METHODS, Reader
-from webhooks.values import payloads
 from webhooks_project.svix import event_types
 from webhooks_project.svix.event_types import EventTypeIn
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from django.db import transaction
 
+from webhooks.encryption import decrypt, encrypt
+from webhooks.endpoints import scripts
 from webhooks.errors import blame
 from webhooks.models import Endpoint
-from webhooks.rules import scripts
-from webhooks.values.encryption import decrypt, encrypt
 from webhooks_project.svix import endpoints
 
 

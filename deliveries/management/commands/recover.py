@@ -12,8 +12,8 @@ from deliveries.actions.recovery.scope import Scope
 from deliveries.forms.actions import deliveries
 from deliveries.jobs import recovering
 from deliveries.models import Heartbeat, Job
+from webhooks import times
 from webhooks.errors import blame, describe
-from webhooks.values import times
 
 POLL_SECONDS = 0.25
 

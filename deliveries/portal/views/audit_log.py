@@ -2,7 +2,7 @@ from django.http import HttpResponse
 
 from deliveries.portal.visits import Visit
 from webhooks.conf import conf
-from webhooks.forms.audit_log import OwnAuditFinder
+from webhooks.search.audit_log import OwnAuditFinder
 
 
 def listing(visit: Visit) -> HttpResponse:

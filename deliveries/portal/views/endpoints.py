@@ -3,7 +3,8 @@ from functools import partial
 
 from django.http import HttpResponse
 
-from deliveries.portal import actions, snippets
+from deliveries import snippets
+from deliveries.portal import actions
 from deliveries.portal.forms import EndpointFinder, EndpointForm, ReadOnlyEndpointFinder
 from deliveries.portal.visits import Visit
 from webhooks.errors import Unavailable

@@ -9,9 +9,9 @@ from deliveries.portal import actions
 from deliveries.portal.forms import LogFinder, ReadOnlyLogFinder
 from deliveries.portal.visits import Visit
 from webhooks.conf import conf
+from webhooks.endpoints import redaction
 from webhooks.errors import TooFrequent
 from webhooks.models import Throttle
-from webhooks.rules import redaction
 
 #: What the pages show a customer.
 COLUMNS = {

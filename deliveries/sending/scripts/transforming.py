@@ -8,11 +8,11 @@ from django.core.exceptions import ValidationError
 
 from deliveries.sending.claims import Claim, EndpointRow, Transformed
 from webhooks.conf import conf
+from webhooks.encryption import decrypt
+from webhooks.endpoints import headers, scripts, urls
 from webhooks.errors import quote
 from webhooks.models.sealed import unseal
-from webhooks.rules import destinations, headers, scripts
 from webhooks.sandbox.protocol import Call, Result, ScriptError
-from webhooks.values.encryption import decrypt
 
 Run = Callable[[Call], Result]
 
@@ -50,7 +50,7 @@ def longest_body() -> int:
 
 def visible_url(endpoint: EndpointRow) -> str:
     """With no password. A connector's `url` is stored without its secret."""
-    destination = destinations.parse(endpoint.url)
+    destination = urls.parse(endpoint.url)
     return destination.origin + destination.target if destination.credentials else endpoint.url
 
 
@@ -133,12 +133,12 @@ def _text(value: Any) -> Any:
 def _check_url(url: str, own_url: str, endpoint: EndpointRow) -> None:
     """Its address is judged when it is connected to, like any other."""
     try:
-        destination = destinations.parse(url)
+        destination = urls.parse(url)
     except ValidationError as error:
         raise ScriptError(f"webhook.url: {error.messages[0]}") from None
     if destination.credentials:
         raise ScriptError("webhook.url cannot hold a password. Set an Authorization header.")
     if endpoint.encrypted_url and url.startswith(own_url):
         raise ScriptError("webhook.url stands for a secret URL, so nothing can be added to it.")
-    if destination.origin != destinations.parse(own_url).origin and not scripts.may_leave_origin():
+    if destination.origin != urls.parse(own_url).origin and not scripts.may_leave_origin():
         raise ScriptError("webhook.url must keep the endpoint's scheme, host and port.")

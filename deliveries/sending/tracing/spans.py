@@ -10,8 +10,8 @@ from opentelemetry.trace.propagation.tracecontext import TraceContextTextMapProp
 from deliveries.sending.claims import Claim, Sent, Unsent
 from deliveries.sending.tracing.exporting import Export
 from webhooks.conf import conf
-from webhooks.rules import destinations
-from webhooks.values import traces
+from webhooks.endpoints import urls
+from webhooks.events import traces
 
 logger = logging.getLogger(__name__)
 
@@ -53,7 +53,7 @@ class Spans:
 
 
 def _attributes(claim: Claim, event_type: str) -> dict[str, str | int]:
-    delivery, destination = claim.delivery, destinations.parse(claim.endpoint.url)
+    delivery, destination = claim.delivery, urls.parse(claim.endpoint.url)
     return {
         "http.request.method": "POST",
         "url.scheme": destination.scheme,

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from deliveries.wire.rendering import Values
-from webhooks.rules import message_templates
-from webhooks.rules.message_templates import as_text
+from webhooks import message_templates
+from webhooks.message_templates import as_text
 
 MOST_FIELDS = 10
 #: In characters. With these, escaped, a message stays under every service's limit for a whole one.

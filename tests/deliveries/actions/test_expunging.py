@@ -9,8 +9,8 @@ from deliveries.sending.attempting import attempt
 from tests.support import jobs
 from tests.support.cycles import answered, lose_leases, run_cycle
 from tests.support.scripts import script
+from webhooks import ids
 from webhooks.models import Endpoint, IdempotentRequest
-from webhooks.values import ids
 
 SINCE = {"since": "2020-01-01T00:00:00Z"}
 

@@ -11,9 +11,9 @@ from tests.support import jobs
 from tests.support.cycles import run_cycle
 from tests.support.pages import settle
 from tests.support.scripts import script
+from webhooks import ids
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint, Event
-from webhooks.values import ids
 
 URL, SINCE = "https://receiver.test/", {"since": "2020-01-01T00:00:00Z"}
 

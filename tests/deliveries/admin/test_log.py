@@ -12,8 +12,8 @@ from deliveries.forms.log import LogFinder
 from deliveries.models import Delivery
 from tests.support.pages import links, settle, text
 from tests.support.queries import noted_queries
-from webhooks.forms import finders
 from webhooks.models import Event
+from webhooks.search import finders
 
 
 def listed(response):

@@ -8,9 +8,9 @@ from django.http import QueryDict
 from deliveries.forms.log import LogFinder
 from deliveries.models import Delivery
 from tests.support.pages import links, settle, text
-from webhooks.forms import finders
+from webhooks import ids
 from webhooks.models import Event
-from webhooks.values import ids
+from webhooks.search import finders
 
 both = pytest.mark.parametrize("kind", ["event", "delivery"])
 

@@ -18,8 +18,8 @@ from tests.support.formats import BUILT_IN, OWN
 from tests.support.pages import links, text
 from tests.support.portal import logged_in, to
 from tests.support.verifiers import Case, all_verdicts
+from webhooks import formats, schemas
 from webhooks.models import EventType
-from webhooks.rules import formats, schemas
 
 FILES = ("", "webhooks.md", "openapi.json", "openapi.yaml")
 urlpatterns = [path("<slug:site>/help/", include("deliveries.guide.urls"))]

@@ -17,7 +17,7 @@ from tests.support.pages import links, settle, text
 from tests.support.waiting import wait_for
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import publish_one
-from webhooks.forms import finders
+from webhooks.search import finders
 
 
 def start(api, **filters):

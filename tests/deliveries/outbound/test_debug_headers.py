@@ -11,11 +11,11 @@ from tests.support import portal
 from tests.support.admin import operator, to  # noqa: F401
 from tests.support.cycles import answered, run_cycle
 from tests.support.pages import everything_stored, text
-from webhooks.rules import destinations
+from webhooks.endpoints import urls
 
 
 def reply_to(status, *lines):
-    destination, stream = destinations.parse(selftest.URL), selftest.Recording()
+    destination, stream = urls.parse(selftest.URL), selftest.Recording()
     head = [b"HTTP/1.1 %d X" % status, b"Content-Length: 0", *lines]
     stream.response = io.BytesIO(b"\r\n".join(head) + b"\r\n\r\n")
     response = Adapter().post(Connection(destination, stream), destination, {}, b"{}")

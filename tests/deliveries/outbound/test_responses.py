@@ -18,7 +18,7 @@ from deliveries.sending.backoff import read_retry_after
 from tests.support.raw_servers import OK, always, says, tls_context
 from tests.support.sending import request_to, send
 from tests.support.waiting import wait_for
-from webhooks.rules import destinations
+from webhooks.endpoints import urls
 
 HEAD, CHUNKS = b"HTTP/1.1 200 OK\r\n", b"\r\n\r\n2\r\nok\r\n0\r\n\r\n"
 # Each response, and whether its connection can be used again.
@@ -59,7 +59,7 @@ FRAMINGS = {
 
 def exchange(response):
     """The status, the body and whether the connection is kept, without a socket."""
-    destination, stream = destinations.parse(selftest.URL), selftest.Recording()
+    destination, stream = urls.parse(selftest.URL), selftest.Recording()
     stream.response.write(response)
     stream.response.seek(0)
     connection = Connection(destination, stream)

@@ -62,7 +62,7 @@ def test_the_host_keeps_its_language_and_its_time_zone_out_of_the_page(owner, cu
 
 
 def test_the_log_is_paged_with_its_filters(owner, customer, monkeypatch):
-    monkeypatch.setattr("webhooks.forms.finders.PAGE_SIZE", 1)
+    monkeypatch.setattr("webhooks.search.finders.PAGE_SIZE", 1)
     owner.endpoint("https://own.test/")
     newest = [settle(owner.publish()) for _ in range(2)][-1]
     page = customer.get(f"{ROOT}deliveries/?status=failed")

@@ -12,12 +12,11 @@ from deliveries.queue import cycle, skipping
 from deliveries.queue.capacity import LARGE_BYTES, Capacity
 from tests.support.cycles import answered, elsewhere, lose_leases, run_cycle
 from tests.support.waiting import wait_for
-from webhooks import publish, sql
+from webhooks import ids, publish, sql
 from webhooks.events import scheduling
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import publish_all
 from webhooks.models import Endpoint, Event, Health, Organization, Plan, Profile
-from webhooks.values import ids
 
 URL = "https://receiver.test/"
 MEGABYTE = "x" * 1_000_000

@@ -15,10 +15,9 @@ from deliveries.queue import cycle
 from deliveries.queue.capacity import Capacity
 from deliveries.sending.claims import Outcome, Unsent
 from tests.support import cycles
-from webhooks import publish
+from webhooks import ids, publish
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint, Event
-from webhooks.values import ids
 
 ACTIONS = ["publish"] * 3 + ["claim"] * 3 + ["succeed", "fail", "fail", "hand_back", "lose_leases"]
 ACTIONS += ["retry", "skip", "disable", "enable", "replay", "erase"]

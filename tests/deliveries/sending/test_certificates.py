@@ -11,9 +11,9 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from deliveries.outbound import identities
 from tests.support.gateways import CA, CA_PEM, Gateway, certificate, credentials, in_days, issuing
 from tests.support.raw_servers import RawServer, proxy_to
+from webhooks.encryption import encrypt
 from webhooks.models import Endpoint
 from webhooks.models.sealed import unseal
-from webhooks.values.encryption import encrypt
 
 
 @pytest.fixture

@@ -14,8 +14,8 @@ from tests.support.chat_services import SERVICES, Discord, Slack, Teams
 from tests.support.cycles import run_cycle
 from tests.support.queries import noted_queries
 from tests.support.sending import while_running
+from webhooks.endpoints import connectors
 from webhooks.models import Endpoint
-from webhooks.rules import connectors
 
 TOKEN = "s3cr3t-T0ken_value"
 HIDDEN = b"Webhook message delivery failed with error: Microsoft Teams endpoint returned HTTP error"

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from standardwebhooks import Webhook
 
 from deliveries.wire import rendering
+from webhooks.endpoints import secrets
 from webhooks.models import Endpoint, Profile
-from webhooks.rules import secrets
 from webhooks_project import receiver
 
 URL, BODY = "https://receiver.test/", b'{"n":1}'

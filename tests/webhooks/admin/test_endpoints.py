@@ -6,8 +6,8 @@ from django.contrib.sessions.models import Session
 
 from deliveries.models import Delivery, Lane
 from tests.support.pages import everything_stored, links, settle, shown_secret, text
+from webhooks.encryption import decrypt
 from webhooks.models import Endpoint, EventType, Health
-from webhooks.values.encryption import decrypt
 
 FORM = {"organization": "default", "url": "https://receiver.test/", "profile": "standard"}
 

@@ -8,9 +8,9 @@ from django.db import connection
 from deliveries.models import Delivery
 from tests.support.pages import settle
 from webhooks.api import history
-from webhooks.forms import search
-from webhooks.forms.finders import event_alternatives
 from webhooks.models import Event
+from webhooks.search import payloads
+from webhooks.search.finders import event_alternatives
 
 both = pytest.mark.parametrize("kind", ["events", "deliveries"])
 
@@ -64,7 +64,7 @@ def test_a_page_stops_after_so_many_rows_and_offers_the_next(api, kind, monkeypa
 
 @both
 def test_a_page_stops_after_so_many_bytes(api, kind, monkeypatch):
-    monkeypatch.setattr(search, "REACH_BYTES", 1500)
+    monkeypatch.setattr(payloads, "REACH_BYTES", 1500)
     body = '{"type": "webhook_test", "data": "%s"}'
     ids = [api.post("events", (body % ("я" * 400)).encode())["id"] for _ in range(4)]
     ids.append(api.post("events", (body % ("я" * 4000)).encode())["id"])

@@ -6,9 +6,9 @@ from django.core.management import call_command
 
 from tests.support.gateways import CA_PEM, SECRET, certificate, credentials, in_days
 from tests.support.pages import everything_stored
+from webhooks.encryption import encrypt
 from webhooks.models import AuditEntry, Endpoint
 from webhooks.models.sealed import unseal
-from webhooks.values.encryption import encrypt
 
 URL, END = "https://receiver.test/hook", in_days(90)
 ALL = {

@@ -6,8 +6,8 @@ from django.contrib.auth.models import User
 from tests.support import portal
 from tests.support.browser import MARKUP
 from tests.support.pages import links, text
-from webhooks.forms.finders import PAGE_SIZE
 from webhooks.models import ApiKey, AuditEntry, Endpoint
+from webhooks.search.finders import PAGE_SIZE
 
 OPERATORS_ADDRESS = "198.51.100.7"
 

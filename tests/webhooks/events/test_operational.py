@@ -3,9 +3,8 @@ import json
 import pytest
 
 from tests.support.api import Api
-from webhooks import signals
+from webhooks import schemas, signals
 from webhooks.models import Endpoint, Event, EventType
-from webhooks.rules import schemas
 
 
 @pytest.fixture

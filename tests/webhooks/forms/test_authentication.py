@@ -9,9 +9,9 @@ from tests.support import hosted_portal, portal
 from tests.support.admin import operator, staff, to  # noqa: F401
 from tests.support.gateways import CA_PEM, SECRET, certificate, credentials, in_days
 from tests.support.pages import text
+from webhooks.encryption import encrypt
 from webhooks.models import AuditEntry, Endpoint
 from webhooks.models.sealed import unseal
-from webhooks.values.encryption import encrypt
 
 # ruff: noqa: F811
 URL, OWN = "https://receiver.test/", certificate("<b>sender")

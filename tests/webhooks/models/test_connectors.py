@@ -7,9 +7,9 @@ from tests.support import portal
 from tests.support.admin import operator, to  # noqa: F401
 from tests.support.forms import as_shown
 from tests.support.pages import everything_stored, text
+from webhooks.encryption import decrypt
+from webhooks.endpoints.connectors import recognize
 from webhooks.models import Endpoint
-from webhooks.rules.connectors import recognize
-from webhooks.values.encryption import decrypt
 
 TOKEN = "s3cr3tT0ken"
 SLACK = f"https://hooks.slack.com/services/T1/B1/{TOKEN}"

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from deliveries.portal.snippets.templates import SHAPES
+from deliveries.snippets.templates import SHAPES
 from tests.support.pages import text
 from tests.support.portal import logged_in, to
 from webhooks.admin.links import AdminLinks

@@ -12,9 +12,9 @@ from django.db import connection
 from deliveries.guide.examples import Example
 from deliveries.wire import signing
 from deliveries.wire.rendering import Renderer
+from webhooks.encryption import decrypt
+from webhooks.endpoints import key_pairs
 from webhooks.models import AuditEntry, Endpoint, EventType, Profile
-from webhooks.rules import key_pairs
-from webhooks.values.encryption import decrypt
 
 URL, ED25519 = "https://receiver.test/", "standard-ed25519"
 # The first test vector of RFC 8032.

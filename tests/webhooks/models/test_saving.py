@@ -4,8 +4,8 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from tests.support.gateways import CA_PEM, certificate, credentials, in_days
+from webhooks.encryption import decrypt
 from webhooks.models import Endpoint
-from webhooks.values.encryption import decrypt
 
 URL, OTHER = "https://receiver.test/", "https://other.test/"
 WITH_PASSWORD = "https://me:hunter2@receiver.test/"

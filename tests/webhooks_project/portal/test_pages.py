@@ -7,8 +7,8 @@ from django.template.loader import get_template
 from tests.support import release
 from tests.support.pages import links, settle, shown_secret, text
 from tests.support.portal import logged_in, to
-from webhooks.forms.finders import PAGE_SIZE
 from webhooks.models import Endpoint, Usage
+from webhooks.search.finders import PAGE_SIZE
 
 ADD = "/portal/endpoints/add/"
 

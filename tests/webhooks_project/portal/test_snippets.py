@@ -11,8 +11,9 @@ from tests.support.formats import BUILT_IN, OWN
 from tests.support.pages import links, text
 from tests.support.portal import logged_in, to
 from tests.support.verifiers import Case, all_verdicts, in_each_language
+from webhooks import formats
+from webhooks.endpoints import key_pairs
 from webhooks.models import Profile
-from webhooks.rules import formats, key_pairs
 
 WITH_A_LIBRARY = (*BUILT_IN, "data-only")
 ROTATING = (

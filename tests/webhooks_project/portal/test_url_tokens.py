@@ -13,8 +13,8 @@ from deliveries.outbound import replies
 from tests.support.cycles import answered, run_cycle
 from tests.support.pages import text
 from tests.support.portal import logged_in, to
+from webhooks.endpoints import redaction
 from webhooks.models import Endpoint
-from webhooks.rules import redaction
 
 PATH = "/services/T0/B0/Zq81xPathToken?sig=Zq82QueryToken%2B&v=1"
 URL = f"https://hooks.receiver.test{PATH}#Zq83Fragment"

@@ -6,8 +6,8 @@ from svix.models import EndpointUpsertIn
 
 from tests.support.svix_sdk import invalid, pages, refusal
 from webhooks import sql
+from webhooks.encryption import decrypt
 from webhooks.models import AuditEntry, Endpoint, Profile
-from webhooks.values.encryption import decrypt
 
 URL = "https://receiver.test/hook"
 SLACK, MASKED_SLACK = "https://hooks.slack.com/services/T0/B0/token", "https://hooks.slack.com/****"

@@ -1,7 +1,7 @@
 from typing import Any
 
 from webhooks.api.serializers import Choice
-from webhooks.rules import connectors
+from webhooks.endpoints import connectors
 
 HELP = (
     "The chat service that gets a readable message. Null recognizes it from a new URL, and `none` "

@@ -5,7 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from webhooks.api.serializers import json_field
-from webhooks.rules import oauth2
+from webhooks.credentials import oauth2
 
 STRING = {"type": "string"}
 OAUTH2 = {

@@ -19,8 +19,8 @@ from webhooks.api.serializers import (
     json_field,
 )
 from webhooks.conf import conf
+from webhooks.endpoints import redaction
 from webhooks.models import Endpoint, Health, Organization, Profile
-from webhooks.rules import redaction
 
 
 class OwnOrganization(NameOf):

@@ -5,9 +5,9 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import transaction
 
 from webhooks import signals
+from webhooks.encryption import WrongKey
 from webhooks.models import Endpoint, IdempotentRequest
 from webhooks.models.confidential import ENCRYPTED_FIELDS
-from webhooks.values.encryption import WrongKey
 
 
 class Command(BaseCommand):

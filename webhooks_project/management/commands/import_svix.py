@@ -11,8 +11,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
+from webhooks import times
 from webhooks.conf import conf
-from webhooks.values import times
 from webhooks_project.svix.importing.account import Import
 from webhooks_project.svix.importing.source import Source, SourceError, regional_url
 

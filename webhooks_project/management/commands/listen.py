@@ -7,8 +7,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from rich.console import Console
 from rich.text import Text
 
-from webhooks.rules import key_pairs
-from webhooks.values import payloads
+from webhooks import payloads
+from webhooks.endpoints import key_pairs
 from webhooks_project import embedded, startup
 from webhooks_project.receiver import Receiver, Webhook, printable
 

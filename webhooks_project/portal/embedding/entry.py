@@ -6,7 +6,7 @@ The page posts the token back, which it can do only in a frame that was allowed.
 
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
-from webhooks.rules import origins
+from webhooks.csp import origins
 from webhooks_project.portal import auditing, responses
 from webhooks_project.portal.embedding import frames
 from webhooks_project.portal.embedding.guards import COOKIE, csrf_checked

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from deliveries.portal import responses
-from webhooks.rules import origins
+from webhooks.csp import origins
 
 NAMESPACE = "portal_embed"
 #: The values of Sec-Fetch-Dest for a page inside another.

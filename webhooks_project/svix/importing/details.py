@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from webhooks.rules import headers
+from webhooks.endpoints import headers
 from webhooks_project.svix import profiles
 from webhooks_project.svix.importing.merging import Note
 from webhooks_project.svix.importing.source import ABSENT, Source, SourceError

@@ -7,11 +7,11 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from webhooks import subscriptions
+from webhooks.encryption import decrypt
+from webhooks.endpoints.urls import MASK
 from webhooks.models import Endpoint, EventType, Organization
 from webhooks.models.endpoint import DEFAULT_GRACE
-from webhooks.rules import subscriptions
-from webhooks.rules.destinations import MASK
-from webhooks.values.encryption import decrypt
 from webhooks_project.svix import endpoints, profiles, transformations
 from webhooks_project.svix.importing.details import Details
 from webhooks_project.svix.importing.items import backdate, label, validated

@@ -8,10 +8,10 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
+from webhooks import times
 from webhooks.errors import quote
 from webhooks.models import EventType, Organization
 from webhooks.models.fields import NAME
-from webhooks.values import times
 from webhooks_project.svix import applications, event_types
 from webhooks_project.svix.importing.merging import Item, Note
 from webhooks_project.svix.importing.models import ImportRecord

@@ -9,11 +9,11 @@ from typing import Any
 import msgspec
 from django.core.exceptions import ValidationError
 
+from webhooks import payloads
 from webhooks.api import idempotency
 from webhooks.conf import conf
 from webhooks.errors import TooLarge, blame, errors_under, invalid, quote, refuse_unknown
 from webhooks.events.drafts import Draft
-from webhooks.values import payloads
 from webhooks_project.svix.inputs import UID, Time
 from webhooks_project.svix.messages.models import MAX_TAG
 from webhooks_project.svix.models import MAX_UID

@@ -8,8 +8,8 @@ from django.db.models import Q, QuerySet
 from deliveries.forms import conditions
 from deliveries.models import Attempt, Delivery
 from deliveries.models.delivery import NOT_RECEIVED
+from webhooks import ids
 from webhooks.models import Endpoint, Event, Organization
-from webhooks.values import ids
 from webhooks_project.svix import paging
 from webhooks_project.svix.messages import scans, showing, statuses
 from webhooks_project.svix.messages.drafts import PREFIX

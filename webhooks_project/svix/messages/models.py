@@ -11,10 +11,9 @@ from typing import Any
 from django.db import models
 from django.dispatch import receiver
 
-from webhooks import signals, sql
+from webhooks import ids, signals, sql
 from webhooks.models import Event
 from webhooks.models.fields import NameField
-from webhooks.values import ids
 from webhooks_project.svix.models import MAX_UID
 
 MAX_TAG = 128

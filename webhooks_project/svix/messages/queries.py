@@ -8,7 +8,7 @@ from rest_framework import serializers
 
 from webhooks.api.serializers import Choice
 from webhooks.forms.channels import on_channel
-from webhooks.rules import channels
+from webhooks.subscriptions import channels
 from webhooks_project.svix.inputs import CommaList, Input, Time
 from webhooks_project.svix.messages.models import MAX_TAG, MessageTag
 from webhooks_project.svix.messages.statuses import Status

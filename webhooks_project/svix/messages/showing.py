@@ -8,8 +8,8 @@ import msgspec
 
 from deliveries.models import Attempt, Trigger
 from webhooks.api import read_keys
+from webhooks.endpoints import redaction
 from webhooks.models import Event
-from webhooks.rules import redaction
 from webhooks_project.svix.messages import statuses
 from webhooks_project.svix.messages.models import MessageExtras, MessageTag
 

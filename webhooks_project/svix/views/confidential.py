@@ -9,10 +9,10 @@ from rest_framework.response import Response
 from webhooks.api import auditing
 from webhooks.api.scripts import may_read
 from webhooks.audit import entries
+from webhooks.endpoints import scripts
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint
 from webhooks.models.endpoint import DEFAULT_GRACE, MAX_GRACE
-from webhooks.rules import scripts
 from webhooks_project.svix import headers, profiles, transformations
 from webhooks_project.svix.endpoints import Secret
 from webhooks_project.svix.errors import Refusal

@@ -15,8 +15,8 @@ from deliveries.models.job import Feed
 from tests.support.cycles import answered, run_cycle
 from tests.support.jobs import deliver_all, finish, steps
 from tests.support.pages import links, settle, text
+from webhooks import ids
 from webhooks.models import Endpoint
-from webhooks.values import ids
 
 LONG_AGO = "2020-01-01T00:00:00Z"
 

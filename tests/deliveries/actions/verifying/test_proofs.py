@@ -21,10 +21,10 @@ from tests.support.verification import (
     state,
     work,
 )
+from webhooks.encryption import encrypt
+from webhooks.endpoints import ownership
+from webhooks.endpoints.urls import MASK
 from webhooks.models import Endpoint
-from webhooks.rules import ownership
-from webhooks.rules.destinations import MASK
-from webhooks.values.encryption import encrypt
 from webhooks_project import receiver as listener
 
 OTHER_SECRET = "whsec_c29tZW9uZS1lbHNlLWtub3dzLXRoaXM="

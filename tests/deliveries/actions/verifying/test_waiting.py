@@ -9,11 +9,11 @@ from deliveries.actions import verifying as actions
 from deliveries.actions.recovery.scope import Scope
 from deliveries.models import Delivery, DisableEmail
 from tests.support.verification import SECRET, WAITING, proving, state, work
+from webhooks import ids
+from webhooks.encryption import encrypt
+from webhooks.endpoints import ownership
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint, Event
-from webhooks.rules import ownership
-from webhooks.values import ids
-from webhooks.values.encryption import encrypt
 
 LONG_AGO = {"since": "2020-01-01T00:00:00Z"}
 

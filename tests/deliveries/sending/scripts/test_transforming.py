@@ -13,9 +13,9 @@ from deliveries.sending.attempting import attempt
 from deliveries.testing import captured_requests
 from tests.support.cycles import run_cycle
 from tests.support.scripts import script
+from webhooks.encryption import encrypt
 from webhooks.models import Endpoint
 from webhooks.sandbox import processes
-from webhooks.values.encryption import encrypt
 
 URL = "https://me:password@own.test/path"
 

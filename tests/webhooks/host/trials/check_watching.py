@@ -11,9 +11,8 @@ from django.test.utils import CaptureQueriesContext
 from store.models import Customer, Order
 
 from trials.models import Invoice, Parcel
-from webhooks import watch
+from webhooks import schemas, watch
 from webhooks.models import Event, EventType
-from webhooks.rules import schemas
 from webhooks.testing import captured_events
 
 

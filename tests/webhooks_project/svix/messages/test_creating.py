@@ -14,8 +14,8 @@ from svix.api.message import message_in_raw
 from deliveries.cleanup import retention
 from deliveries.models import Delivery
 from tests.support.svix_messages import TYPE, ids, refusal, respond, send
+from webhooks.ids import EPOCH
 from webhooks.models import Event, EventType, Organization
-from webhooks.values.ids import EPOCH
 from webhooks_project.svix.messages.models import MessageExtras, MessageTag
 
 CONTENT = MessageGetOptions(with_content=True)

@@ -10,13 +10,12 @@ from rest_framework.response import Response
 
 from deliveries.counters import ranges
 from deliveries.jobs import replaying
-from webhooks import sql
+from webhooks import payloads, sql
 from webhooks.api.serializers import Choice
 from webhooks.errors import blame, quote
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import publish_one
 from webhooks.models import Endpoint, EventType
-from webhooks.values import payloads
 from webhooks_project.svix import errors, event_types
 from webhooks_project.svix.inputs import Input, Names, Time, Unsupported, optional
 from webhooks_project.svix.messages import queries, showing, statuses

@@ -6,12 +6,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from deliveries.actions import expunging
+from webhooks import subscriptions
 from webhooks.api import bodies, events, idempotency
 from webhooks.api.views import READ
 from webhooks.errors import blame
 from webhooks.events.routing import Audience, Route
 from webhooks.models import Event
-from webhooks.rules import channels, subscriptions
+from webhooks.subscriptions import channels
 from webhooks_project.svix import applications, errors
 from webhooks_project.svix.inputs import Input, Names, optional
 from webhooks_project.svix.messages import drafts, lists, publishing, showing

@@ -1,0 +1,86 @@
+"""Code that verifies an endpoint's signatures, written from its profile's data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from django.db.models import TextChoices
+from django.utils.safestring import SafeString
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import get_lexer_by_name
+
+from deliveries.snippets import go, node, php, python, ruby, wording
+from deliveries.snippets.libraries import ED25519_LIBRARIES, LIBRARIES
+from deliveries.snippets.recipe import Recipe
+from webhooks.models import Endpoint
+
+
+class Language(TextChoices):
+    PYTHON = "python"
+    NODE = "node"
+    GO = "go"
+    RUBY = "ruby"
+    PHP = "php", "PHP"
+
+
+#: Each language's writer, and the name of its lexer.
+LANGUAGES: dict[str, tuple[Callable[[Recipe], str], str]] = {
+    Language.PYTHON: (python.write, "python"),
+    Language.NODE: (node.write, "javascript"),
+    Language.GO: (go.write, "go"),
+    Language.RUBY: (ruby.write, "ruby"),
+    Language.PHP: (php.write, "php"),
+}
+
+
+@dataclass(frozen=True)
+class Snippet:
+    """One way to check one signature. Its texts are Markdown."""
+
+    recipe: Recipe
+    #: Empty if the signature covers something that a receiver cannot know, or for a library that
+    #: is only named.
+    code: str
+    lexer: str
+    #: What to say of the library, if this way uses one.
+    library: str = ""
+    #: Where to find the arguments of the code's function.
+    usage: str = ""
+    #: Whether an earlier snippet is all that most readers need.
+    is_alternative: bool = False
+    #: What code that uses no Standard Webhooks library needs beyond its language.
+    needs: str = ""
+
+    @property
+    def html(self) -> SafeString:
+        # Pygments escapes the code, and adds only spans with classes.
+        lexer = get_lexer_by_name(self.lexer)
+        return SafeString(highlight(self.code, lexer, HtmlFormatter(nowrap=True)))
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        return [*wording.facts(self.recipe), *[("Needs", self.needs)] * bool(self.needs)]
+
+    @property
+    def lack(self) -> str:
+        return wording.lack(self.recipe)
+
+
+def for_endpoint(endpoint: Endpoint, language: str) -> list[Snippet]:
+    """The library, where the profile allows one. Then one for each signature: in the
+    profile's order, but those with code first."""
+    (write, lexer), usage = LANGUAGES[language], wording.ARGUMENTS[language]
+    recipes = [Recipe(endpoint, rule) for rule in endpoint.profile.signature_rules]
+    snippets = []
+    is_public = endpoint.profile.uses_key_pair
+    library = (ED25519_LIBRARIES if is_public else LIBRARIES).get(language)
+    needs = wording.ED25519_NEEDS.get(language, "") if is_public else ""
+    standard = next((recipe for recipe in recipes if library and recipe.is_standard), None)
+    if library and standard:
+        about = wording.about(library, Language(language).label, standard)
+        snippets.append(Snippet(standard, library.write(standard), lexer, about, usage))
+    for index, recipe in enumerate(sorted(recipes, key=lambda each: bool(each.missing))):
+        is_alternative = index > 0 or (recipe is standard and bool(snippets[0].code))
+        code = "" if recipe.missing else write(recipe)
+        snippets.append(Snippet(recipe, code, lexer, "", usage, is_alternative, code and needs))
+    return snippets

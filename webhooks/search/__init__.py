@@ -1,0 +1,1 @@
+"""Filtering and paging long lists, for the API, the pages and jobs alike."""

@@ -1,0 +1,62 @@
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+from django.http import QueryDict
+
+from webhooks.forms.fields import UtcField
+from webhooks.models import AuditEntry, Organization
+from webhooks.models.audit_entry import by_actor
+from webhooks.search.finders import Finder, search_field
+
+
+def text_field(placeholder: str) -> forms.CharField:
+    widget = forms.TextInput({"placeholder": placeholder})
+    return forms.CharField(required=False, max_length=200, widget=widget)
+
+
+class AuditFinder(Finder):
+    """The whole audit log, for operators."""
+
+    for_operator = True
+
+    q = search_field("An action, a user, or the id of a key, an endpoint or anything else")
+    action = text_field("endpoint.rotate")
+    subject = text_field("Its id")
+    actor = text_field("A user, or a key's id")
+    organization = forms.CharField(required=False)
+    since = UtcField(label="Since (UTC)", required=False)
+    until = UtcField(label="Until (UTC)", required=False)
+
+    def narrow(self, rows: Any) -> Any:
+        if since := self.cleaned_data["since"]:
+            rows = rows.since(since)
+        if until := self.cleaned_data["until"]:
+            rows = rows.until(until)
+        return rows
+
+    def conditions(self) -> list[Q]:
+        values = self.cleaned_data
+        names = ("action", "subject", "actor", "organization")
+        found = [self._named(name, values[name]) for name in names if values.get(name)]
+        if text := values["q"]:
+            # The first meaning that has entries: no index could give all of them in order.
+            meanings = [self._named(name, text) for name in ("action", "actor", "subject")]
+            found.append(next((m for m in meanings if self._rows.filter(m).exists()), meanings[0]))
+        return found
+
+    def _named(self, name: str, text: str) -> Q:
+        if name == "actor":
+            return by_actor(text, for_operator=self.for_operator)
+        return Q((name if name == "action" else f"{name}_id", text))
+
+
+class OwnAuditFinder(AuditFinder):
+    """One organization's entries, for its own people."""
+
+    for_operator = False
+    organization = None  # type: ignore[assignment]
+
+    def __init__(self, query: QueryDict, organization: Organization) -> None:
+        rows: QuerySet = AuditEntry.objects.visible_to(organization)
+        super().__init__(query, rows)

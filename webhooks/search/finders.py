@@ -1,0 +1,148 @@
+"""Filtering a list, newest first, and paging it by id: nothing is counted or skipped over."""
+
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+from django.http import QueryDict
+
+from webhooks.conf import conf
+from webhooks.forms.channels import ChannelField, on_channel
+from webhooks.forms.fields import select_or_type
+from webhooks.models import Event, EventType, Health, Organization
+from webhooks.models.verifiable import Verification
+from webhooks.search.fields import LONGEST_SEARCH as LONGEST_SEARCH
+from webhooks.search.fields import AnyOf as AnyOf
+from webhooks.search.fields import search_field as search_field
+from webhooks.search.scans import REACH, Page, Scan
+
+PAGE_SIZE = 50
+
+
+def events_named(text: str) -> QuerySet[Event]:
+    return Event.objects.filter(Q(id=text) | Q(idempotency_key=text)).defer("data")
+
+
+def equal_to(values: Mapping[str, Any], *names: str) -> list[Q]:
+    return [Q((name, values[name])) for name in names if values.get(name)]
+
+
+def either(alternatives: list[list[Q]]) -> Q:
+    return reduce(or_, (Q(*conditions) for conditions in alternatives))
+
+
+def event_alternatives(values: Mapping[str, Any]) -> list[list[Q]]:
+    """The filters of events, as a `Scan` takes them."""
+    common = equal_to(values, "organization", "event_type")
+    return [[*common, Q(status=status)] for status in values["status"]] or [common]
+
+
+class Finder(forms.Form):
+    before: forms.Field = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, query: QueryDict, rows: QuerySet) -> None:
+        super().__init__(query)
+        self._query, self._rows = query, rows
+        self.add_fields()
+        self.offer_choices()
+
+    @property
+    def is_filtered(self) -> bool:
+        return any(field.data for field in self.visible_fields())
+
+    @property
+    def chosen(self) -> list[tuple[str, str]]:
+        """The filters in use, as the query gave them."""
+        names = [field.name for field in self.visible_fields() if field.data]
+        return [(name, value) for name in names for value in self._query.getlist(name)]
+
+    @property
+    def folded_fields(self) -> list[forms.BoundField]:
+        """The filters that a phone hides until they are asked for."""
+        return [field for field in self.visible_fields() if field.name != "q"]
+
+    @property
+    def folded_in_use(self) -> int:
+        return sum(bool(field.data) for field in self.folded_fields)
+
+    def add_fields(self) -> None:
+        """For fields that depend on the query."""
+
+    def offer_choices(self) -> None:
+        menus = {
+            "organization": Organization.objects.order_by("name", "id").values_list("id", "name"),
+            "event_type": EventType.objects.values_list("name", "name"),
+        }
+        for name in menus.keys() & self.fields.keys():
+            self.fields[name].widget = select_or_type(menus[name], "Any")
+
+    def narrow(self, rows: QuerySet) -> QuerySet:
+        """Apply what costs the same however many rows there are."""
+        return rows
+
+    def conditions(self) -> list[Q]:
+        """The other filters. Each has an index of its own that ends in the id."""
+        return self.equal_to("organization", "event_type")
+
+    def alternatives(self) -> list[list[Q]]:
+        return [self.conditions()]
+
+    def equal_to(self, *names: str) -> list[Q]:
+        return equal_to(self.cleaned_data, *names)
+
+    def scan(self) -> Scan:
+        return Scan(self.narrow(self._rows), self.alternatives(), reach=REACH)
+
+    def matching(self) -> QuerySet:
+        return self.narrow(self._rows).filter(either(self.alternatives())).order_by("-id")
+
+    def floor(self, rows: QuerySet) -> Any:
+        """The id where a page's search of these rows stops, if it has to."""
+        return self.scan().floor(rows)
+
+    def step(self, before: Any = None) -> Page:
+        return self.scan().step(before)
+
+    def batches(self) -> Iterator[list[Any]]:
+        return self.scan().batches()
+
+    def page(self) -> Page:
+        if not self.is_valid():
+            return Page()
+        page = self.scan().step(self.cleaned_data["before"], PAGE_SIZE)
+        page.rows = list(self._rows.filter(id__in=page.rows).order_by("-id"))
+        return page
+
+
+class EndpointFinder(Finder):
+    q = search_field("URL, description, id or organization")
+    health = forms.ChoiceField(
+        required=False,
+        choices=[("", "Any"), ("attention", "Needs attention"), *Health.State.choices],
+    )
+    organization = forms.CharField(required=False)
+    channel = ChannelField(required=False)
+
+    def add_fields(self) -> None:
+        if conf().verify_endpoints:
+            health: Any = self.fields["health"]
+            health.choices += [("unverified", "Unverified")]
+
+    def narrow(self, rows: Any) -> Any:
+        if channel := self.cleaned_data["channel"]:
+            rows = rows.filter(on_channel(channel))
+        if text := self.cleaned_data["q"]:
+            named = Q(id=text) | Q(organization=text) | Q(organization__name__icontains=text)
+            rows = rows.filter(named | self.url_has(text) | Q(description__icontains=text))
+        health = self.cleaned_data["health"]
+        if health == "attention":
+            return rows.needing_attention()
+        if health == "unverified":
+            return rows.filter(verification=Verification.PENDING)
+        return rows.with_health(health) if health else rows
+
+    def url_has(self, text: str) -> Q:
+        return Q(url__icontains=text)

@@ -1,1 +1,0 @@
-"""Ids, times, JSON and ciphertext. It touches neither the database nor the network."""
