@@ -1,5 +1,7 @@
 from django.apps import AppConfig
 
+from webhooks.endpoints import connectors, kinds
+
 
 class DeliveriesConfig(AppConfig):
     name = "deliveries"
@@ -13,3 +15,7 @@ class DeliveriesConfig(AppConfig):
         from deliveries.actions import cancelling, verifying  # noqa: F401
         from deliveries.cleanup import erasure  # noqa: F401
         from deliveries.worker import lifecycle  # noqa: F401
+
+        kinds.register(kinds.HTTP, "deliveries.destinations.http.Http")
+        for connector in connectors.SERVICES:
+            kinds.register(connector, "deliveries.destinations.chat.Chat")

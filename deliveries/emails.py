@@ -122,8 +122,9 @@ def _message(email: DisableEmail) -> mail.EmailMessage:
 def _remedy(email: DisableEmail) -> str:
     """The first step toward recovery. The receiver is not always what needs fixing."""
     endpoint, reasons = email.endpoint, Endpoint.DisabledReason
-    if (service := endpoint.chat_service) and email.reason in (reasons.DEAD_URL, reasons.GONE):
-        return f"Create a new webhook URL in {service.label}, and paste it into the endpoint."
+    is_gone = email.reason in (reasons.DEAD_URL, reasons.GONE, reasons.MISSING)
+    if is_gone and endpoint.destination.remedy:
+        return endpoint.destination.remedy
     if email.last_error.startswith(f"{Error.OAUTH2}:"):
         return "Fix the endpoint's OAuth2 settings or the token server, and send a test message."
     if email.last_error.startswith(f"{Error.TLS}:") and endpoint.certificates_expire_at:

@@ -9,9 +9,8 @@ from typing import Any
 from django.core.exceptions import SynchronousOnlyOperation
 
 from deliveries.models import Delivery
-from deliveries.queue import chat
 from deliveries.queue.endpoints import load_endpoints, renderer_of
-from deliveries.sending import preparing
+from deliveries.sending import kinds, preparing
 from deliveries.sending.claims import Claim, DeliveryRow, EventRow
 from deliveries.sending.scripts import transforming
 from webhooks import payloads, signals
@@ -64,7 +63,7 @@ def _requests_of(event: Event) -> Iterator[CapturedRequest]:
         delivery = DeliveryRow(*row)._replace(size=transforming.longest_body())
         endpoint = endpoints[delivery.endpoint_id]
         claim = Claim(delivery, endpoint, renderer_of(endpoint), 0, 0, content)
-        chat.adapt([claim], {event.id: content})
+        kinds.load([claim], {event.id: content})
         try:
             request = preparing.prepare(claim, time.time()).request
         except transforming.Cancelled:

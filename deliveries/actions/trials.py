@@ -8,9 +8,8 @@ from datetime import UTC, datetime
 from django.core.exceptions import ValidationError
 
 from deliveries.actions import endpoint_tests
-from deliveries.queue import chat
 from deliveries.queue.endpoints import load_endpoints, renderer_of
-from deliveries.sending import preparing
+from deliveries.sending import kinds, preparing
 from deliveries.sending.claims import Claim, DeliveryRow, EventRow
 from deliveries.sending.scripts import transforming
 from webhooks import formats, ids
@@ -92,11 +91,11 @@ def _claim(endpoint: Endpoint, script: str, event: EventRow) -> Claim:
         ids.uuid_at(now), row.id, event.id, now, "test", 0, 0, False, size, "", now
     )
     claim = Claim(delivery, row, renderer_of(row), 0, 0, event)
-    chat.adapt([claim], {event.id: event})
+    kinds.load([claim], {event.id: event})
     return claim
 
 
-def _shown(claim: Claim, prepared: preparing.Prepared) -> dict[str, object]:
+def _shown(claim: Claim, prepared: kinds.Message) -> dict[str, object]:
     """Without the endpoint's secrets, and without a signature that could be used."""
     request, transformed = prepared.request, prepared.transformed
     assert transformed

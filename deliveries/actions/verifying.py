@@ -13,7 +13,7 @@ from webhooks.encryption import decrypt
 from webhooks.endpoints import ownership
 from webhooks.errors import TooFrequent
 from webhooks.models import Endpoint, Event, EventType, Throttle
-from webhooks.models.verifiable import Verification
+from webhooks.models.endpoint.status import Verification
 
 #: By seconds, the tries of one organization. Any of them may be aimed at a stranger.
 LIMITS = {60: 10, 24 * 3600: 200}

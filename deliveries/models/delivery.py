@@ -38,6 +38,11 @@ def _copied(model: type[models.Model]) -> models.ForeignKey:
     )
 
 
+def reasons() -> list[tuple[str, Any]]:
+    """A function, so that a new reason needs no migration."""
+    return Delivery.Reason.choices
+
+
 class Delivery(models.Model):
     class Status(models.TextChoices):
         PENDING = "pending"
@@ -49,6 +54,8 @@ class Delivery(models.Model):
         EXHAUSTED = "exhausted", "It ran out of retries"
         GONE = "gone", "The endpoint responded with 410 Gone"
         DEAD_URL = "dead_url", "The chat service no longer accepts the URL"
+        MISSING = "missing", "The destination no longer exists"
+        REFUSED = "refused", "The destination can never accept this message"
         INTERNAL_ERROR = "internal_error", "An error in the sender stopped it"
         DISABLED = "disabled", "The endpoint was disabled"
         DELETED = "deleted", "The endpoint was deleted"
@@ -64,7 +71,7 @@ class Delivery(models.Model):
     organization = _copied(Organization)
     event_type = _copied(EventType)
     status = models.CharField(max_length=10, choices=Status)
-    reason = models.CharField(max_length=16, choices=Reason, blank=True, db_default="")
+    reason = models.CharField(max_length=16, choices=reasons, blank=True, db_default="")
     trigger = models.CharField(
         max_length=10, choices=Trigger, help_text="What asked for the next, or the last, attempt."
     )

@@ -1,6 +1,7 @@
 from django.db import models
 
 from webhooks.models import Endpoint
+from webhooks.models.endpoint import reasons
 
 
 class DisableEmail(models.Model):
@@ -10,7 +11,7 @@ class DisableEmail(models.Model):
     """
 
     endpoint = models.ForeignKey(Endpoint, models.CASCADE, related_name="+")
-    reason = models.CharField(max_length=24, choices=Endpoint.DisabledReason)
+    reason = models.CharField(max_length=24, choices=reasons)
     last_error = models.TextField(blank=True)
     tries = models.PositiveIntegerField(default=0)
     next_try_at = models.DateTimeField(null=True, db_index=True, help_text="Empty once given up.")

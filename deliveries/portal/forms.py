@@ -15,16 +15,16 @@ from webhooks.models import Endpoint, EventType, Organization
 from webhooks.search import finders
 
 OPERATORS_OWN = ("organization", "profile", "metadata")
+URL_HELP = (
+    "Each event is sent here as a signed POST request. "
+    "A Slack, Discord or Microsoft Teams webhook gets a readable message."
+)
 
 
 class EndpointForm(endpoint.EndpointForm):
     class Meta(endpoint.EndpointForm.Meta):
         fields = [name for name in endpoint.EndpointForm.Meta.fields if name not in OPERATORS_OWN]
         labels = {"timeout_seconds": "Timeout"}
-        help_texts = {
-            "url": "Each event is sent here as a signed POST request. "
-            "A Slack, Discord or Microsoft Teams webhook gets a readable message."
-        }
         # The model's own messages go on to name the settings that would allow these.
         error_messages = {
             "url": {
@@ -39,7 +39,9 @@ class EndpointForm(endpoint.EndpointForm):
         timeout, usual = profile.timeout_seconds, schedules.write(profile.retry_schedule)
         fields["timeout_seconds"].help_text = f"In seconds. The default is {timeout}."
         fields["retry_schedule"].help_text = f"{schedules.HELP} The default is {usual}."
-        for name in conf().withheld_fields:
+        if url := fields.get("url"):
+            url.help_text = f"{URL_HELP}{url.help_text}"
+        for name in (*conf().withheld_fields, *self._of_kind):
             fields.pop(name, None)
 
 

@@ -8,7 +8,7 @@ from deliveries.sending.claims import Claim
 from webhooks.conf import conf
 
 BATCH = 256
-#: Small bodies are bounded by the slots.
+#: The memory for bodies up to this size is bounded by the number of slots.
 SMALL = 32 * 1024
 #: Larger ones share this much memory, and an organization that uses none may dip into a reserve.
 LARGE_BYTES = 8 * 1024 * 1024

@@ -9,10 +9,9 @@ from django.db import Error, transaction
 
 from deliveries.counters.tallies import Counts
 from deliveries.models import Notice, SharedRate
+from deliveries.outages import detection
 from deliveries.queue import (
-    chat,
     clock,
-    crowd,
     lanes,
     leases,
     quota,
@@ -26,6 +25,7 @@ from deliveries.queue.capacity import Capacity
 from deliveries.queue.endpoints import load_endpoints, renderer_of
 from deliveries.queue.health import HealthUpdates
 from deliveries.queue.pacing import INITIAL_CONCURRENCY, LaneRow
+from deliveries.sending import kinds
 from deliveries.sending.claims import (
     Claim,
     DeliveryRow,
@@ -49,7 +49,7 @@ class Result:
     claims: list[Claim] = field(default_factory=list)
     #: When there is next something that this worker could claim.
     next_due_at: datetime | None = None
-    #: The cycle got somewhere, so another is worth running at once if anything is due.
+    #: The cycle claimed or skipped something, so another is worth running at once if anything is due.
     progressed: bool = False
     #: Due work was left that another worker could take.
     left_work: bool = False
@@ -58,7 +58,7 @@ class Result:
 
 
 def run(outcomes: list[Outcome], capacity: Capacity) -> Result:
-    crowd.judge_before_giving_up(outcomes)
+    detection.judge_before_giving_up(outcomes)
     with transaction.atomic():
         result = Cycle(capacity).run(outcomes)
     if result.claims:
@@ -73,7 +73,7 @@ def run(outcomes: list[Outcome], capacity: Capacity) -> Result:
 def _read_events(claims: list[Claim]) -> None:
     event_ids = list({claim.delivery.event_id for claim in claims})
     events = {event.id: event for event in sql.fetch(EventRow, EVENTS, [event_ids])}
-    chat.adapt(claims, events)
+    kinds.load(claims, events)
     for claim in claims:
         claim.event = events.get(claim.delivery.event_id)
 
@@ -149,7 +149,7 @@ class Cycle:
             elif lane.blocker_id == each.claim.delivery.id:
                 lane.blocker_id = None
             if obstacle := each.claim.obstacle:
-                # Otherwise the worker holds back, and another may have the lane at once.
+                # If it affects all, this worker holds back, and another may take the lane at once.
                 if not obstacle.affects_all:
                     lane.pause(self.now + OBSTACLE_PAUSE)
             elif isinstance(each.result, Sent):

@@ -22,7 +22,7 @@ ENDPOINTS = """
         coalesce(h.last_error, ''), h.last_error_at, coalesce(h.recent, ''),
         e.connector, e.encrypted_url, e.encrypted_transformation,
         e.encrypted_oauth2, e.encrypted_client_certificate, e.ca_certificate,
-        e.verification, e.request_origin
+        e.verification, e.request_origin, e.kind, e.config
     FROM webhooks_endpoint e
     JOIN webhooks_profile p ON p.name = e.profile_id
     LEFT JOIN webhooks_plan plan

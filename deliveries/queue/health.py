@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 
 from deliveries.queue.endpoints import renderer_of
 from deliveries.queue.recording import Settled
-from deliveries.sending.attempting import GONE
 from deliveries.sending.claims import Claim, EndpointRow, Sent
+from deliveries.sending.verdicts import Verdict
 from webhooks import signals, sql, times
 from webhooks.events import operational
 from webhooks.models import Endpoint, Health
@@ -38,10 +38,11 @@ class HealthUpdates:
         if not endpoint.enabled:
             return  # A late outcome must not write over the reset that enabling may be making.
         self._changed[endpoint.id] = endpoint
-        endpoint.recent = (endpoint.recent + ("-" if sent.reply.error else "+"))[-Health.RECENT :]
+        is_delivered = sent.verdict is Verdict.DELIVERED
+        endpoint.recent = (endpoint.recent + ("+" if is_delivered else "-"))[-Health.RECENT :]
         about = {"endpoint_id": endpoint.id, "organization_id": endpoint.organization_id}
         is_outdated = _has_succeeded_since(endpoint, settled.claim, ended_at)
-        if not sent.reply.error:
+        if is_delivered:
             if is_outdated:
                 return
             if endpoint.failing_since:
@@ -65,12 +66,8 @@ class HealthUpdates:
                 "error": sent.reply.error,
             }
             self._reports.append((signals.delivery_exhausted, details | about))
-        if sent.masked_url:
-            return  # That a script's URL is gone says nothing about the endpoint's own.
-        if sent.reply.status_code == GONE:
-            self._to_disable[endpoint.id] = Endpoint.DisabledReason.GONE
-        elif sent.is_url_dead:
-            self._to_disable[endpoint.id] = Endpoint.DisabledReason.DEAD_URL
+        if sent.verdict is Verdict.GONE:
+            self._to_disable[endpoint.id] = sent.reason or Endpoint.DisabledReason.MISSING
 
     def disable_failing(self, now: datetime) -> None:
         for endpoint in self._changed.values():

@@ -12,7 +12,7 @@ from webhooks import sql
 from webhooks.conf import conf
 
 RENEWALS_PER_LEASE = 5
-# No two leases have one token, so it matches none that has been taken since, even by this worker.
+# Each lease has a token of its own, so this matches no later lease of the same delivery.
 OURS = "delivery_id IN %s AND token IN %s"
 RENEW = f"""
     UPDATE deliveries_lease SET expires_at = %s, doubted = false WHERE delivery_id IN (

@@ -7,13 +7,11 @@ from uuid import UUID
 from deliveries.queue import capacity, rate_limits
 from deliveries.queue.rate_limits import Allowance
 from deliveries.sending.claims import EndpointRow, Sent
+from deliveries.sending.verdicts import Verdict
 from webhooks.conf import conf
 
 INITIAL_CONCURRENCY = 4
 FAILURES_TO_OPEN_CIRCUIT = 5
-SLOW_DOWN = (429, 502, 504)
-UNAVAILABLE = 503
-SUCCESSES = range(200, 300)
 MAX_PROBE_INTERVAL = 10
 
 
@@ -57,21 +55,19 @@ class LaneRow:
         self.paused_until = max(self.paused_until or until, until)
 
     def learn(self, sent: Sent, ended_at: datetime) -> None:
-        status = sent.reply.status_code
-        # A chat service may ask for a pause with a 2xx, whether or not it took the message.
-        if sent.retry_after and status in (*SLOW_DOWN, UNAVAILABLE, *SUCCESSES):
-            self.pause(ended_at + timedelta(seconds=sent.retry_after))
-        if status is None or status in SLOW_DOWN:
+        if sent.pause:
+            self.pause(ended_at + timedelta(seconds=sent.pause))
+        if sent.verdict in (Verdict.UNREACHABLE, Verdict.SLOW_DOWN):
             self.failures += 1
             self.concurrency = max(1, self.concurrency // 2)
-            if status or self.failures >= FAILURES_TO_OPEN_CIRCUIT:
+            if sent.verdict is Verdict.SLOW_DOWN or self.failures >= FAILURES_TO_OPEN_CIRCUIT:
                 self.concurrency = 1
                 interval = min(MAX_PROBE_INTERVAL, max(1, self.failures / 20))
                 self.cool_until = ended_at + timedelta(seconds=interval)
             return
         self.failures = 0
         # One more for each success doubles the concurrency every round.
-        if not sent.reply.error or self.concurrency < INITIAL_CONCURRENCY:
+        if sent.verdict is Verdict.DELIVERED or self.concurrency < INITIAL_CONCURRENCY:
             self.concurrency = min(
                 self.concurrency + 1, max(INITIAL_CONCURRENCY, conf().endpoint_concurrency)
             )

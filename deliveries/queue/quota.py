@@ -39,7 +39,7 @@ def charge(
         for id in sorted(wanted)
     ]
     if all(quota is None for quota in quotas.values()):
-        # Nothing hangs on the totals, so they can go with the rest.
+        # No limit depends on the totals, so they are written with the cycle's other rows.
         writes.insert(Usage, rows, ADD)
         return set()
     refused = set()

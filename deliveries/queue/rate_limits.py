@@ -21,11 +21,11 @@ class Limit(NamedTuple):
 
 
 def of(endpoint: EndpointRow) -> Limit | None:
-    """Its own limit, or else its chat service's."""
+    """Its own limit, or else its kind's."""
     if endpoint.rate_limit:
         return Limit(endpoint.rate_limit)
-    service = endpoint.chat_service
-    return Limit(service.rate, service.burst) if service else None
+    kind = endpoint.destination
+    return Limit(kind.rate, kind.burst) if kind.rate else None
 
 
 class Allowance:

@@ -11,15 +11,18 @@ import msgspec
 
 from deliveries.counters import failures, tallies
 from deliveries.models import Attempt, Delivery
-from deliveries.queue import crowd, expunged, leases, outages, proofs, transformations
+from deliveries.outages import periods, silence
+from deliveries.queue import expunged, leases, transformations
 from deliveries.queue.clock import Clock
-from deliveries.sending.attempting import GONE
+from deliveries.sending import kinds
 from deliveries.sending.claims import Claim, Outcome, Sent, Unsent
+from deliveries.sending.verdicts import Verdict
 from webhooks import sql
 
 HOST = socket.gethostname()[:80]
 # The lock makes an erasure wait for this transaction, or shows that it came first.
 STILL_THERE = "SELECT id FROM deliveries_delivery WHERE id IN %s ORDER BY id FOR NO KEY UPDATE"
+FINAL_REASONS = {Verdict.REFUSED: "refused", Verdict.GONE: "missing"}
 
 
 @dataclass(slots=True)
@@ -46,9 +49,12 @@ def record(outcomes: list[Outcome], clock: Clock, counts: tallies.Counts) -> lis
     outcomes = [outcome for outcome in outcomes if outcome.claim.token in ours]
     delivery_ids = [outcome.claim.delivery.id for outcome in outcomes]
     present = set(sql.fetch_column(UUID, STILL_THERE, [delivery_ids]))
-    proofs.record(outcomes)
-    has_failures = any(isinstance(each, Sent) and each.reply.error for _, each in outcomes)
-    outage = outages.latest_widespread() if has_failures else None
+    has_failures = False
+    for claim, sent in outcomes:
+        if isinstance(sent, Sent) and (kind := kinds.of(claim.endpoint)):
+            kind.record(claim, sent)
+            has_failures |= sent.verdict is not Verdict.DELIVERED
+    outage = periods.latest_widespread() if has_failures else None
     settled = [
         _settle(claim, result, clock, outage, skip=ours[claim.token])
         for claim, result in outcomes
@@ -89,7 +95,7 @@ def _by_columns(rows: list[sql.Row]) -> list[list[sql.Row]]:
 
 
 def _settle(
-    claim: Claim, result: Sent | Unsent, clock: Clock, outage: outages.Span | None, *, skip: bool
+    claim: Claim, result: Sent | Unsent, clock: Clock, outage: periods.Span | None, *, skip: bool
 ) -> Settled:
     if result is Unsent.BUG:
         return Settled(claim, result, "failed", "internal_error")
@@ -99,7 +105,7 @@ def _settle(
         return Settled(claim, result, "failed", "script_error")
     if result is Unsent.EXPUNGED:
         return Settled(claim, result, "skipped", "expunged")
-    if isinstance(result, Sent) and not result.reply.error:
+    if isinstance(result, Sent) and result.verdict is Verdict.DELIVERED:
         return Settled(claim, result, "succeeded")
     if skip:
         return Settled(claim, result, "skipped", "manual")
@@ -111,16 +117,14 @@ def _settle(
 
 
 def _settle_failure(
-    claim: Claim, sent: Sent, ended_at: datetime, outage: outages.Span | None
+    claim: Claim, sent: Sent, ended_at: datetime, outage: periods.Span | None
 ) -> Settled:
-    if sent.reply.status_code == GONE:
-        return Settled(claim, sent, "failed", "gone")
-    if sent.is_url_dead:
-        return Settled(claim, sent, "failed", "dead_url")
+    if sent.verdict in FINAL_REASONS:
+        return Settled(claim, sent, "failed", sent.reason or FINAL_REASONS[sent.verdict])
     started_at = ended_at - timedelta(milliseconds=sent.duration_ms)
     if claim.is_test or not (outage and outage.covers(started_at)):
         outage = None
-    if outage and (sent.delay is None or crowd.is_silence(claim, sent)):
+    if outage and (sent.delay is None or silence.is_silence(claim, sent)):
         sent.delay_in_outage = max(outage.retry_seconds(ended_at), sent.retry_after)
         due_at = ended_at + timedelta(seconds=sent.delay_in_outage)
         return Settled(claim, sent, next_attempt_at=due_at, is_excused=True)

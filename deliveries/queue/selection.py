@@ -72,8 +72,8 @@ def choose(
     """`ready` holds open lanes, the one that has waited longest first."""
     ready = ready[: capacity.batch]
     selections = [Selection(lane, each, _wanted(lane, each, now)) for lane, each in ready]
-    # Little more is read than can be taken. Equal shares would starve a busy lane beside many
-    # that have only one delivery each.
+    # Each lane reads in proportion to what it wants, so that little is read and not claimed. Equal
+    # shares would starve a busy lane beside many that have only one delivery each.
     share = capacity.batch / max(1, sum(selection.wanted for selection in selections))
     for selection in selections:
         selection.wanted = min(selection.wanted, max(2, math.ceil(selection.wanted * share)))

@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
-from deliveries.outbound import Client, LocalFailure, Reply, Request
-from deliveries.sending import authenticating, backoff, challenging, chatting, preparing
-from deliveries.sending.claims import Claim, EndpointRow, Obstacle, Outcome, Sent, Unsent
+from deliveries.models import Error
+from deliveries.outbound import Client, LocalFailure, Reply
+from deliveries.sending import backoff, kinds, preparing
+from deliveries.sending.claims import Claim, Obstacle, Outcome, Sent, Unsent
 from deliveries.sending.scripts.pool import NoTurn
 from deliveries.sending.scripts.transforming import Cancelled, Outgrown, Run
+from deliveries.sending.verdicts import Result, Verdict
 from webhooks.encryption import WrongKey
-from webhooks.endpoints import redaction, urls
+from webhooks.endpoints import urls
 from webhooks.models.event import EXPUNGED
 from webhooks.sandbox.processes import run_once
 from webhooks.sandbox.protocol import NoSandbox, ScriptError
@@ -23,8 +25,8 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-GONE = 410
 SHORTEST_SECRET = 6
+RETRIED = (Verdict.RETRY, Verdict.SLOW_DOWN, Verdict.UNREACHABLE)
 
 
 def attempt(
@@ -43,101 +45,82 @@ def attempt(
 
 def _try(claim: Claim, client: Client, run: Run) -> Sent | Unsent:
     try:
-        if challenging.is_challenge(claim):
-            return challenging.run(claim, lambda asking: _send(asking, client, run))
-        return _send(claim, client, run)
+        if not (kind := kinds.of(claim.endpoint)):
+            cause = f"A worker does not have the kind {claim.endpoint.kind!r} installed."
+            claim.obstacle = Obstacle(cause, affects_all=False)
+            return Unsent.LOCAL_FAILURE
+        return kind.attempt(claim, lambda each: _send(each, client, run))
     except WrongKey:
         return Unsent.WRONG_KEY
-    except (Cancelled, ScriptError, Outgrown, NoTurn, NoSandbox) as error:
-        return _stopped_by_script(claim, error)
+    except Cancelled:
+        return Unsent.CANCELLED
+    except NoTurn:
+        return Unsent.HANDED_BACK
+    except ScriptError as error:
+        claim.script_error = str(error)
+        return Unsent.SCRIPT_ERROR
+    except Outgrown as error:
+        claim.needed_size = error.size
+        return Unsent.OUTGROWN
+    except NoSandbox as error:
+        claim.obstacle = Obstacle(str(error), affects_all=False)
+        return Unsent.LOCAL_FAILURE
     except Exception:
         logger.exception("Delivery %s failed on an error in Tenterhook.", claim.delivery.id)
         return Unsent.BUG
 
 
-def _stopped_by_script(claim: Claim, error: Exception) -> Unsent:
-    match error:
-        case Cancelled():
-            return Unsent.CANCELLED
-        case ScriptError():
-            claim.script_error = str(error)
-            return Unsent.SCRIPT_ERROR
-        case Outgrown():
-            claim.needed_size = error.size
-            return Unsent.OUTGROWN
-        case NoSandbox():
-            claim.obstacle = Obstacle(str(error), affects_all=False)
-            return Unsent.LOCAL_FAILURE
-    return Unsent.HANDED_BACK
-
-
 def _send(claim: Claim, client: Client, run: Run) -> Sent | Unsent:
-    started_at = datetime.now(UTC)
-    prepared = preparing.prepare(claim, started_at.timestamp(), run)
+    started_at, kind = datetime.now(UTC), kinds.of(claim.endpoint)
+    assert kind
+    message = preparing.prepare(claim, started_at.timestamp(), run)
+    secrets = [] if kind.takes_url else list(map(str, message.credentials.values()))
     started = time.monotonic()
-    if not (reply := _exchange(claim, client, prepared.request)):
-        return Unsent.LOCAL_FAILURE
-    ended = time.monotonic()
-    duration_ms = round((ended - started) * 1000)
-    sent = Sent(reply, prepared.envelope, _shown_headers(prepared), started_at, duration_ms, ended)
-    sent.transformed = prepared.transformed
-    if claim.endpoint.chat_service:
-        chatting.heed(claim.endpoint.connector, sent)
-    _mask(claim.endpoint, prepared, sent)
-    if reply.error and not (claim.is_test or sent.is_url_dead) and reply.status_code != GONE:
-        _plan_retry(claim, sent)
+    try:
+        result = kind.send(message, client)
+    except LocalFailure as failure:
+        claim.obstacle = Obstacle(failure.cause, failure.affects_all)
+        if not failure.reply:
+            return Unsent.LOCAL_FAILURE
+        result = Result(Verdict.UNREACHABLE, failure.reply)
+    ended, reply, verdict = time.monotonic(), result.reply, result.verdict
+    # Whole secrets come first, since masking a URL's words could cut one apart.
+    _mask(reply, [*secrets, *message.private.values()])
+    kind.redact(message, result)
+    # The log tells a success by its lack of an error.
+    usual = Error.CONNECT if verdict is Verdict.UNREACHABLE else Error.STATUS
+    reply.error = "" if verdict is Verdict.DELIVERED else reply.error or usual.value
+    shown, duration_ms = _shown_headers(message), round((ended - started) * 1000)
+    sent = Sent(reply, message.envelope, shown, started_at, duration_ms, ended, verdict)
+    sent.transformed, sent.masked_url = message.transformed, result.masked_url
+    sent.reason, sent.pause = result.reason, min(result.pause, backoff.MAX_RETRY_AFTER)
+    if verdict in RETRIED and not claim.is_test:
+        sent.retry_after = min(max(result.retry_after, result.pause), backoff.MAX_RETRY_AFTER)
+        sent.delay = _next_delay(claim, sent.retry_after)
     return sent
 
 
-def _exchange(claim: Claim, client: Client, request: Request) -> Reply | None:
-    """None if a failure of our own kept the request from leaving."""
-    try:
-        return authenticating.send(client, request, claim.endpoint)
-    except LocalFailure as failure:
-        claim.obstacle = Obstacle(failure.cause, failure.affects_all)
-        return failure.reply
-
-
-def _plan_retry(claim: Claim, sent: Sent) -> None:
+def _next_delay(claim: Claim, retry_after: float) -> float | None:
     own, profile = claim.endpoint.retry_schedule, claim.renderer.profile
-    sent.retry_after = backoff.read_retry_after(sent.reply.retry_after, datetime.now(UTC))
-    sent.delay = backoff.next_delay(
+    return backoff.next_delay(
         profile.retry_schedule if own is None else msgspec.json.decode(own),
         claim.delivery.retries_used,
         # A schedule of the endpoint's own is followed to the second.
         jitter=profile.jitter if own is None else 0,
-        retry_after=sent.retry_after,
+        retry_after=retry_after,
     )
 
 
-def _shown_headers(prepared: preparing.Prepared) -> str:
-    headers = prepared.request.headers
-    if prepared.private:
-        headers = headers | {n: urls.MASK for n in prepared.private if n in headers}
+def _shown_headers(message: kinds.Message) -> str:
+    headers = message.headers
+    if message.private:
+        headers = headers | {n: urls.MASK for n in message.private if n in headers}
     return msgspec.json.encode(headers).decode()
 
 
-def _mask(endpoint: EndpointRow, prepared: preparing.Prepared, sent: Sent) -> None:
-    """Whole secrets come first, since masking a URL's words could cut one apart."""
-    _scrub(sent.reply, prepared.private)
-    if prepared.transformed and prepared.transformed.url:
-        sent.masked_url = f"{prepared.request.destination.origin}/{urls.MASK}"
-        _scrub_url(sent.reply, prepared.transformed.url)
-    if endpoint.chat_service:
-        chatting.hide_url(endpoint, sent.reply)
-
-
-def _scrub_url(reply: Reply, url: str) -> None:
-    """A URL that a script chose may hold a token, which a receiver may repeat."""
-    if reply.body:
-        reply.body = redaction.body_without_paths(reply.body, url, reply.detail)
-    reply.headers = redaction.headers_without_paths(reply.headers, url, reply.detail)
-    reply.detail = redaction.without_paths(reply.detail)
-
-
-def _scrub(reply: Reply, private: dict[str, str]) -> None:
-    """A receiver that echoes the request must not put its secret headers in the log."""
-    for value in private.values():
+def _mask(reply: Reply, secrets: list[str]) -> None:
+    """A receiver that echoes the request must not put its secrets in the log."""
+    for value in secrets:
         for secret in (value, value.rpartition(" ")[2]):
             if len(secret) >= SHORTEST_SECRET:
                 reply.mask(secret)

@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, auto
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from deliveries.outbound import Reply
+from deliveries.sending.verdicts import Verdict
 from deliveries.wire.rendering import Renderer
-from webhooks.endpoints import connectors
-
-if TYPE_CHECKING:
-    from deliveries.sending.challenging import Question
+from webhooks.endpoints import kinds
 
 
 @dataclass(slots=True)
@@ -49,10 +47,12 @@ class EndpointRow:
     ca_certificate: str = ""
     verification: str = ""
     request_origin: str = ""
+    kind: str = kinds.HTTP
+    config: str | None = None
 
     @property
-    def chat_service(self) -> connectors.Service | None:
-        return connectors.service_of(self.connector, self.url)
+    def destination(self) -> kinds.Kind:
+        return kinds.of(self.kind, self.connector, self.url)
 
 
 class DeliveryRow(NamedTuple):
@@ -79,8 +79,6 @@ class DeliveryRow(NamedTuple):
 
 
 class EventRow(NamedTuple):
-    """An event."""
-
     id: str
     event_type_id: str
     severity: str
@@ -127,8 +125,8 @@ class Claim:
     #: These go with `Unsent.SCRIPT_ERROR` and `Unsent.OUTGROWN`.
     script_error: str = ""
     needed_size: int = 0
-    #: What its request asks, if it is to verify the URL.
-    question: "Question | None" = None
+    #: What its request asks, if it is to verify the URL. Only its kind reads this.
+    question: Any = None
 
     @property
     def lacks_stored_request(self) -> bool:
@@ -168,16 +166,23 @@ class Sent:
     duration_ms: int
     #: On the monotonic clock.
     ended: float
+    #: These are its `Result`'s.
+    verdict: Verdict
     retry_after: float = 0
+    pause: float = 0
+    reason: str = ""
+    masked_url: str = ""
     #: Seconds until the next attempt, if there is to be one.
     delay: float | None = None
     #: What an outage of ours put in the place of `delay`.
     delay_in_outage: float | None = None
     transformed: Transformed | None = None
-    #: For the log, if a script chose another URL than the endpoint's.
-    masked_url: str = ""
-    #: A chat service said, in its own way, what a 410 says.
-    is_url_dead: bool = False
+
+    def overrule(self, error: str = "", detail: str = "") -> None:
+        """Count it as a failure with this error, or without one as a success."""
+        self.reply.error, self.reply.detail = error, detail
+        if not error or self.verdict is Verdict.DELIVERED:
+            self.verdict = Verdict.RETRY if error else Verdict.DELIVERED
 
 
 class Outcome(NamedTuple):

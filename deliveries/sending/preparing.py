@@ -1,42 +1,24 @@
-"""From a claim to its signed request."""
-
-import base64
-from typing import NamedTuple
-from urllib.parse import unquote_to_bytes
+"""From a claim to its signed message."""
 
 import msgspec
 
-from deliveries.outbound import Request
-from deliveries.sending import challenging, chatting
-from deliveries.sending.claims import Claim, EndpointRow, Transformed
+from deliveries.sending import kinds
+from deliveries.sending.claims import Claim, Transformed
+from deliveries.sending.kinds import Message
 from deliveries.sending.scripts import transforming
 from deliveries.wire import rendering
 from webhooks.encryption import decrypt
-from webhooks.endpoints import urls
-from webhooks.models.confidential import live
+from webhooks.models.endpoint.keys import live
 from webhooks.sandbox import processes
 
 
-class Prepared(NamedTuple):
-    request: Request
-    envelope: str
-    #: The headers whose values are secret.
-    private: dict[str, str]
-    transformed: Transformed | None
-
-
-def prepare(claim: Claim, now: float, run: transforming.Run = processes.run_once) -> Prepared:
+def prepare(claim: Claim, now: float, run: transforming.Run = processes.run_once) -> Message:
     """`run` runs the endpoint's script, if it has one."""
-    endpoint = claim.endpoint
     values, envelope, body = _render(claim, now)
-    destination = own = urls.parse(endpoint.url)
-    method = "POST"
     if transformed := transforming.transform(claim, body, run):
-        body, method = transformed.body, transformed.method
-        destination = urls.parse(transformed.url) if transformed.url else own
-    is_own_origin = destination is own or destination.origin == own.origin
-    # Where a script sends it elsewhere, none of the endpoint's credentials go along.
-    private = _private_headers(endpoint) if is_own_origin else {}
+        body = transformed.body
+    kind = kinds.of(claim.endpoint)
+    private = kind.private_headers(claim, transformed) if kind else {}
     signed = _signed_headers(claim, values, body)
     headers = _merge(signed, private) if private else signed
     if transformed and (added := _added_headers(transformed, signed)):
@@ -44,11 +26,7 @@ def prepare(claim: Claim, now: float, run: transforming.Run = processes.run_once
         private |= {n: v for n, v in added.items() if n.lower() not in transforming.REPLACEABLE}
     if claim.traceparent and "traceparent" not in map(str.lower, headers):
         headers["traceparent"] = claim.traceparent
-    timeout = endpoint.timeout_seconds or claim.renderer.profile.timeout_seconds
-    request = Request(destination, headers, body, timeout, method)
-    if endpoint.chat_service:
-        request = chatting.addressed(endpoint, request)
-    return Prepared(challenging.adapt(claim, request), envelope, private, transformed)
+    return Message(claim, body, headers, envelope, private, transformed)
 
 
 def _render(claim: Claim, now: float) -> tuple[rendering.Values, str, bytes]:
@@ -84,16 +62,6 @@ def _added_headers(transformed: Transformed, of_profile: dict[str, str]) -> dict
     if transformed.is_new:
         transforming.check_headers(transformed.headers, reserved)
     return {n: text for n, text in transformed.headers.items() if n.lower() not in reserved}
-
-
-def _private_headers(endpoint: EndpointRow) -> dict[str, str]:
-    stored = msgspec.json.decode(endpoint.encrypted_headers)
-    headers = {name: decrypt(token) for name, token in stored.items()}
-    if endpoint.encrypted_credentials:
-        user, _, password = decrypt(endpoint.encrypted_credentials).partition(":")
-        pair = unquote_to_bytes(f"{user}:{password}")
-        headers["Authorization"] = f"Basic {base64.b64encode(pair).decode()}"
-    return headers
 
 
 def _merge(headers: dict[str, str], private: dict[str, str]) -> dict[str, str]:

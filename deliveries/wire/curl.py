@@ -30,4 +30,4 @@ def command(headers: Mapping[str, str], body: bytes, method: str = "POST") -> st
 def _as_format(body: bytes) -> str:
     """Only printable ASCII, so that no terminal, clipboard or locale can change or obey it."""
     text = body.decode("latin-1").translate(ESCAPES)
-    return f"\\055{text[1:]}" if text.startswith("-") else text  # Or it would be an option.
+    return f"\\055{text[1:]}" if text.startswith("-") else text  # Or it is read as an option.

@@ -4,7 +4,7 @@ import math
 import time
 
 from deliveries.models import Error, Outage
-from deliveries.queue import outages
+from deliveries.outages import periods
 from deliveries.sending.claims import Claim, Outcome, Sent
 from webhooks.conf import conf
 
@@ -55,10 +55,10 @@ class Hold:
         """Each has its own interval, or a probe's wait would always crowd out its cause."""
         earlier = now - conf().sweep_seconds / 2
         if cause and self._confirmed_at < earlier:
-            outages.confirm(Outage.Kind.LOCAL, cause)
+            periods.confirm(Outage.Kind.LOCAL, cause)
             self._confirmed_at = now
         elif not cause and self._prolonged_at < earlier:
-            outages.prolong(Outage.Kind.LOCAL)
+            periods.prolong(Outage.Kind.LOCAL)
             self._prolonged_at = now
 
     def _got_through(self, outcome: Outcome) -> bool:

@@ -7,7 +7,8 @@ from deliveries import emails
 from deliveries.counters import tallies
 from deliveries.jobs import running
 from deliveries.models import Heartbeat
-from deliveries.queue import crowd, outages, repair
+from deliveries.outages import detection, periods
+from deliveries.queue import repair
 from deliveries.waking import wakeups
 from webhooks import sql
 from webhooks.conf import conf
@@ -22,8 +23,8 @@ def sweep() -> None:
     """Safe to run from any number of processes at once. The caller then wakes a dispatcher."""
     if freed := repair.free_expired_leases():
         logger.warning("Freed %d deliveries that a dead or frozen worker was sending.", freed)
-    outages.end_local_if_over()
-    crowd.judge()
+    periods.end_local_if_over()
+    detection.judge()
     release_scheduled()
     repair.audit_lanes()
     tallies.fold()

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from django.db import connection
 
+from deliveries.destinations.http import judge
 from deliveries.models import Lease
 from deliveries.outbound import Reply
 from deliveries.queue import cycle, repair
@@ -19,9 +20,12 @@ def run_cycle(outcomes=(), beside=()):
 
 
 def answered(claim, status=200, retry_in=None):
-    reply = Reply(status, "" if status == 200 else "status")
-    ended = time.monotonic() - 1
-    return Outcome(claim, Sent(reply, "{}", "{}", datetime.now(UTC), 0, ended, delay=retry_in))
+    """A status of None is a timeout."""
+    error = {200: "", None: "timeout"}.get(status, "status")
+    result, ended = judge(Reply(status, error)), time.monotonic() - 1
+    sent = Sent(result.reply, "{}", "{}", datetime.now(UTC), 0, ended, result.verdict)
+    sent.reason, sent.delay = result.reason, retry_in
+    return Outcome(claim, sent)
 
 
 def lose_leases():

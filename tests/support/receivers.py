@@ -122,5 +122,7 @@ class Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(reply)
 
+    do_PUT = do_POST
+
     def log_message(self, *args):
         pass

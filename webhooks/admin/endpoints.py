@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 
 from webhooks.admin.base import PagesAdmin, posted
+from webhooks.endpoints import kinds
 from webhooks.forms.actions import Action, DeleteEndpoint, Disable, Enable, Rotate
 from webhooks.forms.authentication import Authenticate
 from webhooks.forms.endpoint import EndpointForm
@@ -57,9 +58,12 @@ class EndpointAdmin(PagesAdmin):
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         self.require(self.has_add_permission(request))
         endpoint = Endpoint(organization_id=request.GET.get("organization", Organization.DEFAULT))
+        if request.GET.get("kind") in kinds.names():
+            endpoint.kind = request.GET["kind"]
         form = EndpointForm(posted(request), endpoint)
         if not form.saved():
-            return self.page(request, FORM, "Add endpoint", form=form)
+            others = [kinds.get(name) for name in kinds.names() if name != endpoint.kind]
+            return self.page(request, FORM, "Add endpoint", form=form, other_kinds=others)
         self.log_addition(request, endpoint, [{"added": {}}])
         # In the response itself: a redirect would have to leave the secret in a session or cookie.
         template = "webhooks/admin/endpoint_created.html"

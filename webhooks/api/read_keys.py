@@ -7,6 +7,7 @@ gets what a read-only portal login gets.
 from typing import Any
 
 from webhooks.endpoints import redaction
+from webhooks.endpoints.urls import MASK
 
 #: The fields that hold more of our objects. Others, such as `metadata`, hold users' own JSON.
 NESTED = ("results", "attempts")
@@ -24,6 +25,8 @@ def hide_paths(data: Any) -> None:
         return
     detail = data.get("error_detail") or ""
     data["url"] = redaction.without_path(url)
+    if data.get("config"):  # Its URL is made from it.
+        data["config"] = dict.fromkeys(data["config"], MASK)
     if oauth2 := data.get("oauth2"):
         oauth2["token_url"] = redaction.without_path(oauth2["token_url"])
     if body := data.get("response_body"):

@@ -11,7 +11,7 @@ MAX_LENGTH = 51_200
 MODES = ("operators", "everyone", "off")
 OFF = "Transformations are turned off. WEBHOOKS_TRANSFORMATIONS=operators turns them on."
 FOR_OPERATORS = "Only an operator can set a transformation."
-#: Of CPU, for the statements outside `handler`.
+#: The CPU time allowed for the statements outside `handler`.
 LOADING_SECONDS = 0.25
 LINE = re.compile(r"Line (\d+): ")
 

@@ -11,7 +11,7 @@ from webhooks.errors import invalid
 PREFIX = "whsec_"
 MAX_LENGTH = 512
 QUOTED = re.compile(r"""(["'`])([\w+/=,.-]+)\1|[\u2018\u201c]([\w+/=,.-]+)[\u2019\u201d]""")
-#: In either alphabet.
+#: Standard or URL-safe base64.
 BASE64 = re.compile(r"[A-Za-z0-9+/_-]+=*")
 #: As in `v1,whsec_…` or `SECRET="whsec_…"`.
 EMBEDDED = re.compile(rf"(?<![A-Za-z0-9]){PREFIX}{BASE64.pattern}")

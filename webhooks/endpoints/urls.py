@@ -102,7 +102,7 @@ def check_allowed(destination: Destination) -> None:
 
 
 def _permit(address: str, is_insecure: bool) -> str:
-    """Every setting that it takes, so that nobody restarts twice."""
+    """Names all the settings that are needed, so that one restart is enough."""
     http = "WEBHOOKS_ALLOW_HTTP=true and " if is_insecure else ""
     if not addresses.is_loopback(address):
         return f"To permit it, set {http}WEBHOOKS_ALLOWED_NETWORKS to a range that holds it."

@@ -115,7 +115,7 @@ class Rotate(Action):
 
     @classmethod
     def suits(cls, subject: Any) -> bool:
-        return not subject.chat_service
+        return bool(subject.destination.is_signed)
 
     def perform(self) -> str:
         self.subject.rotate_secret(**self.cleaned_data)

@@ -9,10 +9,9 @@ from django.core.exceptions import ValidationError
 
 from webhooks.audit import pages
 from webhooks.credentials import oauth2
-from webhooks.endpoints.urls import MASK
 from webhooks.errors import Unavailable
 from webhooks.forms.actions import Action
-from webhooks.forms.fields import SecretField, code_area
+from webhooks.forms.fields import KEPT, SecretField, code_area
 
 #: By the endpoint's attribute: a heading, what it is for, and its fields.
 SECTIONS = {
@@ -37,7 +36,6 @@ REMOVALS = {
     "client_certificate": "Remove this certificate and its key",
     "ca_certificate": "Remove this authority",
 }
-KEPT = f"It is stored encrypted; leave {MASK} to keep it."
 
 
 def _pem_field(label: str, kind: str, help_text: str) -> forms.CharField:
@@ -96,7 +94,7 @@ class Authenticate(Action):
 
     @classmethod
     def suits(cls, subject: Any) -> bool:
-        return any(name not in cls.withheld() for name in SECTIONS)
+        return subject.destination.takes_url and any(n not in cls.withheld() for n in SECTIONS)
 
     @property
     def sections(self) -> list[tuple[str, str, list[forms.BoundField]]]:

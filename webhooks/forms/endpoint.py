@@ -1,18 +1,18 @@
+from copy import deepcopy
 from typing import Any
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.forms.utils import pretty_name
 
 from webhooks.audit import pages
 from webhooks.conf import conf
-from webhooks.endpoints.urls import MASK
 from webhooks.errors import Unavailable
 from webhooks.forms import schedules
 from webhooks.forms.channels import ChannelsField
-from webhooks.forms.connectors import connector_field
 from webhooks.forms.fields import (
+    KEPT,
     SECRET_HELP,
-    HeadersField,
     JSONField,
     SecretField,
     code_area,
@@ -24,18 +24,13 @@ from webhooks.models import Endpoint, EventType, Organization
 from webhooks.models.profile import is_chosen
 
 MAIN = ("organization", "url", "description", "profile", "events")
+MORE = ("channels", "connector", "secret", "headers")
 DEFAULT_PROFILE = "The organization's default"
 
 
 class EndpointForm(forms.ModelForm):
     events = SubscriptionsField(label="Event types", required=False)
-    connector = connector_field()
     secret = SecretField(required=False, help_text=SECRET_HELP)
-    headers = HeadersField(
-        label="Custom headers",
-        required=False,
-        help_text=f"Write one per line. They are stored encrypted; leave {MASK} to keep a value.",
-    )
     channels = ChannelsField(
         required=False,
         help_text="Only events on one of these channels are sent. Separate the names with commas, "
@@ -52,12 +47,11 @@ class EndpointForm(forms.ModelForm):
             *MAIN,
             "channels",
             "connector",
-            *("secret", "headers", "filter", "ordered", "rate_limit"),
+            *("secret", "filter", "ordered", "rate_limit"),
             *("timeout_seconds", "retry_schedule", "metadata"),
         ]
         field_classes = {"metadata": JSONField}
         widgets = {
-            "url": forms.TextInput({"placeholder": "https://", "inputmode": "url"}),
             "metadata": code_area(2),
         }
         help_texts = {
@@ -67,8 +61,8 @@ class EndpointForm(forms.ModelForm):
         error_messages = {"organization": {"invalid_choice": "There is no such organization."}}
 
     def __init__(self, data: Any, endpoint: Endpoint) -> None:
-        super().__init__(data, instance=endpoint, initial={"headers": endpoint.headers})
-        self.initial["connector"] = endpoint.chosen_connector
+        super().__init__(data, instance=endpoint)
+        self._add_fields_of_kind(endpoint)
         organization_id = endpoint.organization_id
         if not endpoint._state.adding:
             del self.fields["secret"]
@@ -81,19 +75,35 @@ class EndpointForm(forms.ModelForm):
             profile: Any = self.fields["profile"]
             profile.required, profile.empty_label = False, DEFAULT_PROFILE
             self.initial["profile"] = None
-        if conf().verify_endpoints:
+        if conf().verify_endpoints and "url" in self.fields:
             url = self.fields["url"]
             url.help_text = f"{url.help_text} A new URL receives no events until it is verified."
         catalog = EventType.objects.for_organization(organization_id).active()
         self.fields["events"].widget.types = list(catalog.defer("schema", "example"))
 
+    def _add_fields_of_kind(self, endpoint: Endpoint) -> None:
+        kind = endpoint.destination
+        stored = {"connector": endpoint.chosen_connector, "headers": endpoint.headers}
+        values = stored if kind.takes_url else endpoint.config or {}
+        del self.fields["url"], self.fields["connector"]  # They are in `Meta` to be validated.
+        for name, field in deepcopy(kind.form.base_fields).items():
+            field.label = field.label or pretty_name(name)
+            if name in kind.credentials:
+                field.help_text = f"{field.help_text} {KEPT}".lstrip()
+            self.fields[kind.path_of(name)] = field
+        self.initial.update(
+            {kind.path_of(n): v for n, v in (values | endpoint.credentials).items()}
+        )
+        self._of_kind = [] if kind.takes_url else list(map(kind.path_of, kind.form.base_fields))
+        self.order_fields([MAIN[0], *self._of_kind, *MAIN[1:], *MORE])
+
     @property
     def main_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name in MAIN]
+        return [field for field in self if field.name in (*MAIN, *self._of_kind)]
 
     @property
     def more_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in MAIN]
+        return [field for field in self if field.name not in (*MAIN, *self._of_kind)]
 
     @property
     def shows_more(self) -> bool:
@@ -113,6 +123,11 @@ class EndpointForm(forms.ModelForm):
                 self.cleaned_data[name] = self.initial[name]
         if "connector" in self.cleaned_data:
             self.instance.chosen_connector = self.cleaned_data["connector"]
+        if any(name in self.fields for name in self._of_kind):
+            parts: dict[str, dict[str, Any]] = {"config": {}, "credentials": {}}
+            for part, _, name in (path.partition(".") for path in self._of_kind):
+                parts[part][name] = self[f"{part}.{name}"].data
+            self.instance.config, self.instance.credentials = parts.values()
         self.instance.secret = self.cleaned_data.get("secret")
         if "headers" in self.cleaned_data:
             self.instance.headers = self.cleaned_data["headers"]

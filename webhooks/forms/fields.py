@@ -9,10 +9,12 @@ from django.db.models import QuerySet
 from django.forms.fields import InvalidJSONInput
 
 from webhooks import payloads, times
+from webhooks.endpoints.urls import MASK
 from webhooks.forms.private_keys import BoundSecret
 from webhooks.models import Organization
 
 MOST_CHOICES = 300
+KEPT = f"It is stored encrypted; leave {MASK} to keep it."
 SECRET_HELP = "Paste your own, or leave this empty to generate one."
 
 

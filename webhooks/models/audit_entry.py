@@ -102,7 +102,7 @@ class AuditEntry(models.Model):
 
 @receiver(post_delete, sender=Organization)
 def forget_customer(instance: Organization, **kwargs: Any) -> None:
-    """The customer's data goes. What was done stays, or erasing would hide an operator's acts."""
+    """Erase the customer's data and keep the actions, so that no operator can hide theirs."""
     entries = AuditEntry.objects.filter(organization_id=instance.id)
     entries.update(subject_name="", changes={}, details={})
     entries.filter(actor_type__in=CUSTOMERS).update(actor_id="", actor_name="", address="")

@@ -11,7 +11,7 @@ from webhooks.branding import links
 from webhooks.conf import conf
 from webhooks.endpoints import scripts
 from webhooks.errors import quote, suggestion
-from webhooks.models import authentication
+from webhooks.models.endpoint import authentication
 from webhooks.models.fields import NAME
 from webhooks.models.profile import Profile
 

@@ -52,7 +52,7 @@ class Event(models.Model):
     endpoint_ids = JSONTextField(null=True, help_text="The endpoints that the publisher named.")
     channels = JSONTextField(null=True, help_text="The channels that the publisher named.")
     missed_by = JSONTextField(null=True, help_text="Recipients that were disabled at fan-out.")
-    # Not positive: adding that check would read the whole table under a lock.
+    # Not a PositiveIntegerField: adding its check would read the whole table under a lock.
     endpoint_count = models.IntegerField(
         null=True, help_text="How many endpoints got a delivery at fan-out."
     )

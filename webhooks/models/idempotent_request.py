@@ -20,7 +20,7 @@ LONGEST_REQUEST = timedelta(minutes=5)
 
 
 class Result(NamedTuple):
-    #: Of the request's content.
+    #: A digest of the request's content.
     fingerprint: str
     status: int
     headers: dict[str, str]
@@ -51,7 +51,7 @@ class IdempotentRequestManager(models.Manager["IdempotentRequest"]):
 class IdempotentRequest(models.Model):
     """A POST that had an Idempotency-Key, and its response, which may hold a secret."""
 
-    #: Of the API key, the path and the idempotency key.
+    #: A digest of the API key, the path and the idempotency key.
     digest = NameField(primary_key=True, max_length=64)
     # With no constraint, a server that does not know this table can still delete an organization.
     organization = models.ForeignKey(

@@ -10,7 +10,7 @@ from webhooks.models.organization import Organization
 
 
 def named_by(filters: Mapping[str, Any]) -> set[str]:
-    """The ids of the organizations that they name, directly or by an endpoint or an event."""
+    """The ids of the organizations that filters name, directly or by an endpoint or an event."""
     sources: dict[str, Any] = {
         "organization": Organization.objects.values_list("id", flat=True),
         "endpoint": Endpoint.with_deleted.values_list("organization", flat=True),

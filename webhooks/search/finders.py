@@ -13,7 +13,7 @@ from webhooks.conf import conf
 from webhooks.forms.channels import ChannelField, on_channel
 from webhooks.forms.fields import select_or_type
 from webhooks.models import Event, EventType, Health, Organization
-from webhooks.models.verifiable import Verification
+from webhooks.models.endpoint.status import Verification
 from webhooks.search.fields import LONGEST_SEARCH as LONGEST_SEARCH
 from webhooks.search.fields import AnyOf as AnyOf
 from webhooks.search.fields import search_field as search_field

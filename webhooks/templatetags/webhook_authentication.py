@@ -7,7 +7,8 @@ from django import template
 from django.utils import timezone
 
 from webhooks.endpoints import redaction
-from webhooks.models import Endpoint, authentication
+from webhooks.models import Endpoint
+from webhooks.models.endpoint import authentication
 
 register = template.Library()
 register.filter(authentication.authorities)

@@ -1,8 +1,13 @@
 """What the pages of endpoints need: a row's menu, subscriptions, and the link to a better plan."""
 
+import inspect
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from django import template
+from django.forms.utils import pretty_name
+from django.utils.safestring import mark_safe
 
 from webhooks import subscriptions
 from webhooks.conf import conf
@@ -24,6 +29,29 @@ def row_actions(context: Any, endpoint: Endpoint) -> list[type[Action]]:
     offered_for = context.get("offered_for")
     offered = {action.slug: action for action in offered_for(endpoint)} if offered_for else {}
     return [offered[slug] for slug in IN_A_ROW if slug in offered]
+
+
+@register.simple_tag(takes_context=True)
+def part_of_kind(context: Any, name: str) -> str:
+    """Renders `templates/NAME.html` from the folder of the endpoint's kind, and of its bases."""
+    kind: Any = type(context["endpoint"].destination)
+    return mark_safe(
+        "".join(t.render(context) for t in _parts(kind, name, context.template.engine))
+    )
+
+
+@cache
+def _parts(kind: type, name: str, engine: template.Engine) -> list[template.Template]:
+    folders = dict.fromkeys(Path(inspect.getfile(each)).parent for each in kind.__mro__[:-1])
+    files = (folder / "templates" / f"{name}.html" for folder in folders)
+    return [engine.from_string(file.read_text("utf-8")) for file in files if file.exists()]
+
+
+@register.filter
+def settings_of_kind(endpoint: Endpoint) -> list[tuple[object, object]]:
+    fields, values = endpoint.destination.form.base_fields, endpoint.config or {}
+    labels = {name: field.label or pretty_name(name) for name, field in fields.items()}
+    return [(labels.get(n, n), v) for n, v in (values | endpoint.credentials).items() if v != ""]
 
 
 @register.filter

@@ -1142,6 +1142,9 @@ paths:
                 results:
                 - id: ep_019cade1d5c07c33b8d05a6e41f2c790
                   url: https://globex.example/webhooks
+                  kind: http
+                  config: null
+                  credentials: {}
                   connector: null
                   description: Accounting
                   organization: org_globex
@@ -1239,7 +1242,6 @@ paths:
               description: Accounting
               events:
               - invoice.*
-        required: true
       security:
       - apiKey: []
       responses:
@@ -1251,6 +1253,9 @@ paths:
               example:
                 id: ep_019cade1d5c07c33b8d05a6e41f2c790
                 url: https://globex.example/webhooks
+                kind: http
+                config: null
+                credentials: {}
                 connector: null
                 description: Accounting
                 organization: org_globex
@@ -1362,6 +1367,9 @@ paths:
               example:
                 id: ep_019cade1d5c07c33b8d05a6e41f2c790
                 url: https://globex.example/webhooks
+                kind: http
+                config: null
+                credentials: {}
                 connector: null
                 description: Accounting
                 organization: org_globex
@@ -1457,7 +1465,6 @@ paths:
               events:
               - invoice.paid
               timeout_seconds: 5
-        required: true
       security:
       - apiKey: []
       responses:
@@ -1469,6 +1476,9 @@ paths:
               example:
                 id: ep_019cade1d5c07c33b8d05a6e41f2c790
                 url: https://globex.example/webhooks
+                kind: http
+                config: null
+                credentials: {}
                 connector: null
                 description: Accounting
                 organization: org_globex
@@ -1588,6 +1598,9 @@ paths:
               example:
                 id: ep_019cade1d5c07c33b8d05a6e41f2c790
                 url: https://globex.example/webhooks
+                kind: http
+                config: null
+                credentials: {}
                 connector: null
                 description: Accounting
                 organization: org_globex
@@ -1873,6 +1886,9 @@ paths:
               example:
                 id: ep_019cade1d5c07c33b8d05a6e41f2c790
                 url: https://globex.example/webhooks
+                kind: http
+                config: null
+                credentials: {}
                 connector: null
                 description: Accounting
                 organization: org_globex
@@ -1990,6 +2006,9 @@ paths:
               example:
                 id: ep_019cade1d5c07c33b8d05a6e41f2c790
                 url: https://globex.example/webhooks
+                kind: http
+                config: null
+                credentials: {}
                 connector: null
                 description: Accounting
                 organization: org_globex
@@ -2587,6 +2606,9 @@ paths:
               example:
                 id: ep_019cade1d5c07c33b8d05a6e41f2c790
                 url: https://globex.example/webhooks
+                kind: http
+                config: null
+                credentials: {}
                 connector: null
                 description: Accounting
                 organization: org_globex
@@ -6767,7 +6789,21 @@ components:
           readOnly: true
         url:
           type: string
+          description: Required for the kind `http`.
           maxLength: 2052
+        kind:
+          type: string
+          description: '`http`, or another installed kind. It cannot be changed.'
+        config:
+          type:
+          - object
+          - 'null'
+          additionalProperties: {}
+          description: Other kinds have this for a `url`.
+        credentials:
+          type: object
+          additionalProperties: {}
+          description: Those of another kind. Send a mask back to keep its value.
         connector:
           description: |-
             The chat service that gets a readable message. Null recognizes it from a new URL, and `none` keeps that URL an ordinary endpoint. A connector's URL is masked: send that back to keep it.
@@ -7010,7 +7046,6 @@ components:
       - last_success_at
       - public_key
       - public_keys
-      - url
       - verification
       - verification_error
       - verified_at
@@ -7022,7 +7057,22 @@ components:
         url:
           type: string
           minLength: 1
+          description: Required for the kind `http`.
           maxLength: 2052
+        kind:
+          type: string
+          minLength: 1
+          description: '`http`, or another installed kind. It cannot be changed.'
+        config:
+          type:
+          - object
+          - 'null'
+          additionalProperties: {}
+          description: Other kinds have this for a `url`.
+        credentials:
+          type: object
+          additionalProperties: {}
+          description: Those of another kind. Send a mask back to keep its value.
         connector:
           description: |-
             The chat service that gets a readable message. Null recognizes it from a new URL, and `none` keeps that URL an ordinary endpoint. A connector's URL is masked: send that back to keep it.
@@ -7176,8 +7226,6 @@ components:
           - 'null'
           description: JavaScript that defines `handler(webhook)`. Null removes it.
             It is masked for keys that may not write it.
-      required:
-      - url
     Error:
       type: object
       properties:
@@ -7671,7 +7719,21 @@ components:
           readOnly: true
         url:
           type: string
+          description: Required for the kind `http`.
           maxLength: 2052
+        kind:
+          type: string
+          description: '`http`, or another installed kind. It cannot be changed.'
+        config:
+          type:
+          - object
+          - 'null'
+          additionalProperties: {}
+          description: Other kinds have this for a `url`.
+        credentials:
+          type: object
+          additionalProperties: {}
+          description: Those of another kind. Send a mask back to keep its value.
         connector:
           description: |-
             The chat service that gets a readable message. Null recognizes it from a new URL, and `none` keeps that URL an ordinary endpoint. A connector's URL is masked: send that back to keep it.
@@ -7920,7 +7982,6 @@ components:
       - last_success_at
       - public_key
       - public_keys
-      - url
       - verification
       - verification_error
       - verified_at
@@ -7932,7 +7993,22 @@ components:
         url:
           type: string
           minLength: 1
+          description: Required for the kind `http`.
           maxLength: 2052
+        kind:
+          type: string
+          minLength: 1
+          description: '`http`, or another installed kind. It cannot be changed.'
+        config:
+          type:
+          - object
+          - 'null'
+          additionalProperties: {}
+          description: Other kinds have this for a `url`.
+        credentials:
+          type: object
+          additionalProperties: {}
+          description: Those of another kind. Send a mask back to keep its value.
         connector:
           description: |-
             The chat service that gets a readable message. Null recognizes it from a new URL, and `none` keeps that URL an ordinary endpoint. A connector's URL is masked: send that back to keep it.
@@ -8087,8 +8163,6 @@ components:
           - 'null'
           description: JavaScript that defines `handler(webhook)`. Null removes it.
             It is masked for keys that may not write it.
-      required:
-      - url
     NullEnum:
       type: 'null'
     Organization:
@@ -8434,7 +8508,22 @@ components:
         url:
           type: string
           minLength: 1
+          description: Required for the kind `http`.
           maxLength: 2052
+        kind:
+          type: string
+          minLength: 1
+          description: '`http`, or another installed kind. It cannot be changed.'
+        config:
+          type:
+          - object
+          - 'null'
+          additionalProperties: {}
+          description: Other kinds have this for a `url`.
+        credentials:
+          type: object
+          additionalProperties: {}
+          description: Those of another kind. Send a mask back to keep its value.
         connector:
           description: |-
             The chat service that gets a readable message. Null recognizes it from a new URL, and `none` keeps that URL an ordinary endpoint. A connector's URL is masked: send that back to keep it.
@@ -9100,6 +9189,8 @@ components:
       - exhausted
       - gone
       - dead_url
+      - missing
+      - refused
       - internal_error
       - disabled
       - deleted
@@ -9113,6 +9204,8 @@ components:
         * `exhausted` - It ran out of retries
         * `gone` - The endpoint responded with 410 Gone
         * `dead_url` - The chat service no longer accepts the URL
+        * `missing` - The destination no longer exists
+        * `refused` - The destination can never accept this message
         * `internal_error` - An error in the sender stopped it
         * `disabled` - The endpoint was disabled
         * `deleted` - The endpoint was deleted

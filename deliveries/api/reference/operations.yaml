@@ -68,6 +68,9 @@ samples:
   endpoint:
     id: &endpoint ep_019cade1d5c07c33b8d05a6e41f2c790
     url: &url https://globex.example/webhooks
+    kind: http
+    config: null
+    credentials: {}
     connector: null
     description: Accounting
     organization: org_globex

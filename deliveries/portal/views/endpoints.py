@@ -60,8 +60,8 @@ def edit(visit: Visit, id: str) -> HttpResponse:
 
 def verify(visit: Visit, id: str) -> HttpResponse:
     endpoint, asked = visit.find("endpoint", id), visit.request.GET.get("language", "")
-    if endpoint.chat_service:
-        return visit.redirect(visit.links.to("endpoint", id), "Chat messages are not signed.")
+    if not endpoint.destination.is_signed:
+        return visit.redirect(visit.links.to("endpoint", id), "Its messages are not signed.")
     language = asked if asked in snippets.LANGUAGES else "python"
     return visit.page(
         "verify",

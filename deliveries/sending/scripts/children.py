@@ -12,7 +12,7 @@ from webhooks.sandbox import child, processes, protocol
 from webhooks.sandbox.protocol import NoSandbox, Result
 
 Start = Callable[[int], subprocess.Popen[bytes]]
-#: Takes the result of the call that was running, or why nobody is to blame.
+#: Takes the result of the call that was running, or the error if the child never started.
 OnExit = Callable[[Result | NoSandbox], None]
 
 

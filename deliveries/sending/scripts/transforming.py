@@ -11,7 +11,7 @@ from webhooks.conf import conf
 from webhooks.encryption import decrypt
 from webhooks.endpoints import headers, scripts, urls
 from webhooks.errors import quote
-from webhooks.models.sealed import unseal
+from webhooks.models.endpoint.sealed import unseal
 from webhooks.sandbox.protocol import Call, Result, ScriptError
 
 Run = Callable[[Call], Result]
@@ -118,6 +118,8 @@ def _read(result: Result, own_url: str, endpoint: EndpointRow) -> Transformed:
     if method not in METHODS:
         raise ScriptError(f"webhook.method is {quote(method)}: use POST, PUT or PATCH.")
     url = None if returned.url == own_url else returned.url
+    if (url is not None or method != "POST") and not endpoint.destination.takes_url:
+        raise ScriptError("The URL and method of this kind of endpoint cannot be changed.")
     if url is not None:
         _check_url(url, own_url, endpoint)
     added = {n: _text(value) for n, value in (returned.headers or {}).items() if value is not None}

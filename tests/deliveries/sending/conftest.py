@@ -2,9 +2,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from deliveries.destinations.http import authenticating
 from deliveries.outbound import Client
 from deliveries.queue.endpoints import load_endpoints
-from deliveries.sending import authenticating
 from tests.support.sending import request_to
 
 

@@ -13,7 +13,7 @@ from tests.support.gateways import CA, CA_PEM, Gateway, certificate, credentials
 from tests.support.raw_servers import RawServer, proxy_to
 from webhooks.encryption import encrypt
 from webhooks.models import Endpoint
-from webhooks.models.sealed import unseal
+from webhooks.models.endpoint.sealed import unseal
 
 
 @pytest.fixture

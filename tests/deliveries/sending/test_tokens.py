@@ -4,8 +4,8 @@ from urllib.parse import parse_qsl, quote
 
 import pytest
 
+from deliveries.outages import silence
 from deliveries.outbound import tokens
-from deliveries.queue import crowd
 from tests.support.gateways import SECRET, bearers, credentials, issuing, json_response
 from tests.support.raw_servers import RawServer, says
 from tests.support.receivers import Gate
@@ -114,9 +114,11 @@ def test_only_a_token_server_that_is_silent_can_point_to_an_outage(api, sender, 
             endpoint = api.endpoint(receiver.hook(), oauth2=credentials(issuer))
             reply, stored = sender.send(endpoint), Endpoint.objects.get(id=endpoint["id"])
             claim, sent = SimpleNamespace(endpoint=stored), SimpleNamespace(reply=reply)
-            assert crowd.is_silence(claim, sent) == is_silence
+            assert silence.is_silence(claim, sent) == is_silence
             Health.objects.create(endpoint=stored, last_error=f"{reply.error}: {reply.detail}")
-            assert Health.objects.filter(crowd._silence(), endpoint=stored).exists() == is_silence
+            assert (
+                Health.objects.filter(silence.in_health(), endpoint=stored).exists() == is_silence
+            )
 
 
 def test_the_token_url_passes_the_guard_again_on_connecting(

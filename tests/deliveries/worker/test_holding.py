@@ -5,11 +5,12 @@ from types import SimpleNamespace
 from deliveries.models import Outage
 from deliveries.outbound import Reply
 from deliveries.sending.claims import Obstacle, Outcome, Sent, Unsent
+from deliveries.sending.verdicts import Verdict
 from deliveries.worker.holding import Hold
 
 
 def failed(error):
-    sent = Sent(Reply(error=error), "", "", datetime.now(UTC), 0, time.monotonic())
+    sent = Sent(Reply(error=error), "", "", datetime.now(UTC), 0, time.monotonic(), Verdict.RETRY)
     return [Outcome(SimpleNamespace(obstacle=None), sent)]
 
 

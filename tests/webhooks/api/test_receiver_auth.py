@@ -8,7 +8,7 @@ from tests.support.gateways import CA_PEM, SECRET, certificate, credentials, in_
 from tests.support.pages import everything_stored
 from webhooks.encryption import encrypt
 from webhooks.models import AuditEntry, Endpoint
-from webhooks.models.sealed import unseal
+from webhooks.models.endpoint.sealed import unseal
 
 URL, END = "https://receiver.test/hook", in_days(90)
 ALL = {

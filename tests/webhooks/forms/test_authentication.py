@@ -11,7 +11,7 @@ from tests.support.gateways import CA_PEM, SECRET, certificate, credentials, in_
 from tests.support.pages import text
 from webhooks.encryption import encrypt
 from webhooks.models import AuditEntry, Endpoint
-from webhooks.models.sealed import unseal
+from webhooks.models.endpoint.sealed import unseal
 
 # ruff: noqa: F811
 URL, OWN = "https://receiver.test/", certificate("<b>sender")

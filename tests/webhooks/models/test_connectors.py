@@ -175,4 +175,4 @@ def test_the_pages_take_a_pasted_url_and_push_no_secret(api, operator, to, place
 def test_the_portal_has_no_signature_to_verify(api):
     id = api.endpoint(SLACK)["id"]
     page = portal.logged_in(api).get(portal.to("endpoint", id, "verify"), follow=True)
-    assert "Chat messages are not signed." in text(page)
+    assert "Its messages are not signed." in text(page)

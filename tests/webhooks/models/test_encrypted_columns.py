@@ -2,7 +2,7 @@
 
 from django.apps import apps
 
-from webhooks.models.confidential import ENCRYPTED_FIELDS
+from webhooks.models.endpoint.keys import ENCRYPTED_FIELDS
 
 #: `rotate_encryption_keys` reaches these itself or through `signals.reencrypting`.
 REENCRYPTED = {

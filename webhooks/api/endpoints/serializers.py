@@ -19,8 +19,11 @@ from webhooks.api.serializers import (
     json_field,
 )
 from webhooks.conf import conf
-from webhooks.endpoints import redaction
+from webhooks.endpoints import kinds, redaction
 from webhooks.models import Endpoint, Health, Organization, Profile
+
+#: Only an operator chooses a kind, and where its endpoints send to.
+OF_KIND = ("kind", "config", "credentials")
 
 
 class OwnOrganization(NameOf):
@@ -69,6 +72,13 @@ class EndpointSerializer(signing_keys.ShowsNewSecret, ModelSerializer):
     channels = channels_field(
         "Only events on one of these channels are sent. Null means every event."
     )
+    kind = serializers.CharField(
+        required=False, help_text="`http`, or another installed kind. It cannot be changed."
+    )
+    config = json_field(OBJECT, allow_null=True, help_text="Other kinds have this for a `url`.")
+    credentials = json_field(
+        OBJECT, help_text="Those of another kind. Send a mask back to keep its value."
+    )
     connector = ConnectorField()
     metadata = json_field(OBJECT)
     transformation = ScriptField()
@@ -86,7 +96,7 @@ class EndpointSerializer(signing_keys.ShowsNewSecret, ModelSerializer):
         model = Endpoint
         fields = [
             "id",
-            "url",
+            *("url", "kind", "config", "credentials"),
             "connector",
             "description",
             "organization",
@@ -115,6 +125,7 @@ class EndpointSerializer(signing_keys.ShowsNewSecret, ModelSerializer):
             "grace_ends_at",
             "created_at",
         ]
+        extra_kwargs = {"url": {"required": False, "help_text": "Required for the kind `http`."}}
 
     def get_disabled_reason(self, endpoint: Endpoint) -> str | None:
         return endpoint.disabled_reason or None
@@ -137,6 +148,9 @@ class EndpointSerializer(signing_keys.ShowsNewSecret, ModelSerializer):
         enabled = self.instance.enabled if self.instance else True
         if self.initial_data.get("enabled", enabled) != enabled:
             raise serializers.ValidationError({"enabled": "Use the enable and disable actions."})
+        kind = values.get("kind", self.instance.kind if self.instance else kinds.HTTP)
+        if kind == kinds.HTTP and not self.partial and "url" not in values:
+            raise serializers.ValidationError({"url": "This field is required."}, code="required")
         if values.get("ca_certificate", "") is None:
             values["ca_certificate"] = ""
         if organization_id := self.context["view"].own_organization:
@@ -148,7 +162,7 @@ class EndpointSerializer(signing_keys.ShowsNewSecret, ModelSerializer):
     def _drop_withheld(self, values: dict[str, Any], organization_id: str) -> None:
         """The present value passes, so that a customer can send back what they have read."""
         endpoint = self.instance or Endpoint(organization_id=organization_id)
-        for name in [name for name in values if name in conf().withheld_fields]:
+        for name in [name for name in values if name in (*OF_KIND, *conf().withheld_fields)]:
             if name == "profile":
                 endpoint.settle_profile()
             if values.pop(name) != getattr(endpoint, name):

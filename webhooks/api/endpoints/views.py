@@ -16,7 +16,7 @@ from webhooks.errors import Conflict
 from webhooks.forms.channels import on_channel
 from webhooks.models import Endpoint, Health, Organization
 from webhooks.models.endpoint import DEFAULT_GRACE, MAX_GRACE, EndpointQuerySet
-from webhooks.models.verifiable import Verification
+from webhooks.models.endpoint.status import Verification
 
 
 class RotationSerializer(Strict):

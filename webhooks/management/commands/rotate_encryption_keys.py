@@ -7,7 +7,7 @@ from django.db import transaction
 from webhooks import signals
 from webhooks.encryption import WrongKey
 from webhooks.models import Endpoint, IdempotentRequest
-from webhooks.models.confidential import ENCRYPTED_FIELDS
+from webhooks.models.endpoint.keys import ENCRYPTED_FIELDS
 
 
 class Command(BaseCommand):

@@ -1,0 +1,87 @@
+"""What a worker needs of a kind of destination. The kinds are in `deliveries.destinations`."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+
+from deliveries.outbound import Client, Request
+from deliveries.sending.claims import Claim, EndpointRow, EventRow, Sent, Transformed, Unsent
+from deliveries.sending.verdicts import Result
+from webhooks.endpoints import kinds, urls
+from webhooks.models.endpoint.config import credentials_in
+
+
+@dataclass(slots=True)
+class Message:
+    """One delivery, rendered, transformed and signed."""
+
+    claim: Claim
+    body: bytes
+    #: The log shows these, as they are after `send`.
+    headers: dict[str, str]
+    envelope: str
+    #: The headers whose values are secret.
+    private: dict[str, str]
+    transformed: Transformed | None
+
+    @property
+    def config(self) -> dict[str, Any]:
+        return dict(msgspec.json.decode(self.claim.endpoint.config or "{}"))
+
+    @property
+    def credentials(self) -> dict[str, Any]:
+        return credentials_in(self.claim.endpoint.encrypted_credentials)
+
+    @property
+    def timeout(self) -> float:
+        return self.claim.endpoint.timeout_seconds or self.claim.renderer.profile.timeout_seconds
+
+    @property
+    def request(self) -> Request:
+        return (of(self.claim.endpoint) or Kind("")).request(self)
+
+
+class Kind(kinds.Kind):
+    def request(self, message: Message) -> Request:
+        """The HTTP request for a message. Script trials and `captured_requests` show it too."""
+        destination = urls.parse(message.claim.endpoint.url)
+        return Request(destination, message.headers, message.body, message.timeout)
+
+    def send(self, message: Message, client: Client) -> Result:
+        """Runs in the worker's event loop, so it may wait only in `client`, and makes no query."""
+        raise NotImplementedError
+
+    def load(self, claims: list[Claim], events: Mapping[str, EventRow]) -> None:
+        """Read what else these claims need from the database, before they are sent."""
+
+    def private_headers(self, claim: Claim, transformed: Transformed | None) -> dict[str, str]:
+        """Headers to add whose values are secret."""
+        return {}
+
+    def attempt(self, claim: Claim, send: Callable[[Claim], Sent | Unsent]) -> Sent | Unsent:
+        """For a kind whose attempt may be more than one message."""
+        return send(claim)
+
+    def redact(self, message: Message, result: Result) -> None:
+        """Take out of a response what is secret besides the credentials and private headers."""
+
+    def record(self, claim: Claim, sent: Sent) -> None:
+        """Store what else an attempt has shown, in the transaction that records it."""
+
+
+def of(endpoint: EndpointRow) -> Kind | None:
+    """None if it is not installed in this process."""
+    kind = endpoint.destination
+    return kind if isinstance(kind, Kind) else None
+
+
+def load(claims: list[Claim], events: Mapping[str, EventRow]) -> None:
+    by_kind = defaultdict(list)
+    for claim in claims:
+        if kind := of(claim.endpoint):
+            by_kind[kind].append(claim)
+    for kind, own in by_kind.items():
+        kind.load(own, events)

@@ -1,0 +1,1 @@
+from tests.support.admin import operator, to  # noqa: F401

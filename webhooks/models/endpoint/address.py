@@ -1,0 +1,105 @@
+"""An endpoint's URL. Its password is stored encrypted, and so is the whole of a chat service's."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from webhooks.encryption import WrongKey, decrypt, encrypt
+from webhooks.endpoints import connectors, urls
+from webhooks.endpoints.connectors import SERVICES
+from webhooks.endpoints.urls import MASK
+from webhooks.errors import invalid
+
+if TYPE_CHECKING:
+    from webhooks.models import Endpoint
+
+#: One value in several columns. Written apart, they could send a password to another server.
+URL_FIELDS = frozenset({"url", "connector", "encrypted_url", "encrypted_credentials", "config"})
+PASTE_WHOLE = f"Paste the whole URL, without {MASK}."
+
+
+class Address:
+    def __init__(self, endpoint: "Endpoint") -> None:
+        self.row, stored = endpoint, endpoint._stored
+        self.old_url, self.old_connector = stored.get("url", ""), stored.get("connector", "")
+
+    @property
+    def whole(self) -> str:
+        """With a chat service's path, though still without a password."""
+        return _plain(self.row.encrypted_url) or self.row.url
+
+    def equals(self, url: str, encrypted_url: str) -> bool:
+        """A connector's `url` is masked, and its ciphertext differs at each encryption."""
+        own = self.row.encrypted_url
+        with suppress(WrongKey):
+            return self.row.url == url and (
+                own == encrypted_url or _plain(own) == _plain(encrypted_url)
+            )
+        return False
+
+    def clean(self) -> None:
+        """Check the URL as it was typed, and mask what is secret in it."""
+        row = self.row
+        if (row.url, row.connector) == (self.old_url, self.old_connector):
+            return
+        # A form validates and then saves, so the mask may also be one that the first pass made.
+        if row.encrypted_url and row.url.strip().endswith(connectors.MASKED_PATH):
+            self._keep(row.url.strip())
+            return
+        if row.url != self.old_url:
+            self._mask_password()
+        connector = self._connector_for(row.url)
+        if MASK in urls.parse(row.url).target and SERVICES.keys() & {connector, self.old_connector}:
+            raise invalid(PASTE_WHOLE)
+        row.connector = connector
+        if connector in SERVICES:
+            self._encrypt()
+        else:
+            row.encrypted_url = ""
+
+    def _mask_password(self) -> None:
+        row, new = self.row, urls.read_new(self.row.url.strip())
+        if row.url == row._masked_url:
+            return  # An earlier validation has taken the password already.
+        old = urls.parse(self.old_url) if self.old_url else None
+        if not new.is_masked:
+            row.encrypted_credentials = new.credentials and encrypt(new.credentials)
+        elif not old or (old.origin, old.credentials) != (new.origin, new.credentials):
+            # A stored password must not follow the URL to another server or user.
+            raise invalid(f"Type the password in place of {MASK}.")
+        row.url = row._masked_url = new.masked
+
+    def _keep(self, masked: str) -> None:
+        whole = decrypt(self.row.encrypted_url)
+        if masked != connectors.masked(whole):
+            raise invalid(PASTE_WHOLE)
+        self.row.connector = self.row.connector or connectors.recognize(masked)
+        connector = self._connector_for(whole, is_kept=True)
+        if connector not in SERVICES:  # Or whoever may edit an endpoint could read its URL.
+            raise invalid(
+                "Paste the whole URL to turn the connector off. It is then shown in full."
+            )
+        self.row.url, self.row.connector = masked, connector
+
+    def _connector_for(self, url: str, *, is_kept: bool = False) -> str:
+        found, wanted = connectors.recognize(url), str(self.row.connector)
+        if wanted not in SERVICES:
+            return wanted or found
+        if found and wanted not in (found, self.old_connector):
+            labels = SERVICES[found].label, SERVICES[wanted].label
+            raise invalid("This is a {} URL, and the connector is {}.".format(*labels))
+        # A connector that was recognized from the old URL, and not chosen, is dropped with it.
+        was_recognized = wanted == self.old_connector == connectors.recognize(self.old_url)
+        is_dropped = was_recognized and not (is_kept or self.row._is_connector_chosen)
+        return found or ("" if is_dropped else wanted)
+
+    def _encrypt(self) -> None:
+        whole, self.row.url = self.row.url, connectors.masked(self.row.url)
+        with suppress(WrongKey):
+            # An unchanged URL keeps its ciphertext, so that it does not count as a change.
+            if _plain(self.row.encrypted_url) == whole:
+                return
+        self.row.encrypted_url = encrypt(whole)
+
+
+def _plain(token: str) -> str:
+    return token and decrypt(token)

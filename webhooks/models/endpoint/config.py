@@ -1,0 +1,82 @@
+"""The `config` and `credentials` of an endpoint whose kind has a form of its own for them."""
+
+import json
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+
+from webhooks.encryption import WrongKey, decrypt, encrypt
+from webhooks.endpoints import kinds, redaction, urls
+from webhooks.errors import blame, invalid, quote, refuse_unknown
+
+if TYPE_CHECKING:
+    from webhooks.models import Endpoint
+
+#: It leads the ciphertext in `encrypted_credentials`. A release that knows no kinds cannot decrypt
+#: that, so its workers leave the endpoint's deliveries waiting, and use none of their attempts.
+MARK = "kind:"
+#: Only a kind that takes a URL has these.
+OF_A_URL = ("connector", "headers", "oauth2", "client_certificate", "ca_certificate")
+
+
+def credentials_in(column: str) -> dict[str, Any]:
+    return json.loads(decrypt(column.removeprefix(MARK))) if column.startswith(MARK) else {}
+
+
+def masked(column: str) -> dict[str, str]:
+    with suppress(WrongKey):  # Pages must still open, so that the credentials can be replaced.
+        return dict.fromkeys(credentials_in(column), urls.MASK)
+    return {}
+
+
+def clean(row: "Endpoint") -> None:
+    """Validate both with the kind's form, and derive the endpoint's `url` from them."""
+    kind, stored, given = row.destination, row._stored, row._new_credentials
+    if stored.get("kind", row.kind) != row.kind:
+        raise ValidationError({"kind": "This cannot be changed. Add another endpoint."})
+    if kind.takes_url:
+        _refuse(row, {"config": row.config, "credentials": given})
+        return
+    if row.url not in (stored.get("url", ""), row._masked_url):
+        _refuse(row, {"url": row.url})
+    if not row._state.adding and given is None and row.config == stored.get("config"):
+        return
+    if row.kind not in kinds.names():
+        message = f"There is no kind {quote(row.kind)}. Use one of: {', '.join(kinds.names())}."
+        raise ValidationError({"kind": invalid(message)})
+    parts = {"config": row.config or {}, "credentials": row.credentials if given is None else given}
+    for part, values in parts.items():
+        with blame(part):
+            if not isinstance(values, dict):
+                raise invalid("Use a JSON object.")
+            refuse_unknown(values, [n for n in kind.form.base_fields if kind.part_of(n) == part])
+    kept = {name for name, value in parts["credentials"].items() if value == urls.MASK}
+    old = credentials_in(row.encrypted_credentials) if kept else {}
+    form = kind.form(parts["config"] | parts["credentials"] | {n: old.get(n) for n in kept})
+    if errors := form.errors.as_data():
+        paths = {n: "config" if n == NON_FIELD_ERRORS else kind.path_of(n) for n in errors}
+        raise ValidationError({paths[name]: found for name, found in errors.items()})
+    config = {n: v for n, v in form.cleaned_data.items() if n not in kind.credentials}
+    with blame("config"):
+        address = urls.read_new(kind.url(config))
+        if address.credentials:
+            raise invalid("The URL holds a user or password. Those belong in the credentials.")
+    if kept and address.origin != redaction.origin(row.url):
+        message = "They were given for another server. Give them again with the new one."
+        raise ValidationError({"credentials": ValidationError(message, code="other_origin")})
+    new = {n: v for n, v in form.cleaned_data.items() if n in kind.credentials and v}
+    if not old or new != old:  # Unchanged ones keep their ciphertext, and count as no change.
+        row.encrypted_credentials = MARK + encrypt(json.dumps(new))
+    row.config, row._new_credentials = config, None
+    row.url = row._masked_url = address.masked
+
+
+def refuse_what_needs_a_url(row: "Endpoint") -> None:
+    _refuse(row, {name: getattr(row, name) for name in OF_A_URL})
+
+
+def _refuse(row: "Endpoint", values: dict[str, Any]) -> None:
+    error = invalid(f"An endpoint of the kind {quote(row.kind)} does not take this.")
+    if given := [name for name, value in values.items() if value]:
+        raise ValidationError(dict.fromkeys(given, error))

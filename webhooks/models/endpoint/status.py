@@ -1,0 +1,117 @@
+"""Whether an endpoint receives events: enabling, disabling, and the verification of its URL.
+
+An unverified endpoint is disabled with a reason of its own. So routing, workers and replays
+need to know nothing of verification, nor does an earlier release.
+"""
+
+from typing import TYPE_CHECKING
+
+from django.db import models, transaction
+from django.utils import timezone
+
+from webhooks import signals
+from webhooks.conf import conf
+from webhooks.endpoints import ownership
+from webhooks.errors import Conflict
+from webhooks.models.endpoint.address import Address
+from webhooks.models.health import Health
+
+if TYPE_CHECKING:
+    from webhooks.models import Endpoint
+
+STATE = (
+    *("verification", "verification_error", "verified_at", "request_origin", "allowed_rate"),
+    *("enabled", "disabled_reason", "disabled_at"),
+)
+
+
+class Verification(models.TextChoices):
+    PENDING = "pending", "Not verified yet"
+    CHALLENGE = "challenge", "It passed the Standard Webhooks challenge"
+    HANDSHAKE = "handshake", "It agreed in the CloudEvents handshake"
+    VOUCHED = "vouched", "An operator vouched for it"
+
+
+def require_verified(endpoint: "Endpoint") -> None:
+    if endpoint.must_be_verified:
+        raise Conflict(f"The URL of {endpoint.pk} has not been verified. Verify it first.")
+
+
+@transaction.atomic
+def enable(endpoint: "Endpoint") -> None:
+    """Take deliveries again, and forget the failures."""
+    endpoint._lock()
+    require_verified(endpoint)
+    if endpoint.verification == Verification.PENDING:  # The setting has been turned off since.
+        _change_to(endpoint, "")
+    endpoint.enabled, endpoint.disabled_reason, endpoint.disabled_at = True, "", None
+    endpoint._write(*STATE)
+    _forget_failures(endpoint)
+
+
+@transaction.atomic
+def disable(endpoint: "Endpoint", reason: str = "manual") -> None:
+    """Take no new deliveries, and skip those that wait."""
+    endpoint._lock()
+    if endpoint.enabled or (
+        endpoint.is_only_unverified and reason == endpoint.DisabledReason.MANUAL
+    ):
+        endpoint.enabled, endpoint.disabled_reason, endpoint.disabled_at = (
+            False,
+            reason,
+            timezone.now(),
+        )
+        endpoint._write("enabled", "disabled_reason", "disabled_at")
+        signals.endpoint_disabling.send(endpoint._meta.concrete_model, endpoint=endpoint)
+
+
+@transaction.atomic
+def vouch(endpoint: "Endpoint") -> None:
+    """Take an operator's word for the URL as this instance has it, if it needs a proof.
+
+    In the transaction that creates the endpoint, this also keeps the challenge from being sent.
+    """
+    seen = endpoint.url, endpoint.encrypted_url
+    endpoint._lock()
+    if not endpoint.has_url(*seen):
+        raise Conflict("The URL has changed meanwhile. Check the new one first.")
+    if endpoint.verification == Verification.PENDING:
+        accept_proof(endpoint, Verification.VOUCHED)
+
+
+def accept_proof(
+    endpoint: "Endpoint", method: str, origin: str = "", rate: float | None = None
+) -> None:
+    """Call with the row locked."""
+    _change_to(endpoint, method)
+    endpoint.verified_at, endpoint.request_origin, endpoint.allowed_rate = (
+        timezone.now(),
+        origin,
+        rate,
+    )
+    endpoint._write(*STATE)
+
+
+def follow_url(endpoint: "Endpoint") -> None:
+    """Call when the URL is new. What an earlier one proved no longer counts."""
+    is_asked = conf().verify_endpoints and endpoint.destination.takes_url
+    if is_asked and ownership.needs_proof(Address(endpoint).whole):
+        _change_to(endpoint, Verification.PENDING)
+    elif is_asked or endpoint.verification != Verification.PENDING:
+        _change_to(endpoint, "")
+
+
+def _change_to(endpoint: "Endpoint", state: str) -> None:
+    endpoint.verification, endpoint.verification_error, endpoint.request_origin = state, "", ""
+    endpoint.verified_at = endpoint.allowed_rate = None
+    if state != Verification.PENDING:
+        if endpoint.is_only_unverified:
+            endpoint.enabled, endpoint.disabled_reason, endpoint.disabled_at = True, "", None
+    elif endpoint.enabled:
+        endpoint.enabled, endpoint.disabled_at = False, timezone.now()
+        endpoint.disabled_reason = endpoint.DisabledReason.UNVERIFIED
+        _forget_failures(endpoint)  # Those of the old URL say nothing of the new one.
+
+
+def _forget_failures(endpoint: "Endpoint") -> None:
+    Health.objects.filter(endpoint=endpoint.pk).update(consecutive_failures=0, failing_since=None)
