@@ -4,6 +4,7 @@ A query is written once, for PostgreSQL. For SQLite its row locks are dropped, s
 transaction already excludes other writers. `IN %s` takes a list on both.
 """
 
+from webhooks.sql import cursors  # noqa: F401 - connects its receiver
 from webhooks.sql.availability import (
     explain,
     is_contention,
