@@ -11,9 +11,9 @@ from psycopg import errors
 # psycopg files these under other classes than OperationalError.
 ENDED_BY_THE_SERVER = (errors.IdleInTransactionSessionTimeout, errors.TransactionTimeout)
 LOST_STATEMENT = (errors.InvalidSqlStatementName, errors.DuplicatePreparedStatement)
-#: Another transaction was in the way, and the connection is as good as before.
+#: A conflict with another transaction. The connection is still usable.
 CONTENTION = (errors.DeadlockDetected, errors.LockNotAvailable, errors.SerializationFailure)
-PROGRAM_LIMIT = "54"  # The same statement would exceed it again.
+PROGRAM_LIMIT = "54"  # A class of SQLSTATE. Retrying would exceed the same limit again.
 SQLITE_CODES = {
     sqlite3.SQLITE_BUSY,
     sqlite3.SQLITE_CANTOPEN,
@@ -39,7 +39,7 @@ def is_unavailable(error: BaseException) -> bool:
         return False
     cause = error.__cause__
     if isinstance(cause, sqlite3.Error):
-        # There, a missing table and a syntax error are OperationalErrors too.
+        # On SQLite, a missing table and a syntax error are OperationalErrors too.
         return getattr(cause, "sqlite_errorcode", 0) & 0xFF in SQLITE_CODES
     if isinstance(cause, errors.FeatureNotSupported):
         # A migration has changed a column under a prepared statement.
@@ -73,12 +73,12 @@ def recover(error: BaseException) -> None:
 
 
 def was_unavailable_within(seconds: float) -> bool:
-    """As far as this process has seen."""
+    """Whether this process has found the database unavailable in the last `seconds`."""
     return time.monotonic() < _last_unavailable + seconds
 
 
 def explain(error: BaseException) -> str:
-    """One line for the log."""
+    """The error as one line for the log, with a hint if a pooler caused it."""
     text = " ".join(str(error).split())
     return f"{text}. {POOLER_HINT}" if isinstance(error.__cause__, LOST_STATEMENT) else text
 

@@ -1,4 +1,4 @@
-"""Queries and values in the forms that each database takes and gives."""
+"""Converting queries and values for PostgreSQL and for SQLite."""
 
 import json
 import re
@@ -14,7 +14,7 @@ from django.db import connection
 Row = dict[str, Any]  # column name to value
 
 ROW_LOCK = re.compile(r"FOR (NO KEY )?UPDATE( SKIP LOCKED)?")
-#: For a subquery with a limit. With IN, PostgreSQL may run it again for each row of the table.
+#: Use it instead of IN before a subquery with a limit, which PostgreSQL might rerun for each row.
 ANY_OF = "= ANY (ARRAY("
 SQLITE_READERS: dict[type, Callable[[Any], Any]] = {
     bool: bool,
@@ -32,7 +32,7 @@ def as_json(rows: Sequence[Any]) -> str:
 
 
 def for_postgresql(value: Any) -> Any:
-    # Where nothing needs escaping, JSON is an array's text, and is far quicker to make.
+    # Without escapes, a JSON list in braces is an array literal, and is far quicker to encode.
     if isinstance(value, list) and "\\" not in (text := as_json(value)):
         return f"{{{text[1:-1]}}}"
     return value
@@ -49,7 +49,7 @@ def sqlite_row(row: Row) -> Any:
 
 
 def for_sqlite(value: Any) -> Any:
-    """The forms in which Django stores these types there."""
+    """The value as Django stores it in SQLite. A list becomes JSON, for `json_each`."""
     if isinstance(value, datetime):
         return str(value.astimezone(UTC).replace(tzinfo=None))
     if isinstance(value, UUID):

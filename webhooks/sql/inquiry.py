@@ -14,7 +14,7 @@ NAME = "tenterhook-watchdog"
 SESSIONS = """
     FROM pg_stat_activity, substring(application_name FROM '[^ ]+$') tag WHERE tag = ANY(%s)
 """
-# Waiting for a lock, a disk or a standby is work. Waiting for the client is not.
+# A session counts as working while it waits for a lock, a disk or a standby, but not the client.
 WORKING = f"""
     SELECT current_setting('application_name'), current_setting('track_activities')::bool, ARRAY(
         SELECT tag {SESSIONS} AND (
@@ -41,14 +41,14 @@ class Inquiry:
             self._session.close()
 
     def working(self, tags: list[str], within_seconds: float) -> list[str] | None:
-        """The sessions that are at work, or were just now. None if the server cannot tell."""
+        """The tags of the sessions that are or just were working. None if the server can't tell."""
         for name, is_tracking, found in self._ask(WORKING, [tags, float(within_seconds)]):
             if name.startswith(NAME) and is_tracking:  # Not every pooler passes names on.
                 return list(found)
         return None
 
     def end(self, tags: list[str]) -> None:
-        """Free the locks and the connection slots of these sessions."""
+        """End these sessions, which frees their locks and connection slots."""
         self._ask(END, [tags])
 
     def _ask(self, query: str, params: list[Any]) -> list[Any]:

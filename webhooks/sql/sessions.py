@@ -17,7 +17,7 @@ from webhooks.sql import silence
 from webhooks.sql.dialects import is_postgresql
 from webhooks.sql.queries import execute
 
-# A pooler carries the name from one server session to the next, which it does not for a pid.
+# Sessions are found by name: behind a pooler the name follows the client, and the pid changes.
 SET_NAME = "SELECT set_config('application_name', %s, false), pg_backend_pid()"
 SERVICE, COMMAND = "tenterhook", "tenterhook-command"
 ABANDONED_SECONDS = 30
@@ -36,14 +36,14 @@ _thread = threading.local()
 
 
 def adopt(wrapper: Any, session: psycopg.Connection) -> bool:
-    """Take charge of a new connection. Returns whether it leads to a pooler."""
+    """Name and watch a new connection. Returns whether it goes through a pooler."""
     # A command, such as a migration, runs on the main thread and may take as long as it likes.
     is_command = threading.current_thread() is threading.main_thread()
     tag = f"{COMMAND if is_command else SERVICE}:{secrets.token_hex(6)}"
     watched = silence.watch(session, tag, wrapper.get_connection_params(), is_patient=is_command)
     others = [each for each in wrapper.execute_wrappers if not isinstance(each, Statements)]
     wrapper.execute_wrappers[:] = [Statements(watched), *others]
-    # Locking a row and then reading what its last writer left is how every limit is kept.
+    # Limits are enforced by locking a row and reading its latest version, which needs this level.
     session.isolation_level = psycopg.IsolationLevel.READ_COMMITTED
     session.autocommit = True
     given = (session.info.parameter_status("application_name") or "")[:30]
@@ -53,13 +53,13 @@ def adopt(wrapper: Any, session: psycopg.Connection) -> bool:
 
 
 def own_this_thread() -> None:
-    """For a thread that runs nothing but Tenterhook's code. Call it before the first query."""
+    """Adopt the connections that this thread opens from now on. It must run only our code."""
     _thread.is_ours = True
     connection_created.connect(_adopt_if_ours)
 
 
 def end_abandoned_sessions(seconds: float = ABANDONED_SECONDS) -> int:
-    """End our transactions that hold up others and whose client has long said nothing.
+    """End our sessions that block others and have been idle in a transaction for `seconds`.
 
     Behind a relay or a pooler, the server may never learn that a client has gone.
     """
@@ -67,7 +67,7 @@ def end_abandoned_sessions(seconds: float = ABANDONED_SECONDS) -> int:
 
 
 class Statements:
-    """Django's hook around each statement of a session."""
+    """Counts statements for the watchdog, and retries a serialization failure in autocommit."""
 
     def __init__(self, watched: silence.Watched) -> None:
         self._watched = watched
@@ -80,8 +80,8 @@ class Statements:
             session = statement[-1]["connection"].connection
             if not (isinstance(error.__cause__, SerializationFailure) and session.autocommit):
                 raise
-        # Outside a transaction it ran at the server's default level. Changing that for the
-        # session would not hold behind a pooler.
+        # In autocommit it ran at the server's default isolation level, so retry in a transaction.
+        # A pooler would lose a default that was set for the session.
         with statement[-1]["connection"].wrap_database_errors, session.transaction():
             return run(*statement)
 
@@ -90,6 +90,6 @@ def _adopt_if_ours(**kwargs: Any) -> None:
     wrapper = kwargs["connection"]
     if not (getattr(_thread, "is_ours", False) and wrapper.alias == connection.alias):
         return
-    # A connection from a project's pool goes on to serve the project's own code.
+    # Leave a pooled connection alone, since the host project's own code uses it next.
     if is_postgresql() and not wrapper.pool and not silence.is_watched(wrapper.connection):
         adopt(wrapper, wrapper.connection)

@@ -30,11 +30,11 @@ UNEXPLAINED_SECONDS = 20
 class Watched:
     tag: str
     parameters: dict[str, Any]
-    #: It is given up only on the server's word.
+    #: If true, it is dropped only when the server confirms that it is not working on the query.
     is_patient: bool
     statements: int = 0
     progress: object = None
-    #: On the monotonic clock: when it last made progress, or the server vouched for it.
+    #: On the monotonic clock: when it last made progress, or the server reported it working.
     alive_at: float = 0
 
 
@@ -59,7 +59,7 @@ def is_watched(session: psycopg.Connection) -> bool:
 
 def _run() -> None:
     while True:
-        # A silent renewal must be replaced well within a lease.
+        # A connection that goes silent while renewing leases must be replaced before they expire.
         patience = min(5, max(1, conf().lease_seconds / 5))
         time.sleep(patience / 4)
         try:
@@ -88,7 +88,7 @@ def _look(patience: float) -> None:
                 silent.append(session)
         if silent:
             logger.warning("Dropping %d database connections that have gone silent.", len(silent))
-            # The idle ones took the same way, and each would stall its next user.
+            # Idle connections use the same route, so drop them before they stall a query too.
             silent += [s for s, each in sessions.items() if _is_idle(s) and not each.is_patient]
             for session in silent:
                 sockets.shut_down(session)

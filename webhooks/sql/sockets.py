@@ -11,13 +11,13 @@ BYTE_COUNTERS = slice(120, 136)  # tcpi_bytes_acked and tcpi_bytes_received, in 
 
 
 def shut_down(session: psycopg.Connection) -> None:
-    """Whoever waits on the connection, now or later, gets an error at once."""
+    """Shut the socket down, so that any query on the connection fails at once."""
     with suppress(psycopg.Error, OSError), _duplicate(session) as link:
         link.shutdown(socket.SHUT_RDWR)
 
 
 def bytes_moved(session: psycopg.Connection) -> bytes:
-    """A value that changes while a large query or result travels, where the system tells."""
+    """The socket's byte counters, which show a large transfer's progress. Linux only."""
     if sys.platform == "linux":
         with suppress(OSError), _duplicate(session) as link:
             return link.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, 256)[BYTE_COUNTERS]

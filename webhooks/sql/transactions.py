@@ -1,4 +1,4 @@
-"""Background work that several processes may start at once."""
+"""Transactions and locks for background work that several processes may start at once."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ from webhooks.sql.dialects import is_postgresql
 from webhooks.sql.queries import execute
 
 READ_COMMITTED = IsolationLevel.READ_COMMITTED
-#: Has the server end a transaction that is silent for an `idle_timeout`, which frees its locks.
+#: Makes the server end a transaction that is idle for an `idle_timeout`, which frees its locks.
 END_IF_FROZEN = "set_config('idle_in_transaction_session_timeout', %s, true)"
 
 
@@ -21,7 +21,7 @@ def idle_timeout(leases: float) -> str:
 
 @contextmanager
 def brief_transaction() -> Iterator[None]:
-    """For work whose locks others need: the server ends it if this process freezes."""
+    """A transaction that the server ends if this process freezes, so that its locks are freed."""
     is_outermost = not connection.in_atomic_block
     with transaction.atomic():
         if is_postgresql():
@@ -32,6 +32,6 @@ def brief_transaction() -> Iterator[None]:
 
 
 def try_lock(name: str) -> bool:
-    """Whether this transaction is the only one at the named job. It never waits."""
+    """Take the named lock until the transaction ends, without waiting. Returns whether it did."""
     query = "SELECT pg_try_advisory_xact_lock(hashtextextended(%s, 0))"
     return not is_postgresql() or execute(query, [f"tenterhook:{name}"])[0][0]
