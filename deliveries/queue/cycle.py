@@ -49,7 +49,7 @@ class Result:
     claims: list[Claim] = field(default_factory=list)
     #: When there is next something that this worker could claim.
     next_due_at: datetime | None = None
-    #: The cycle claimed or skipped something, so another is worth running at once if anything is due.
+    #: The cycle claimed or skipped something, so another may run at once if more is due.
     progressed: bool = False
     #: Due work was left that another worker could take.
     left_work: bool = False
