@@ -30,7 +30,7 @@ hypothesis_settings.load_profile("seeded")
 
 PREPARE = f"""
 from django.core.management import call_command
-from webhooks_project.startup import grant_first_access
+from webhooks_project.management.startup import grant_first_access
 call_command("migrate")
 call_command("catalog", "import", {str(ROOT / "webhooks" / "example_catalog.json")!r})
 grant_first_access()

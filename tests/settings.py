@@ -12,7 +12,7 @@ for _name in filter(is_setting, list(os.environ)):
 SCRATCH = Path(tempfile.gettempdir()) / f"tenterhook-tests-{os.getpid()}"
 os.environ.update(ENVIRONMENT, WEBHOOKS_DATA_DIR=str(SCRATCH))
 
-from webhooks_project import embedded  # noqa: E402
+from webhooks_project.config import embedded  # noqa: E402
 
 embedded.load_environment = lambda: None  # A developer's .env must not reach the tests.
 

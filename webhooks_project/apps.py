@@ -2,7 +2,7 @@ from django.apps import AppConfig
 from django.core import checks
 from django.db.models.signals import post_migrate
 
-from webhooks_project.checks import check_environment, check_exporter
+from webhooks_project.config.checks import check_environment, check_exporter
 from webhooks_project.oidc.checks import check_login
 
 

@@ -10,7 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import Error
 
-from webhooks_project import embedded, environment
+from webhooks_project.config import embedded, environment
 
 USAGE = """\
 Usage: tenterhook COMMAND [--help]

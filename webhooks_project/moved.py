@@ -2,8 +2,15 @@
 
 from webhooks.aliases import Aliases, relocated
 
-PORTAL = "webhooks_project.portal"
+ROOT = "webhooks_project"
+CONFIG, PORTAL = f"{ROOT}.config", f"{ROOT}.portal"
 MODULES = {
+    **relocated(ROOT, CONFIG, "checks embedded env_file environment service_urls"),
+    **relocated(ROOT, CONFIG, "service_urls.brokers service_urls.databases"),
+    **relocated(ROOT, CONFIG, "service_urls.mail_servers service_urls.parts"),
+    **relocated(ROOT, f"{ROOT}.local", "banner demo processes receiver"),
+    **relocated(ROOT, f"{ROOT}.management", "startup"),
+    **relocated(ROOT, f"{ROOT}.server", "middleware unavailable"),
     **relocated(PORTAL, "deliveries", "snippets snippets.node snippets.python snippets.recipe"),
     **relocated(PORTAL, "deliveries", "snippets.templates"),
     **relocated(PORTAL, "deliveries.portal", "actions forms views.acting views.endpoints"),

@@ -7,8 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from webhooks_project.embedded import port, redis_server
-from webhooks_project.processes import Processes
+from webhooks_project.config.embedded import port, redis_server
+from webhooks_project.local.processes import Processes
 
 SECRET = "whsec_b25seS1mb3ItdGhlLWV4YW1wbGUtc2hvcA=="
 BANNER = """

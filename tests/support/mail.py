@@ -1,6 +1,6 @@
 from django.core import mail
 
-from webhooks_project import service_urls
+from webhooks_project.config import service_urls
 
 
 def configured_mailer(settings):

@@ -22,7 +22,7 @@ from tests.support.processes import (
 )
 from tests.support.waiting import wait_for
 from webhooks import sql
-from webhooks_project.embedded import redis_server
+from webhooks_project.config.embedded import redis_server
 
 # Recovery follows the same steps as with the defaults, only sooner.
 QUICK = {"WEBHOOKS_SWEEP_SECONDS": 1, "WEBHOOKS_LEASE_SECONDS": 5}

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from tests.support.installing import wheel  # noqa: F401
-from webhooks_project import environment
+from webhooks_project.config import environment
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from tests.support.processes import ROOT
 from tests.support.receivers import Gate
 from tests.support.up import LOOPBACK, Up
 from tests.support.waiting import wait_for
-from webhooks_project.embedded import redis_server
+from webhooks_project.config.embedded import redis_server
 
 REQUIRED = ("SECRET_KEY", "WEBHOOKS_ENCRYPTION_KEYS", "POSTGRES_PASSWORD")
 

@@ -8,7 +8,7 @@ from django.utils.encoding import escape_uri_path
 
 from webhooks_project.addressing import hosts
 from webhooks_project.addressing.public import parse
-from webhooks_project.service_urls import sender
+from webhooks_project.config.service_urls import sender
 
 
 def django_settings(url: str) -> dict[str, Any]:

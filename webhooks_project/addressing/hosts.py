@@ -7,7 +7,7 @@ from contextlib import suppress
 from django.core.exceptions import ValidationError
 
 from webhooks.endpoints import urls
-from webhooks_project import environment as env
+from webhooks_project.config import environment as env
 
 # Django's own pattern has no underscore, which containers' names do.
 HOST = re.compile(r"([a-z0-9._-]+?|\[[a-f0-9]*:[a-f0-9.:]+\])\.?(?::([0-9]{1,5}))?")

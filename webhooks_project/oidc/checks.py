@@ -7,8 +7,8 @@ from typing import Any
 
 from django.core import checks
 
-from webhooks_project import embedded
-from webhooks_project import environment as env
+from webhooks_project.config import embedded
+from webhooks_project.config import environment as env
 from webhooks_project.oidc.options import is_protected, options
 
 

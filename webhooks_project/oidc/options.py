@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
-from webhooks_project import embedded
-from webhooks_project import environment as env
+from webhooks_project.config import embedded
+from webhooks_project.config import environment as env
 
 DISCOVERY = "/.well-known/openid-configuration"
 PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"

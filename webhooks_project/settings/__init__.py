@@ -3,9 +3,9 @@
 from dataclasses import fields
 
 from webhooks.conf import Conf, setting_name
-from webhooks_project import embedded
-from webhooks_project import environment as env
 from webhooks_project.addressing.configuration import django_settings
+from webhooks_project.config import embedded
+from webhooks_project.config import environment as env
 from webhooks_project.oidc import options as _login
 
 embedded.load_environment()

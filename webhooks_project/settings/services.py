@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from webhooks_project import embedded, service_urls
-from webhooks_project import environment as env
+from webhooks_project.config import embedded, service_urls
+from webhooks_project.config import environment as env
 
 _database: dict[str, Any]
 if env.text("DATABASE_URL"):

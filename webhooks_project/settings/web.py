@@ -22,6 +22,7 @@ INSTALLED_APPS = [
     "webhooks_project.portal",
     "webhooks_project.svix",
 ]
+# Ours are in `server/`. They keep their released paths here, by which other settings find them.
 MIDDLEWARE = [
     "webhooks_project.middleware.addresses",
     "webhooks_project.middleware.probes",

@@ -14,7 +14,7 @@ from standardwebhooks import Webhook
 from deliveries.wire import rendering
 from webhooks.endpoints import secrets
 from webhooks.models import Endpoint, Profile
-from webhooks_project import receiver
+from webhooks_project.local import receiver
 
 URL, BODY = "https://receiver.test/", b'{"n":1}'
 KEY = b"\xfb\xff\xbf0123456789abcdefghijk"

@@ -8,7 +8,7 @@ import redis
 from tests.support.processes import ROOT, TENTERHOOK, free_port, listens
 from tests.support.relay import Relay
 from tests.support.waiting import wait_for
-from webhooks_project.embedded import redis_server
+from webhooks_project.config.embedded import redis_server
 
 SKEWED = (sys.executable, "-m", "tests.support.skewed")
 

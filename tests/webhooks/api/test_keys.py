@@ -11,7 +11,7 @@ from tests.support.queries import noted_queries
 from webhooks.api.authentication import may_publish
 from webhooks.models import ApiKey
 from webhooks.models.api_key import digest
-from webhooks_project import startup
+from webhooks_project.management import startup
 
 NOON = datetime(2090, 1, 1, 12, tzinfo=UTC)
 

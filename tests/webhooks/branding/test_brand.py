@@ -10,7 +10,7 @@ from tests.support import hosted_portal
 from tests.support.pages import links, text
 from tests.support.portal import logged_in
 from webhooks.models import Endpoint
-from webhooks_project import env_file
+from webhooks_project.config import env_file
 
 NAME = 'Åcme & <b>"Söhne"</b> 株式会社'
 LOGO, STYLES = "https://images.acme.test/logo.png?v=1&w=2", "https://css.acme.test/hooks.css"

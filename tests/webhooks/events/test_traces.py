@@ -9,7 +9,7 @@ import webhooks
 from webhooks.checks import check_settings
 from webhooks.events import traces
 from webhooks.models import Event
-from webhooks_project.checks import check_exporter
+from webhooks_project.config.checks import check_exporter
 
 PARENT = f"00-{'a' * 32}-{'b' * 16}-01"
 

@@ -8,7 +8,8 @@ from django.test import Client
 from tests.support.pages import text
 from webhooks import sql
 from webhooks.models import AuditEntry
-from webhooks_project import banner, startup
+from webhooks_project.local import banner
+from webhooks_project.management import startup
 
 pytestmark = [pytest.mark.node, pytest.mark.npm_packages]
 

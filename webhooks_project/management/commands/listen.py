@@ -9,8 +9,9 @@ from rich.text import Text
 
 from webhooks import payloads
 from webhooks.endpoints import key_pairs
-from webhooks_project import embedded, startup
-from webhooks_project.receiver import Receiver, Webhook, printable
+from webhooks_project.config import embedded
+from webhooks_project.local.receiver import Receiver, Webhook, printable
+from webhooks_project.management import startup
 
 
 class Command(BaseCommand):

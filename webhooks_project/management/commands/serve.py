@@ -4,7 +4,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 from django.db import connection
 
-from webhooks_project import embedded, startup
+from webhooks_project.config import embedded
+from webhooks_project.management import startup
 from webhooks_project.server.gunicorn import Server
 
 

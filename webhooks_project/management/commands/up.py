@@ -12,9 +12,11 @@ from rich.console import Console
 
 from deliveries.models import Heartbeat
 from webhooks import sql
-from webhooks_project import banner, embedded, environment, startup
-from webhooks_project.demo import Demo
-from webhooks_project.processes import Processes
+from webhooks_project.config import embedded, environment
+from webhooks_project.local import banner
+from webhooks_project.local.demo import Demo
+from webhooks_project.local.processes import Processes
+from webhooks_project.management import startup
 
 START_SECONDS = 120
 

@@ -6,7 +6,8 @@ from celery.exceptions import SecurityWarning
 from django.core.management.base import BaseCommand
 
 from deliveries.worker import tuning
-from webhooks_project import celery_app, startup
+from webhooks_project import celery_app
+from webhooks_project.management import startup
 
 OPEN_FILES, M_ARENA_MAX = tuning.OPEN_FILES, tuning.M_ARENA_MAX  # Released names.
 

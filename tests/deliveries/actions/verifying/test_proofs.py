@@ -25,7 +25,7 @@ from webhooks.encryption import encrypt
 from webhooks.endpoints import ownership
 from webhooks.endpoints.urls import MASK
 from webhooks.models import Endpoint
-from webhooks_project import receiver as listener
+from webhooks_project.local import receiver as listener
 
 OTHER_SECRET = "whsec_c29tZW9uZS1lbHNlLWtub3dzLXRoaXM="
 

@@ -4,7 +4,7 @@ import pytest
 from django.core.mail import EmailMessage
 
 from tests.support.mail import configured_mailer
-from webhooks_project import service_urls
+from webhooks_project.config import service_urls
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,9 @@ from urllib.parse import urlsplit
 from django.utils.encoding import escape_uri_path
 
 from webhooks.conf import conf
-from webhooks_project import embedded, environment, startup
 from webhooks_project.addressing import public
+from webhooks_project.config import embedded, environment
+from webhooks_project.management import startup
 from webhooks_project.oidc.options import options
 
 TEXT = """

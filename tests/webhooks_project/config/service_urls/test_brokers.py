@@ -6,8 +6,8 @@ from kombu import Connection
 
 from tests.support.processes import Process, new_folder
 from tests.support.waiting import wait_for
-from webhooks_project import service_urls
-from webhooks_project.embedded import redis_server
+from webhooks_project.config import service_urls
+from webhooks_project.config.embedded import redis_server
 
 VERIFIED = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from django.core.exceptions import ImproperlyConfigured
 
 from webhooks.endpoints.addresses import LOOPBACK
-from webhooks_project import environment
+from webhooks_project.config import environment
 
 KEYS_FILE = "keys.env"
 GENERATED = ("SECRET_KEY", "WEBHOOKS_ENCRYPTION_KEYS")

@@ -2,7 +2,7 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 from psycopg.conninfo import conninfo_to_dict
 
-from webhooks_project import service_urls
+from webhooks_project.config import service_urls
 
 
 @pytest.fixture

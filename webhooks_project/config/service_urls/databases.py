@@ -9,9 +9,9 @@ from urllib.parse import quote, unquote, unquote_plus
 
 from django.core.exceptions import ImproperlyConfigured
 
-from webhooks_project import environment as env
-from webhooks_project.environment import boolean
-from webhooks_project.service_urls.parts import Kinds, Url, split
+from webhooks_project.config import environment as env
+from webhooks_project.config.environment import boolean
+from webhooks_project.config.service_urls.parts import Kinds, Url, split
 
 DRIVERS = ("psycopg", "psycopg2", "psycopg_async", "asyncpg", "pg8000")
 POSTGRESQL = (

@@ -10,9 +10,9 @@ from urllib.parse import unquote_plus
 
 import django
 
-from webhooks_project import environment as env
-from webhooks_project.environment import boolean
-from webhooks_project.service_urls.parts import Kinds, Url, split
+from webhooks_project.config import environment as env
+from webhooks_project.config.environment import boolean
+from webhooks_project.config.service_urls.parts import Kinds, Url, split
 
 BACKENDS = {
     **dict.fromkeys(("smtp", "smtps", "smtp+tls", "smtp+ssl", "submission", "submit"), "smtp"),

@@ -6,9 +6,9 @@ import ssl
 from typing import Any
 from urllib.parse import quote, unquote, urlencode
 
-from webhooks_project import environment as env
-from webhooks_project.environment import boolean
-from webhooks_project.service_urls.parts import Kinds, Url, split
+from webhooks_project.config import environment as env
+from webhooks_project.config.environment import boolean
+from webhooks_project.config.service_urls.parts import Kinds, Url, split
 
 #: Each scheme, and Celery's name for it.
 SCHEMES = {

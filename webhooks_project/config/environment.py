@@ -8,7 +8,7 @@ from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
 
-from webhooks_project import env_file
+from webhooks_project.config import env_file
 
 #: True and false take turns.
 BOOLEANS = ("true", "false", "1", "0", "yes", "no", "on", "off")

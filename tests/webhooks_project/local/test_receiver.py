@@ -14,7 +14,7 @@ from tests.support.verification import state, work
 from tests.support.waiting import wait_for
 from webhooks.endpoints import key_pairs
 from webhooks.models import EventType, Profile
-from webhooks_project.receiver import Webhook
+from webhooks_project.local.receiver import Webhook
 
 KEY = key_pairs.public_key(key_pairs.sample())
 ANOTHER_KEY = key_pairs.public_key(key_pairs.from_seed(bytes(32)))

@@ -13,7 +13,7 @@ from rich.text import Text
 
 from webhooks import catalog, publish
 from webhooks.models import Endpoint, EventType, Organization, Plan
-from webhooks_project.receiver import Receiver, Webhook, printable
+from webhooks_project.local.receiver import Receiver, Webhook, printable
 
 logger = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ from django.core import checks
 
 from webhooks.conf import conf
 from webhooks.events import traces
-from webhooks_project import embedded
-from webhooks_project import environment as env
+from webhooks_project.config import embedded
+from webhooks_project.config import environment as env
 
 WHERE_LISTED = "docs/reference/settings.md lists the settings."
 PREFIX = re.compile(r"^(WEBHOOKS?|TENTERHOOK|DJANGO)_")

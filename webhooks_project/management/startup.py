@@ -13,7 +13,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from deliveries.worker.tuning import spare_the_collector  # noqa: F401 - a released name
 from webhooks.models import ApiKey, Organization
-from webhooks_project import environment
+from webhooks_project.config import environment
 from webhooks_project.oidc.options import options
 
 ADMIN = "admin"

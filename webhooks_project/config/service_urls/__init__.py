@@ -3,8 +3,8 @@
 Each form means what it does in the library that documents it, or is refused with the cause.
 """
 
-from webhooks_project.service_urls.brokers import broker
-from webhooks_project.service_urls.databases import database
-from webhooks_project.service_urls.mail_servers import mail, sender
+from webhooks_project.config.service_urls.brokers import broker
+from webhooks_project.config.service_urls.databases import database
+from webhooks_project.config.service_urls.mail_servers import mail, sender
 
 __all__ = ["broker", "database", "mail", "sender"]

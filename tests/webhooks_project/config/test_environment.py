@@ -1,9 +1,9 @@
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
-from webhooks_project import embedded
-from webhooks_project import environment as env
-from webhooks_project.checks import check_environment
+from webhooks_project.config import embedded
+from webhooks_project.config import environment as env
+from webhooks_project.config.checks import check_environment
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""What `up`, its demo and `listen` run on one machine."""
