@@ -10,7 +10,8 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import Error
 
-from webhooks_project.config import embedded, environment
+from webhooks_project.config import embedded
+from webhooks_project.config.environment import env
 
 USAGE = """\
 Usage: tenterhook COMMAND [--help]
@@ -41,7 +42,7 @@ def main() -> None:
                 embedded.prepare(arguments[1:])
             # Django would hide a bad setting behind "Unknown command".
             settings.INSTALLED_APPS  # noqa: B018
-            if arguments[0] == "migrate" and not environment.text("DATABASE_URL"):
+            if arguments[0] == "migrate" and not env.str("DATABASE_URL"):
                 embedded.create(embedded.data_dir())
             execute_from_command_line(["tenterhook", *arguments])
         except ImproperlyConfigured as error:

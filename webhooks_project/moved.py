@@ -16,5 +16,12 @@ MODULES = {
     **relocated(PORTAL, "deliveries.portal", "actions forms views.acting views.endpoints"),
     **relocated(PORTAL, "deliveries.portal", "views.log views.reference"),
 }
-ALIASES = Aliases(MODULES, {})
+NAMES = {
+    f"{CONFIG}.environment": {"flag": "env.bool", "items": "env.list", "number": "env"}
+    # `env`, which a star import of the settings brings, was that module.
+    | {"Env.flag": "bool", "Env.items": "list", "Env.text": "str"},
+    f"{CONFIG}.service_urls.mail_servers": {"BACKENDS": "SCHEMES"},
+    f"{CONFIG}.service_urls.parts": {"Kinds": "Casts"},
+}
+ALIASES = Aliases(MODULES, NAMES)
 ALIASES.install()

@@ -56,6 +56,10 @@ RETIRED[1] |= {
     "deliveries.outbound.exchange": "Exchange Steps T Wait current",
     "deliveries.outbound.reading": "PROMPT_READS",
 }
+# What read the settings before django-environ did.
+for _retired in RETIRED.values():
+    _retired["webhooks_project.environment"] = "ASSIGNMENT VALUE url"
+RETIRED[2]["webhooks_project.service_urls.parts"] = "T"
 
 
 def modules_in(folder):

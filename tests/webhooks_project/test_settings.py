@@ -129,6 +129,16 @@ def test_the_production_settings_are_clean_and_work_behind_a_tls_proxy(new_stack
     assert (login.status_code, "sessionid" in login.cookies) == (302, True)
 
 
+def test_a_settings_module_that_was_written_for_the_release_still_works(tmp_path):
+    own = """
+from webhooks_project.settings import *
+from webhooks_project.environment import flag, items, number
+MIDDLEWARE.remove("webhooks_project.middleware.probes")
+print(env.text("A"), env.flag("B"), env.items("A"), flag("A"), items("B"), number("A", float))
+"""
+    assert run(tmp_path, sys.executable, "-c", own, A="1").stdout == "1 False ['1'] True [] 1.0\n"
+
+
 def test_prepared_statements_can_be_turned_off_for_a_pooler(tmp_path):
     show = "from webhooks_project.settings import *; print(DATABASES['default']['OPTIONS'])"
     settings = {"DATABASE_URL": "postgres://127.0.0.1/tenterhook", "DATABASE_NO_PREPARE": "true"}

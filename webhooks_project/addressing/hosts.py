@@ -7,7 +7,8 @@ from contextlib import suppress
 from django.core.exceptions import ValidationError
 
 from webhooks.endpoints import urls
-from webhooks_project.config import environment as env
+from webhooks_project.config import environment
+from webhooks_project.config.environment import env
 
 # Django's own pattern has no underscore, which containers' names do.
 HOST = re.compile(r"([a-z0-9._-]+?|\[[a-f0-9]*:[a-f0-9.:]+\])\.?(?::([0-9]{1,5}))?")
@@ -34,11 +35,11 @@ def is_internal(name: str) -> bool:
 def allowed() -> list[str]:
     """ALLOWED_HOSTS as Django compares it: without schemes, ports and trailing dots."""
     names = []
-    for number, item in enumerate(env.items("ALLOWED_HOSTS"), 1):
+    for number, item in enumerate(env.list("ALLOWED_HOSTS"), 1):
         try:
             names.append(_pattern(item))
         except ValidationError:
-            env.warn(
+            environment.warn(
                 f"Entry {number} of ALLOWED_HOSTS matches no host. Use a name, an address, "
                 ".example.com for a domain with its subdomains, or *. Ranges are not supported."
             )

@@ -10,8 +10,8 @@ from django.core import checks
 
 from webhooks.conf import conf
 from webhooks.events import traces
-from webhooks_project.config import embedded
-from webhooks_project.config import environment as env
+from webhooks_project.config import embedded, environment
+from webhooks_project.config.environment import env
 
 WHERE_LISTED = "docs/reference/settings.md lists the settings."
 PREFIX = re.compile(r"^(WEBHOOKS?|TENTERHOOK|DJANGO)_")
@@ -31,7 +31,10 @@ def check_environment(**kwargs: Any) -> list[checks.CheckMessage]:
     if embedded.is_started_by_up():  # It has shown them already.
         return []
     unread = list(_unread())
-    return [checks.Warning(each, id="webhooks_project.W001") for each in (*env.warnings, *unread)]
+    return [
+        checks.Warning(each, id="webhooks_project.W001")
+        for each in (*environment.warnings, *unread)
+    ]
 
 
 def check_exporter(**kwargs: Any) -> list[checks.CheckMessage]:
@@ -54,13 +57,13 @@ def check_exporter(**kwargs: Any) -> list[checks.CheckMessage]:
 
 
 def _unread() -> Iterator[str]:
-    for name in (*env.SECRETS, "WEBHOOKS_DATA_DIR", "WEBHOOKS_DEMO"):
-        env.text(name)  # Only some commands read these.
-    known = {PREFIX.sub("", name): name for name in env.names}
+    for name in (*environment.SECRETS, "WEBHOOKS_DATA_DIR", "WEBHOOKS_DEMO"):
+        env.str(name)  # Only some commands read these.
+    known = {PREFIX.sub("", name): name for name in environment.names}
     given = {name for name, value in os.environ.items() if value.strip()}
     for name in sorted(given):
         plain = name.removesuffix("_FILE")
-        if plain in env.names or SERVICE_LINK.search(name):
+        if plain in environment.names or SERVICE_LINK.search(name):
             continue
         is_ours = name.upper().startswith("WEBHOOKS_")
         meant = ELSEWHERE.get(name)
@@ -68,8 +71,8 @@ def _unread() -> Iterator[str]:
             stem = PREFIX.sub("", plain.upper())
             similar = get_close_matches(stem, known, 1, 0.7 if is_ours else 0.9)
             meant = known[similar[0]] if similar else None
-        if is_ours or (meant and not env.text(meant)):
+        if is_ours or (meant and not env.str(meant)):
             advice = f"Did you mean {meant}?" if meant else WHERE_LISTED
             yield f"{name} is not a setting, and has no effect. {advice}"
-    if "CELERY_BROKER_URL" in given and env.text("REDIS_URL"):
+    if "CELERY_BROKER_URL" in given and env.str("REDIS_URL"):
         yield "Celery uses CELERY_BROKER_URL in place of REDIS_URL. Remove one."

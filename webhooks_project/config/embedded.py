@@ -13,6 +13,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from webhooks.endpoints.addresses import LOOPBACK
 from webhooks_project.config import environment
+from webhooks_project.config.environment import env
 
 KEYS_FILE = "keys.env"
 GENERATED = ("SECRET_KEY", "WEBHOOKS_ENCRYPTION_KEYS")
@@ -49,7 +50,7 @@ def load_environment() -> None:
 
 
 def is_demo() -> bool:
-    return environment.flag("WEBHOOKS_DEMO")
+    return env.bool("WEBHOOKS_DEMO")
 
 
 def is_started_by_up() -> bool:
@@ -59,7 +60,7 @@ def is_started_by_up() -> bool:
 def data_dir() -> Path:
     # Earlier versions kept any quotes as part of the name, and their data must still be found.
     written = os.environ.get("WEBHOOKS_DATA_DIR", "").strip()
-    name = written if os.path.isdir(written) else environment.text("WEBHOOKS_DATA_DIR")
+    name = written if os.path.isdir(written) else env.str("WEBHOOKS_DATA_DIR")
     return Path(name or "tenterhook-data").expanduser().absolute()
 
 
@@ -78,15 +79,15 @@ def prepare(arguments: list[str]) -> None:
         os.environ.update(WEBHOOKS_DEMO="true", WEBHOOKS_DATA_DIR=str(data_dir() / "demo"))
         _allow_local(besides=[])
     elif options.allow_local:
-        _allow_local(besides=environment.items("WEBHOOKS_ALLOWED_NETWORKS"))
+        _allow_local(besides=env.list("WEBHOOKS_ALLOWED_NETWORKS"))
     os.environ["WEBHOOKS_DATA_DIR"] = str(create(data_dir()))
     os.environ[SUPERVISOR] = str(os.getpid())
-    if not environment.text("ALLOWED_HOSTS") and options.host != "127.0.0.1":
+    if not env.str("ALLOWED_HOSTS") and options.host != "127.0.0.1":
         everywhere = options.host in ("0.0.0.0", "::")
         os.environ["ALLOWED_HOSTS"] = "*" if everywhere else options.host
     environment.load(data_dir() / KEYS_FILE)
     for name in GENERATED:
-        if not environment.text(name):
+        if not env.str(name):
             write_private(data_dir() / KEYS_FILE, f"{name}={secrets.token_urlsafe(48)}\n", "a")
 
 

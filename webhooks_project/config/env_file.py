@@ -1,20 +1,27 @@
-"""The syntax of `.env`, as a shell, Docker Compose and python-dotenv have it in common."""
+"""The syntax of `.env`, as a shell, Docker Compose and python-dotenv have it in common.
 
+`read_env` reads each value's quotes and escapes. The entries are found here, since it would drop
+`A = b` and multi-line values, cut `a#b` short or keep a comment, and log a bad line's secret.
+"""
+
+import io
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import quote, unquote
 
+import environ
 from django.core.exceptions import ImproperlyConfigured, ValidationError
 
 from webhooks.payloads import decode_text
 
 # Only a quoted value spans lines. As in a shell, # starts a comment only after a space.
-# One straight after = does too, except in a colour.
+# A # directly after = also starts one, except in a colour.
 ENTRY = re.compile(
     r"""[^\S\n]*(?:\#.*|
         (?:export[^\S\n]+)?(?P<name>[A-Za-z0-9_]+)[^\S\n]*=[^\S\n]*(?:(?<!_COLOR=)\#.*|
-            (?:'(?P<single>[^']*)'|"(?P<double>(?:\\.|[^"\\])*)"|(?P<bare>.*?))(?:[^\S\n]+\#.*)?
+            (?P<value>(?P<literal>'[^']*')|"(?:\\.|[^"\\])*"|.*?)(?:[^\S\n]+\#.*)?
         )
     )?[^\S\n]*\n""",
     re.VERBOSE,
@@ -27,6 +34,10 @@ class Entry(NamedTuple):
     value: str
     #: In single quotes, where ${NAME} is not a reference.
     is_literal: bool
+
+
+class _Reader(environ.Env):
+    ENVIRON: dict[str, str] = {}
 
 
 def read_text(path: Path, what: str) -> str:
@@ -47,7 +58,7 @@ def entries(path: Path) -> Iterator[Entry]:
             raise ImproperlyConfigured(f"Line {number} of {path} is not NAME=value.")
         position = found.end()
         if found["name"]:
-            yield Entry(found["name"], *_unquoted(found))
+            yield Entry(found["name"], _unquoted(found["value"] or ""), bool(found["literal"]))
 
 
 def expand(value: str, variables: Mapping[str, str]) -> str:
@@ -61,17 +72,10 @@ def expand(value: str, variables: Mapping[str, str]) -> str:
     return REFERENCE.sub(replace, value)
 
 
-def _unquoted(found: re.Match[str]) -> tuple[str, bool]:
-    """As django-environ reads it, since keys that encrypt stored data were read that way."""
-    if found["double"] is not None:
-        return _unescaped(found["double"]), False
-    value = found["single"] or found["bare"] or ""
-    if found["bare"] and re.fullmatch("'.*'", value):
-        value = value[1:-1]
-    if re.fullmatch('".*"', value):
-        value = _unescaped(value[1:-1])
-    return value, found["single"] is not None
-
-
-def _unescaped(text: str) -> str:
-    return re.sub(r"\\(.)", lambda found: found[0] if found[1] in "rnt" else found[1], text)
+def _unquoted(value: str) -> str:
+    if re.fullmatch(r"'.*\n[^']*'", value):  # The library would also remove double quotes inside.
+        return value[1:-1]
+    # Percent-encoding keeps the value on one line.
+    line = "VALUE=" + quote(value, safe="'\"\\")
+    _Reader.read_env(io.StringIO(line), overwrite=True)
+    return unquote(_Reader.ENVIRON.pop("VALUE"))

@@ -8,7 +8,8 @@ from django.utils.encoding import escape_uri_path
 
 from webhooks.conf import conf
 from webhooks_project.addressing import public
-from webhooks_project.config import embedded, environment
+from webhooks_project.config import embedded
+from webhooks_project.config.environment import env
 from webhooks_project.management import startup
 from webhooks_project.oidc.options import options
 
@@ -32,7 +33,7 @@ def compose(host: str, port: int, generated: startup.Generated) -> str:
     """The database holds only hashes, so what a later start must show is kept in private files."""
     directory = embedded.data_dir()
     key_file, password_file = directory / "api-key", directory / "admin-password"
-    if key := generated.api_key or environment.text("WEBHOOKS_API_KEY"):
+    if key := generated.api_key or env.str("WEBHOOKS_API_KEY"):
         embedded.write_private(key_file, key)
     if generated.password:
         embedded.write_private(password_file, generated.password)
@@ -40,7 +41,7 @@ def compose(host: str, port: int, generated: startup.Generated) -> str:
     if embedded.is_demo():  # It guards nothing, so it need not be shown only once.
         key = key_file.read_text() if key_file.exists() else ""
         password = password_file.read_text() if password_file.exists() else ""
-    if environment.text("WEBHOOKS_ADMIN_PASSWORD"):
+    if env.str("WEBHOOKS_ADMIN_PASSWORD"):
         password = "the value of WEBHOOKS_ADMIN_PASSWORD"
     login = f"{startup.ADMIN} / {password or _kept_in(password_file)}"
     address = f"[{host}]" if ":" in host else host

@@ -13,7 +13,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from deliveries.worker.tuning import spare_the_collector  # noqa: F401 - a released name
 from webhooks.models import ApiKey, Organization
-from webhooks_project.config import environment
+from webhooks_project.config.environment import env
 from webhooks_project.oidc.options import options
 
 ADMIN = "admin"
@@ -67,7 +67,7 @@ def grant_first_access() -> Generated:
 
 
 def _first_key() -> str:
-    given = environment.text("WEBHOOKS_API_KEY")
+    given = env.str("WEBHOOKS_API_KEY")
     if not (given.isascii() and given.isprintable()):
         raise CommandError("WEBHOOKS_API_KEY travels in a header: use printable ASCII only.")
     # A revoked key keeps its row, so that a restart does not bring it back.
@@ -81,7 +81,7 @@ def _first_key() -> str:
 
 
 def _admin_password() -> str:
-    given = environment.text("WEBHOOKS_ADMIN_PASSWORD")
+    given = env.str("WEBHOOKS_ADMIN_PASSWORD")
     admin = User.objects.filter(username=ADMIN).first()
     if admin is None and (given or not User.objects.exists()):
         password = given or secrets.token_urlsafe(12)

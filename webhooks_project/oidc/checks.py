@@ -8,7 +8,7 @@ from typing import Any
 from django.core import checks
 
 from webhooks_project.config import embedded
-from webhooks_project.config import environment as env
+from webhooks_project.config.environment import env
 from webhooks_project.oidc.options import is_protected, options
 
 
@@ -45,5 +45,5 @@ def _surprises() -> Iterator[str]:
     login = options()
     if not login.issuer and (login.client_id or login.client_secret or login.groups):
         yield "The WEBHOOKS_OIDC_ settings have no effect without WEBHOOKS_OIDC_ISSUER."
-    if not login.allows_passwords and env.text("WEBHOOKS_ADMIN_PASSWORD"):
+    if not login.allows_passwords and env.str("WEBHOOKS_ADMIN_PASSWORD"):
         yield "WEBHOOKS_ADMIN_PASSWORD has no effect while WEBHOOKS_PASSWORD_LOGIN is off."

@@ -12,7 +12,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
 from webhooks_project.config import embedded
-from webhooks_project.config import environment as env
+from webhooks_project.config.environment import env
 
 DISCOVERY = "/.well-known/openid-configuration"
 PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"
@@ -60,15 +60,15 @@ def is_protected(url: str) -> bool:
 
 def _read() -> Options:
     switch = "WEBHOOKS_PASSWORD_LOGIN"
-    scopes = env.items("WEBHOOKS_OIDC_SCOPES") or Options.scopes
+    scopes = env.list("WEBHOOKS_OIDC_SCOPES") or Options.scopes
     found = Options(
-        allows_passwords=not env.text(switch) or env.flag(switch),
-        issuer=env.text("WEBHOOKS_OIDC_ISSUER").removesuffix(DISCOVERY).rstrip("/"),
-        client_id=env.text("WEBHOOKS_OIDC_CLIENT_ID"),
-        client_secret=env.text("WEBHOOKS_OIDC_CLIENT_SECRET"),
+        allows_passwords=env.bool(switch, default=True),
+        issuer=env.str("WEBHOOKS_OIDC_ISSUER").removesuffix(DISCOVERY).rstrip("/"),
+        client_id=env.str("WEBHOOKS_OIDC_CLIENT_ID"),
+        client_secret=env.str("WEBHOOKS_OIDC_CLIENT_SECRET"),
         scopes=tuple(dict.fromkeys(["openid", *scopes])),
-        groups_claim=env.text("WEBHOOKS_OIDC_GROUPS_CLAIM") or Options.groups_claim,
-        groups=_groups(env.text("WEBHOOKS_OIDC_GROUPS")),
+        groups_claim=env.str("WEBHOOKS_OIDC_GROUPS_CLAIM", default=Options.groups_claim),
+        groups=_groups(env.str("WEBHOOKS_OIDC_GROUPS")),
     )
     if not (found.allows_passwords or found.issuer):
         raise ImproperlyConfigured(

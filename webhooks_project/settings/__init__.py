@@ -5,22 +5,22 @@ from dataclasses import fields
 from webhooks.conf import Conf, setting_name
 from webhooks_project.addressing.configuration import django_settings
 from webhooks_project.config import embedded
-from webhooks_project.config import environment as env
+from webhooks_project.config.environment import env, typed
 from webhooks_project.oidc import options as _login
 
-embedded.load_environment()
+embedded.load_environment()  # .env, then the keys that `up` has generated
 
 from webhooks_project.settings.services import *  # noqa: E402, F403
 from webhooks_project.settings.web import *  # noqa: E402, F403
 
 for _field in fields(Conf):
-    if env.text(_name := setting_name(_field.name)):
-        globals()[_name] = env.typed(_name, _field.type)
+    if (_name := setting_name(_field.name)) in env:
+        globals()[_name] = typed(_name, _field.type)
 
-SECRET_KEY = env.text("SECRET_KEY")
-DEBUG = env.flag("DEBUG")
+SECRET_KEY = env.str("SECRET_KEY")
+DEBUG = env.bool("DEBUG", default=False)
 
-globals().update(django_settings(env.text("WEBHOOKS_PUBLIC_URL")))
+globals().update(django_settings(env.str("WEBHOOKS_PUBLIC_URL")))
 globals().update(_login.django_settings())
 
 LOGGING = {

@@ -3,10 +3,10 @@
 from typing import Any
 
 from webhooks_project.config import embedded, service_urls
-from webhooks_project.config import environment as env
+from webhooks_project.config.environment import env
 
 _database: dict[str, Any]
-if env.text("DATABASE_URL"):
+if "DATABASE_URL" in env:
     _database = service_urls.database()
 else:
     _database = {
@@ -22,13 +22,13 @@ if "sqlite" in _database["ENGINE"]:
         "init_command": ";".join(f"PRAGMA {pragma}" for pragma in _pragmas),
     }
 else:
-    _no_prepare = env.flag("DATABASE_NO_PREPARE")
+    _no_prepare = env.bool("DATABASE_NO_PREPARE", default=False)
     _given = _database.get("OPTIONS", {})
     _given.pop("isolation_level", None)
     _database = {
         "DISABLE_SERVER_SIDE_CURSORS": _no_prepare,
         "PREPARE_UNLESS_POOLED": not (
-            env.text("DATABASE_NO_PREPARE") or "prepare_threshold" in _given
+            "DATABASE_NO_PREPARE" in env or "prepare_threshold" in _given
         ),
         **_database,
         "ENGINE": "webhooks_project.postgresql",
@@ -65,7 +65,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 64
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_BEAT_SCHEDULER = "deliveries.waking.scheduler:Scheduler"
-if env.text("REDIS_URL"):
+if "REDIS_URL" in env:
     _broker = service_urls.broker()
     CELERY_BROKER_TRANSPORT_OPTIONS |= _broker.pop("CELERY_BROKER_TRANSPORT_OPTIONS", {})
     globals().update(_broker)

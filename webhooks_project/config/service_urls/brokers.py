@@ -1,4 +1,7 @@
-"""REDIS_URL, as redis-py and Celery write it."""
+"""REDIS_URL, as redis-py and Celery write it.
+
+django-environ has no reader for brokers, and its reader for caches knows no socket or Sentinel.
+"""
 
 import os
 import re
@@ -6,9 +9,8 @@ import ssl
 from typing import Any
 from urllib.parse import quote, unquote, urlencode
 
-from webhooks_project.config import environment as env
-from webhooks_project.config.environment import boolean
-from webhooks_project.config.service_urls.parts import Kinds, Url, split
+from webhooks_project.config.environment import boolean, env, warn
+from webhooks_project.config.service_urls.parts import Casts, Url, split
 
 #: Each scheme, and Celery's name for it.
 SCHEMES = {
@@ -19,13 +21,13 @@ SCHEMES = {
 }
 VERIFICATION = {"none": ssl.CERT_NONE, "optional": ssl.CERT_OPTIONAL, "required": ssl.CERT_REQUIRED}
 TLS_FILES = ("ssl_ca_certs", "ssl_ca_path", "ssl_certfile", "ssl_keyfile")
-TLS: Kinds = {
+TLS: Casts = {
     **dict.fromkeys((*TLS_FILES, "ssl_ca_data", "ssl_password", "ssl_ciphers"), str),
     "ssl_cert_reqs": lambda text: VERIFICATION[text.lower().removeprefix("cert_")],
     "ssl_check_hostname": boolean,
     "ssl_min_version": int,
 }
-TRANSPORT: Kinds = {
+TRANSPORT: Casts = {
     **dict.fromkeys(("socket_timeout", "socket_connect_timeout", "visibility_timeout"), float),
     **dict.fromkeys(("socket_keepalive", "retry_on_timeout"), boolean),
     **dict.fromkeys(("health_check_interval", "max_connections"), int),
@@ -39,7 +41,7 @@ UNUSED = ("heartbeat", "connect_timeout", "login_method", "insist")
 
 def broker() -> dict[str, Any]:
     """Celery's settings, by their names. Several URLs with ; between them are tried in turn."""
-    texts = re.split(r";\s*(?=[\w+]+://)", env.text("REDIS_URL").rstrip(";"))
+    texts = re.split(r";\s*(?=[\w+]+://)", env.str("REDIS_URL").rstrip(";"))
     usual = "redis://, rediss://, unix:// or sentinel://"
     urls = [split("REDIS_URL", text, SCHEMES, usual) for text in texts]
     transport: dict[str, Any] = {}
@@ -65,22 +67,19 @@ def broker() -> dict[str, Any]:
 
 def _check_parameters(url: Url) -> None:
     known = [*TLS, *TRANSPORT, *OTHERS, *(SENTINEL if url.scheme == "sentinel" else ())]
-    for name, value in url.parameters.items():
-        if name in UNUSED:
-            env.warn(f"REDIS_URL has the parameter {name}, which has no effect. Remove it.")
-        elif name not in known:
-            raise url.refusal(url.unknown(name, known))
-        elif name in TLS_FILES and value and not os.access(unquote(value), os.R_OK):
-            env.warn(f"REDIS_URL has a path in {name} that cannot be read.")
+    url.check_parameters(known, ignored=UNUSED)
+    for name, path in url.values(dict.fromkeys(TLS_FILES, str)).items():
+        if not os.access(path, os.R_OK):
+            warn(f"REDIS_URL has a path in {name} that cannot be read.")
 
 
 def _for_celery(url: Url, urls: list[Url]) -> str:
     scheme, given = SCHEMES[url.scheme], url.values(dict.fromkeys(OTHERS, str))
-    user = url.user or given.get("username") or given.get("userid", "")
-    password = url.password or given.get("password", "")
+    user = unquote(url.user) or given.get("username") or given.get("userid", "")
+    password = unquote(url.password) or given.get("password", "")
     if scheme == "sentinel":  # They all lead to one server, and Celery asks only the first URL.
-        user = user or next((each.user for each in urls if each.user), "")
-        password = password or next((each.password for each in urls if each.password), "")
+        user = user or next((unquote(each.user) for each in urls if each.user), "")
+        password = password or next((unquote(each.password) for each in urls if each.password), "")
     credentials = f"{quote(user, '')}:{quote(password, '')}@" if user or password else ""
     query = {name: given[name] for name in given.keys() & {"credential_provider"}}
     if scheme == "redis+socket":

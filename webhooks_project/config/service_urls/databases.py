@@ -3,15 +3,13 @@
 import getpass
 import os
 import re
-from dataclasses import replace
 from typing import Any
 from urllib.parse import quote, unquote, unquote_plus
 
 from django.core.exceptions import ImproperlyConfigured
 
-from webhooks_project.config import environment as env
-from webhooks_project.config.environment import boolean
-from webhooks_project.config.service_urls.parts import Kinds, Url, split
+from webhooks_project.config.environment import boolean, env, warn
+from webhooks_project.config.service_urls.parts import Casts, Url, split
 
 DRIVERS = ("psycopg", "psycopg2", "psycopg_async", "asyncpg", "pg8000")
 POSTGRESQL = (
@@ -19,19 +17,19 @@ POSTGRESQL = (
     *(f"{dialect}+{driver}" for dialect in ("postgres", "postgresql") for driver in DRIVERS),
 )
 SQLITE = ("sqlite", "sqlite3", "sqlite+pysqlite", "sqlite+aiosqlite")
-DJANGO_SETTINGS: Kinds = {
-    "CONN_MAX_AGE": lambda text: None if text.lower() == "none" else float(text),
-    "CONN_HEALTH_CHECKS": boolean,
-    "ATOMIC_REQUESTS": boolean,
-    "AUTOCOMMIT": boolean,
-    "DISABLE_SERVER_SIDE_CURSORS": boolean,
+DJANGO_SETTINGS: Casts = {
+    "conn_max_age": lambda text: None if text.lower() == "none" else float(text),
+    **dict.fromkeys(("conn_health_checks", "disable_server_side_cursors"), boolean),
+    **dict.fromkeys(("atomic_requests", "autocommit"), boolean),
 }
-POSTGRESQL_OPTIONS: Kinds = {
+POSTGRESQL_OPTIONS: Casts = {
     "assume_role": str,
+    # libpq and JDBC write ssl=true, and asyncpg names the mode.
+    "ssl": lambda text: {"true": "require", "false": "disable"}.get(text.lower(), text),
     "isolation_level": int,
     "prepare_threshold": lambda text: None if text.lower() == "none" else int(text),
 }
-SQLITE_OPTIONS: Kinds = {
+SQLITE_OPTIONS: Casts = {
     "timeout": float,
     "transaction_mode": str,
     "init_command": str,
@@ -43,29 +41,28 @@ FIXED = ("server_side_binding", "check_same_thread", "detect_types", "uri")
 
 def database() -> dict[str, Any]:
     """An entry of DATABASES."""
-    text = env.text("DATABASE_URL")
+    text = env.str("DATABASE_URL")
     if re.match(r"\w+\s*=", text):
         text = _as_url(text)
     url = split("DATABASE_URL", text, (*POSTGRESQL, *SQLITE), "postgres:// or sqlite://")
     written = re.match(r"[^/]*//[^/:]*:([^/]*#[^/]*)@", text)
-    if written and written[1] != url.password:
+    if written and written[1] != unquote(url.password):
         # Earlier versions took such a password to be unescaped, and connected with it.
-        url = replace(url, password=written[1])
-        env.warn("DATABASE_URL has a # in its password, so a % there is not an escape. Write %23.")
-    entry, rest = {}, {}
-    for name, value in url.parameters.items():
-        if name in FIXED:
-            env.warn(f"DATABASE_URL has the parameter {name}, which has no effect. Remove it.")
-        elif value and (kind := DJANGO_SETTINGS.get(name.upper())):
-            entry[name.upper()] = url.value(name, kind)
-        elif value or not name.isidentifier():
-            rest[name] = value
-    if entry.get("AUTOCOMMIT") is False:
+        url.password = quote(written[1], safe="")
+        warn("DATABASE_URL has a # in its password, so a % there is not an escape. Write %23.")
+    url.parameters = {
+        name.lower() if name.lower() in DJANGO_SETTINGS else name: value
+        for name, value in url.parameters.items()
+        if value or name in FIXED or not name.isidentifier()
+    }
+    settings = {name.upper(): value for name, value in url.values(DJANGO_SETTINGS).items()}
+    if settings.get("AUTOCOMMIT") is False:
         raise url.refusal("turns autocommit off, so nothing would be stored. Remove that.")
-    return entry | (_sqlite if url.scheme in SQLITE else _postgresql)(replace(url, parameters=rest))
+    return settings | (_sqlite(url) if url.scheme in SQLITE else _postgresql(url))
 
 
 def _as_url(keywords: str) -> str:
+    """The library does not know libpq's keyword/value strings."""
     import psycopg.conninfo
 
     try:
@@ -83,43 +80,30 @@ def _as_url(keywords: str) -> str:
 def _postgresql(url: Url) -> dict[str, Any]:
     from psycopg import pq  # An installation on SQLite does not pay for this import.
 
-    kinds = {each.keyword.decode(): str for each in pq.Conninfo.get_defaults()} | POSTGRESQL_OPTIONS
     addresses = [url.address(each) for each in re.split("(?i),|%2C", url.location)]
-    values: dict[str, Any] = {
-        "host": ",".join(host for host, _ in addresses),
-        "port": ",".join(str(port or "") for _, port in addresses),
-        "dbname": unquote(url.path),
-        "user": url.user,
-        "password": url.password,
-    }
-    if values["dbname"].startswith("/"):  # django-environ's way to name a socket's directory
-        values["host"], _, values["dbname"] = values["dbname"].rpartition("/")
-    for name, encoded in url.parameters.items():
-        if name == "ssl":
-            values.setdefault("sslmode", url.value(name, _ssl_mode))
-        elif name == "options" and " " not in unquote(encoded):
-            values[name] = unquote_plus(encoded)  # urlencode() writes the space after -c as +.
-        elif name in kinds:
-            values[name] = url.value(name, kinds[name])
-        else:
-            raise url.refusal(url.unknown(name, kinds))
-    if url.scheme.startswith("jdbc") and url.parameters.get("ssl", "").lower() == "true":
-        values["sslmode"] = url.parameters.get("sslmode", "verify-full")
-    if not (values["dbname"] or "service" in values):
-        user = values["user"] or os.environ.get("PGUSER")
-        values["dbname"] = os.environ.get("PGDATABASE") or user or getpass.getuser()
-    entry = {key.upper(): values.pop(key) for key in ("host", "port", "user", "password")}
-    if not entry["PORT"].strip(","):
-        entry["PORT"] = ""
-    elif entry["PORT"].isdecimal():
-        entry["PORT"] = int(entry["PORT"])
-    name = values.pop("dbname")
-    return {"ENGINE": "django.db.backends.postgresql", "NAME": name, **entry, "OPTIONS": values}
-
-
-def _ssl_mode(text: str) -> str:
-    """libpq and JDBC write ssl=true, and asyncpg names the mode."""
-    return {"true": "require", "false": "disable"}.get(text.lower(), text)
+    casts = {each.keyword.decode(): str for each in pq.Conninfo.get_defaults()} | POSTGRESQL_OPTIONS
+    url.check_parameters(casts | DJANGO_SETTINGS, ignored=FIXED)
+    url.path = url.path.replace("+", "%2B")  # The library would read a space.
+    entry: dict[str, Any] = env.db_url_config(url.parsed("postgres"))
+    # It lowers a host's case, leaves %2F in a socket's path, and mismatches several hosts' ports.
+    if not unquote(url.path).startswith("/"):  # Otherwise the path names the socket's directory.
+        entry["HOST"] = ",".join(host for host, _ in addresses)
+    entry["PORT"] = ",".join(str(port or "") for _, port in addresses)
+    options = entry["OPTIONS"] = url.values(casts)
+    if mode := options.pop("ssl", None):
+        is_jdbc_ssl = url.scheme.startswith("jdbc") and url.parameters["ssl"].lower() == "true"
+        options.setdefault("sslmode", "verify-full" if is_jdbc_ssl else mode)
+    if "options" in options and " " not in options["options"]:
+        # urlencode() writes the space after -c as +.
+        options["options"] = unquote_plus(url.parameters["options"])
+    for key in ("HOST", "PORT", "USER", "PASSWORD"):
+        entry[key] = options.pop(key.lower(), entry[key])
+    entry["NAME"] = options.pop("dbname", entry["NAME"])
+    if not (entry["NAME"] or "service" in options):  # Django needs one, where libpq has defaults.
+        user = entry["USER"] or os.environ.get("PGUSER")
+        entry["NAME"] = os.environ.get("PGDATABASE") or user or getpass.getuser()
+    port = entry["PORT"] if entry["PORT"].strip(",") else ""
+    return entry | {"PORT": int(port) if port.isdecimal() else port}
 
 
 def _sqlite(url: Url) -> dict[str, Any]:
@@ -128,14 +112,14 @@ def _sqlite(url: Url) -> dict[str, Any]:
         raise url.refusal(f"names a database in memory, which processes cannot share. {forms}")
     if not url.path:
         raise url.refusal(f"names no file. {forms}")
-    # Earlier versions read + as a space and ~ as a name, and their file must still be found.
-    earlier = unquote_plus(url.path)
-    path = earlier if os.path.exists(earlier) else os.path.expanduser(unquote(url.path))
+    path = env.db_url_config(url.parsed("sqlite")._replace(netloc=""))["NAME"]
+    # The library reads + as a space and ~ as a name. That holds only if such a file exists already.
+    if not os.path.exists(path):
+        path = os.path.expanduser(unquote(url.path))
     if url.location:
-        env.warn(f"DATABASE_URL has only two slashes, so the file is {path}. {forms}")
-    for name in url.parameters.keys() - SQLITE_OPTIONS.keys():
-        raise url.refusal(url.unknown(name, SQLITE_OPTIONS))
+        warn(f"DATABASE_URL has only two slashes, so the file is {path}. {forms}")
+    url.check_parameters(SQLITE_OPTIONS | DJANGO_SETTINGS, ignored=FIXED)
     options = url.values(SQLITE_OPTIONS)
     if "init_command" in options:
         options["init_command"] = unquote_plus(url.parameters["init_command"])
-    return {"ENGINE": "django.db.backends.sqlite3", "NAME": path, "OPTIONS": options}
+    return {"ENGINE": env.DB_SCHEMES["sqlite"], "NAME": path, "OPTIONS": options}

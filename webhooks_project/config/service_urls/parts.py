@@ -1,17 +1,18 @@
-"""The parts that these URLs have in common. No message repeats one, since it may be a password."""
+"""Splitting a URL, with errors that never repeat a part of it, which may be a password."""
 
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any, TypeVar
-from urllib.parse import unquote
+from typing import Any
+from urllib.parse import ParseResult, unquote
 
 from django.core.exceptions import ImproperlyConfigured
 
-T = TypeVar("T")
+from webhooks_project.config.environment import warn
+
 #: The names of parameters, and the function that reads each.
-Kinds = dict[str, Callable[[str], Any]]
+Casts = dict[str, Callable[[str], Any]]
 
 # As in libpq, the credentials end at the last @ before the first slash. One that follows
 # ?name= belongs to a parameter.
@@ -24,16 +25,22 @@ ADDRESS = re.compile(r"(?:\[(?P<literal>[^\]]+)\]|(?P<name>[^:\[\]\s]*))(?::(?P<
 ESCAPING = "In a user name or password, write / as %2F, ? as %3F, # as %23 and @ as %40."
 
 
-@dataclass(frozen=True)
+@dataclass
 class Url:
+    """The parts are still percent-encoded, and the path has no leading slash."""
+
     setting: str
     scheme: str
     user: str
     password: str
     location: str
-    #: The path has no leading slash. It and the parameters' values are still percent-encoded.
     path: str
     parameters: dict[str, str]
+
+    def parsed(self, scheme: str) -> ParseResult:
+        """For django-environ, whose `urlparse` would end a password at a # or a ?."""
+        netloc = f"{self.user}:{self.password}@{self.location}"
+        return ParseResult(scheme, netloc, f"/{self.path}", params="", query="", fragment="")
 
     def refusal(self, problem: str) -> ImproperlyConfigured:
         return ImproperlyConfigured(f"{self.setting} {problem}")
@@ -48,15 +55,22 @@ class Url:
             )
         return unquote(found["literal"] or found["name"]), int(found["port"] or 0) or None
 
-    def value(self, name: str, kind: Callable[[str], T]) -> T:
-        try:
-            return kind(unquote(self.parameters[name]))
-        except (ValueError, KeyError):
-            raise self.refusal(f"has a value for {name} that is not valid.") from None
+    def values(self, casts: Casts) -> dict[str, Any]:
+        """Those that are not empty. The library reads `false` as true, and a password 007 as 7."""
+        found = {}
+        for name in filter(self.parameters.get, casts):
+            try:
+                found[name] = casts[name](unquote(self.parameters[name]))
+            except (ValueError, KeyError):
+                raise self.refusal(f"has a value for {name} that is not valid.") from None
+        return found
 
-    def values(self, kinds: Kinds) -> dict[str, Any]:
-        """Those of these parameters that are given and not empty."""
-        return {name: self.value(name, kinds[name]) for name in kinds if self.parameters.get(name)}
+    def check_parameters(self, known: Collection[str], ignored: Collection[str]) -> None:
+        for name in self.parameters:
+            if name in ignored:
+                warn(f"{self.setting} has the parameter {name}, which has no effect. Remove it.")
+            elif name not in known:
+                raise self.refusal(self.unknown(name, known))
 
     def unknown(self, name: str, known: Collection[str]) -> str:
         """The end of a sentence about a parameter that has no meaning here."""
@@ -73,15 +87,9 @@ def split(setting: str, text: str, schemes: Collection[str], usual: str) -> Url:
         raise ImproperlyConfigured(f"{setting} must be a URL that starts with {usual}.")
     user, _, password = (found["credentials"] or "").partition(":")
     pairs = (pair.partition("=") for pair in (found["query"] or "").split("&") if pair)
-    url = Url(
-        setting,
-        found["scheme"].lower(),
-        unquote(user),
-        unquote(password),
-        found["location"],
-        found["path"] or "",
-        {unquote(name): value for name, _, value in pairs},
-    )
+    parameters = {unquote(name): value for name, _, value in pairs}
+    scheme, path = found["scheme"].lower(), found["path"] or ""
+    url = Url(setting, scheme, user, password, found["location"], path, parameters)
     # The host would be part of the credentials, and a connection error would show it.
     is_cut_short = ":" in url.location and not found["credentials"]
     if url.location and re.search("@" if is_cut_short else "@.*[/:]", url.path):

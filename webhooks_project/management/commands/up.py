@@ -12,7 +12,8 @@ from rich.console import Console
 
 from deliveries.models import Heartbeat
 from webhooks import sql
-from webhooks_project.config import embedded, environment
+from webhooks_project.config import embedded
+from webhooks_project.config.environment import env
 from webhooks_project.local import banner
 from webhooks_project.local.demo import Demo
 from webhooks_project.local.processes import Processes
@@ -31,7 +32,7 @@ class Command(BaseCommand):
         self.console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
         startup.require_free_port(host, port)
         self.lock_data_dir()
-        redis = None if environment.text("REDIS_URL") else self.redis_command()
+        redis = None if env.str("REDIS_URL") else self.redis_command()
         startup.require_database(migrated=False)
         call_command("migrate", verbosity=0)
         started_at, local = sql.now(), {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)

@@ -30,6 +30,8 @@ def keywords(entry):
         "postgresql://one:5433,two/name",
         "postgresql://[::1]:5433,[2001:db8::2]:5434/name",
         "postgresql://[::1]/name",
+        "postgresql://DB.Example/a#b;c",
+        "postgresql://me:[a]@db:5433/name?application_name=007",
         "postgresql:///name?host=one,two&port=5432,5433",
         "postgresql://ignored/name?host=/var/run/postgresql",
         "postgresql://%2Fvar%2Frun%2FPostgres/name",
