@@ -1,8 +1,8 @@
 """The paths and names of earlier releases, and where they are now."""
 
-from webhooks.aliases import Aliases, relocated
+from webhooks.aliases import Aliases, now_in, relocated
 
-ROOT = "webhooks_project"
+ROOT, TUNING = "webhooks_project", "deliveries.worker.tuning"
 CONFIG, PORTAL = f"{ROOT}.config", f"{ROOT}.portal"
 MODULES = {
     **relocated(ROOT, CONFIG, "checks embedded env_file environment service_urls"),
@@ -22,6 +22,12 @@ NAMES = {
     | {"Env.flag": "bool", "Env.items": "list", "Env.text": "str"},
     f"{CONFIG}.service_urls.mail_servers": {"BACKENDS": "SCHEMES"},
     f"{CONFIG}.service_urls.parts": {"Kinds": "Casts"},
+    f"{ROOT}.addressing.public": {"Public": "PublicUrl"},
+    f"{ROOT}.local.processes": {"PATIENCE": "STOP_SECONDS"},
+    f"{ROOT}.management.commands.worker": now_in(TUNING, "M_ARENA_MAX OPEN_FILES"),
+    f"{ROOT}.management.startup": now_in(TUNING, "spare_the_collector"),
+    f"{ROOT}.server.shortcut": {"CIRCUMSTANCES": "CALLER_VARIABLES", "MOST_CALLERS": "MAX_CALLERS"},
+    f"{ROOT}.server.threads": {"Call": "ThreadedRequest"},
 }
 ALIASES = Aliases(MODULES, NAMES)
 ALIASES.install()

@@ -30,29 +30,29 @@ def receive(request: HttpRequest) -> None:
 
 
 def confine_cookies(response: HttpResponse) -> None:
-    """Django has no setting for the path of some, such as that of its messages."""
+    """Limit cookies to the prefix. Some, such as that for messages, have no setting for it."""
     if prefix := public.prefix():
         for cookie in response.cookies.values():
             if cookie["path"] == "/":
                 cookie["path"] = f"{escape_uri_path(prefix)}/"
 
 
-def _accepted_host(request: HttpRequest, address: public.Public | None) -> str:
-    """The host to go by, in the cases that Django's own check would refuse."""
+def _accepted_host(request: HttpRequest, address: public.PublicUrl | None) -> str:
+    """The host to use where we accept one that Django would refuse, or else an empty string."""
     host = request.META.get("HTTP_HOST", "")
     name, _ = hosts.split(host)
     if name and validate_host(name, settings.ALLOWED_HOSTS):
         return host if "_" in name else ""
     if request.path_info.rstrip("/") == "/metrics":  # It is scraped by address, and has no links.
         return "localhost"
-    # A proxy has put its name for us there. With any other name, this could be DNS rebinding.
+    # A proxy may put our internal name in Host. A public name there could be DNS rebinding.
     forwarded, _ = hosts.split(forwarding.host(request.META))
     if address and forwarded == address.name and hosts.is_internal(name):
         return address.origin.partition("://")[2]
     return ""
 
 
-def _own_base(request: HttpRequest, address: public.Public, *, has_prefix: bool) -> str:
+def _own_base(request: HttpRequest, address: public.PublicUrl, *, has_prefix: bool) -> str:
     """The start of links for a caller that did not use the public URL, and may not reach it."""
     meta = request.META
     host = meta.get("HTTP_HOST", "")

@@ -31,8 +31,8 @@ def django_settings(url: str) -> dict[str, Any]:
             "SECURE_PROXY_SSL_HEADER": ("HTTP_X_FORWARDED_PROTO", "https"),
             "SECURE_SSL_REDIRECT": True,
             "SECURE_SSL_HOST": public.origin.removeprefix("https://"),
-            # Only pages. A program would take the redirect for a success, or follow it with a GET.
-            "SECURE_REDIRECT_EXEMPT": [_for_programs(prefix)],
+            # An API client would take the redirect for a success, or follow it with a GET.
+            "SECURE_REDIRECT_EXEMPT": [_api_paths(prefix)],
             "SESSION_COOKIE_SECURE": True,
             "CSRF_COOKIE_SECURE": True,
             "SECURE_HSTS_SECONDS": 365 * 24 * 3600,
@@ -42,7 +42,7 @@ def django_settings(url: str) -> dict[str, Any]:
     return settings
 
 
-def _for_programs(prefix: str) -> str:
+def _api_paths(prefix: str) -> str:
     if not prefix:  # A local proxy may still name one, in a SCRIPT_NAME header.
         return r"^(?!admin/|portal/)(.*/)?(api|static|metrics)(/|$)"
     return rf"^{re.escape(prefix.lstrip('/'))}/+(api|static|metrics)(/|$)"

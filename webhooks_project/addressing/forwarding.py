@@ -1,4 +1,4 @@
-"""What proxies say about the request that the client made. In a list, the first is the client's."""
+"""Reading forwarding headers. Where one has several values, the first describes the client."""
 
 import re
 from collections.abc import Mapping

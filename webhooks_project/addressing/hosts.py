@@ -7,8 +7,7 @@ from contextlib import suppress
 from django.core.exceptions import ValidationError
 
 from webhooks.endpoints import urls
-from webhooks_project.config import environment
-from webhooks_project.config.environment import env
+from webhooks_project.config.environment import env, warn
 
 # Django's own pattern has no underscore, which containers' names do.
 HOST = re.compile(r"([a-z0-9._-]+?|\[[a-f0-9]*:[a-f0-9.:]+\])\.?(?::([0-9]{1,5}))?")
@@ -39,7 +38,7 @@ def allowed() -> list[str]:
         try:
             names.append(_pattern(item))
         except ValidationError:
-            environment.warn(
+            warn(
                 f"Entry {number} of ALLOWED_HOSTS matches no host. Use a name, an address, "
                 ".example.com for a domain with its subdomains, or *. Ranges are not supported."
             )

@@ -14,12 +14,12 @@ from webhooks.conf import conf
 from webhooks.endpoints import urls
 from webhooks_project.addressing import hosts
 
-#: How our own paths start.
+#: Matches the start of our own routes.
 ROUTE = re.compile(r"/(admin|portal|static|api/(v1|schema|docs)|healthz|readyz|metrics)(/|$)")
 
 
 @dataclass(frozen=True)
-class Public:
+class PublicUrl:
     scheme: str
     name: str
     port: int
@@ -29,14 +29,14 @@ class Public:
     prefix: str
 
 
-def parse(url: str) -> Public | None:
+def parse(url: str) -> PublicUrl | None:
     """None if it is unset or not valid, which a system check reports."""
     try:
         parts = urls.parse(url)
     except ValidationError:
         return None
     prefix = re.sub("/+", "/", unquote(parts.target.partition("?")[0])).rstrip("/")
-    return Public(parts.scheme, hosts.name_of(parts), parts.port, parts.origin, prefix)
+    return PublicUrl(parts.scheme, hosts.name_of(parts), parts.port, parts.origin, prefix)
 
 
 def prefix() -> str:
@@ -45,7 +45,7 @@ def prefix() -> str:
 
 
 def script_name() -> str:
-    """The same for a link, and as the server may have set it for this request alone."""
+    """The percent-encoded prefix for links. The server may have set it for this request alone."""
     return escape_uri_path(get_script_prefix().rstrip("/"))
 
 

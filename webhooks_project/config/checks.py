@@ -1,4 +1,4 @@
-"""System checks of the environment: nothing that was set is ignored without a word."""
+"""System checks of the environment: a variable that has no effect gives a warning."""
 
 import os
 import re
@@ -28,9 +28,9 @@ ELSEWHERE = {
 
 
 def check_environment(**kwargs: Any) -> list[checks.CheckMessage]:
-    if embedded.is_started_by_up():  # It has shown them already.
+    if embedded.is_started_by_up():  # `up` has shown these warnings already.
         return []
-    unread = list(_unread())
+    unread = list(_unread_variables())  # First, since reading a variable can add a warning.
     return [
         checks.Warning(each, id="webhooks_project.W001")
         for each in (*environment.warnings, *unread)
@@ -56,7 +56,7 @@ def check_exporter(**kwargs: Any) -> list[checks.CheckMessage]:
     return [checks.Warning(message, id="webhooks_project.W003")]
 
 
-def _unread() -> Iterator[str]:
+def _unread_variables() -> Iterator[str]:
     for name in (*environment.SECRETS, "WEBHOOKS_DATA_DIR", "WEBHOOKS_DEMO"):
         env.str(name)  # Only some commands read these.
     known = {PREFIX.sub("", name): name for name in environment.names}

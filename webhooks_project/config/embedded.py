@@ -50,7 +50,7 @@ def load_environment() -> None:
 
 
 def is_demo() -> bool:
-    return env.bool("WEBHOOKS_DEMO")
+    return bool(env.bool("WEBHOOKS_DEMO"))
 
 
 def is_started_by_up() -> bool:

@@ -38,7 +38,7 @@ def compose(host: str, port: int, generated: startup.Generated) -> str:
     if generated.password:
         embedded.write_private(password_file, generated.password)
     key, password = generated.api_key, generated.password
-    if embedded.is_demo():  # It guards nothing, so it need not be shown only once.
+    if embedded.is_demo():  # The demo's credentials protect nothing, so every start shows them.
         key = key_file.read_text() if key_file.exists() else ""
         password = password_file.read_text() if password_file.exists() else ""
     if env.str("WEBHOOKS_ADMIN_PASSWORD"):

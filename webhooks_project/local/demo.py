@@ -34,7 +34,7 @@ ENDPOINTS = (
 class Demo:
     def __init__(self, console: Console, stopping: threading.Event) -> None:
         self._console, self._stopping = console, stopping
-        self._receiver = Receiver("127.0.0.1", 0, self._answer)
+        self._receiver = Receiver("127.0.0.1", 0, self._respond)
         # Bound and never listening: the port refuses connections, and nothing else can take it.
         self._dead = socket.socket()
         self._dead.bind(("127.0.0.1", 0))
@@ -58,10 +58,10 @@ class Demo:
             self._endpoints[name] = endpoint.id
 
     def start(self) -> None:
-        for work in (self._receiver.serve_forever, self._trickle):
+        for work in (self._receiver.serve_forever, self._publish_events):
             threading.Thread(target=work, daemon=True).start()
 
-    def _trickle(self) -> None:
+    def _publish_events(self) -> None:
         while not self._stopping.is_set():
             try:
                 types = list(EventType.objects.active().filter(builtin=False).exclude(example=None))
@@ -72,7 +72,7 @@ class Demo:
                 logger.warning("The demo could not publish: %s", error)
             self._stopping.wait(INTERVAL)
 
-    def _answer(self, webhook: Webhook) -> int:
+    def _respond(self, webhook: Webhook) -> int:
         name = webhook.path.strip("/")
         # Read each time, since a visitor may rotate the secret.
         endpoint = Endpoint.objects.filter(id=self._endpoints.get(name)).first()

@@ -10,14 +10,14 @@ from contextlib import suppress
 from typing import Self
 
 PR_SET_PDEATHSIG = 1
-PATIENCE = 75  # A worker finishes its requests in flight, and a timeout is at most 60 s.
+STOP_SECONDS = 75  # A worker finishes its requests in flight, and a timeout is at most 60 s.
 
 
 class Processes:
     def __init__(self) -> None:
         self.stopping = threading.Event()
         self._running: dict[str, subprocess.Popen[bytes]] = {}
-        self._impatient = False
+        self._must_kill = False
 
     def __enter__(self) -> Self:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -31,7 +31,7 @@ class Processes:
         self._end(list(self._running.values()))
 
     def start(self, name: str, *command: str) -> None:
-        # A session of its own keeps Ctrl-C from reaching it before its turn.
+        # In its own session the child gets no Ctrl-C, so that we can stop them in order.
         self._running[name] = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
@@ -49,17 +49,17 @@ class Processes:
         return None
 
     def _on_signal(self, *args: object) -> None:
-        self._impatient = self.stopping.is_set()
+        self._must_kill = self.stopping.is_set()
         self.stopping.set()
 
     def _end(self, processes: list[subprocess.Popen[bytes]]) -> None:
         for process in processes:
             process.terminate()
         for process in processes:
-            for _ in range(PATIENCE * 10):
+            for _ in range(STOP_SECONDS * 10):
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(0.1)
-                if self._impatient or process.returncode is not None:
+                if self._must_kill or process.returncode is not None:
                     break
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)

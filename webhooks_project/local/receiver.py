@@ -28,7 +28,7 @@ class Webhook(NamedTuple):
     method: str = "POST"
 
     def fault(self, secret: str) -> str | None:
-        """Why the signature of a built-in profile does not hold; None if it does."""
+        """Why the HMAC signature of a built-in profile is invalid, or None if it is valid."""
         return self._fault(lambda content, given: _hmac_fault(secret, content, given))
 
     def ed25519_fault(self, public_key: str, endpoint_id: str = "") -> str | None:
@@ -83,7 +83,7 @@ class Receiver(ThreadingHTTPServer):
     """Responds to each webhook with the status that `answer` returns."""
 
     request_queue_size = 128
-    #: With a secret, or a public key and an id, a challenge gets its response.
+    #: To respond to a verification challenge: the secret, or the public key with the id.
     secret = endpoint_id = ""
 
     def __init__(self, host: str, port: int, answer: Callable[[Webhook], int]) -> None:

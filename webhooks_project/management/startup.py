@@ -1,4 +1,4 @@
-"""What must hold before a role starts, and the first key and login."""
+"""The checks before a server or worker starts, and the first API key and admin login."""
 
 import secrets
 import socket
@@ -11,7 +11,6 @@ from django.core.management.base import CommandError
 from django.db import Error, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from deliveries.worker.tuning import spare_the_collector  # noqa: F401 - a released name
 from webhooks.models import ApiKey, Organization
 from webhooks_project.config.environment import env
 from webhooks_project.oidc.options import options
@@ -21,7 +20,7 @@ ADMIN = "admin"
 
 @dataclass
 class Generated:
-    """What this start had to make up. It is shown once."""
+    """The credentials that this start generated. They are shown once."""
 
     api_key: str = ""
     password: str = ""

@@ -38,7 +38,7 @@ class Backend(ModelBackend):
 
 
 def admit(request: HttpRequest, claims: Claims) -> User:
-    """A refusal still takes a known user's rights away, and with them their other sessions."""
+    """Create or update the user. A refused one loses their rights, in other sessions too."""
     if not 0 < len(read.text(claims, "sub")) <= LONGEST_SUBJECT:
         raise LoginFailed("The identity provider's token names no valid subject.")
     names = read.group_names(claims)
@@ -71,7 +71,7 @@ def _existing(names: set[str]) -> list[Group]:
 def _update(
     request: HttpRequest, claims: Claims, groups: list[Group], is_superuser: bool
 ) -> User | None:
-    # Never by name or email, which people can choose.
+    # Users are never matched by name or email, which people can choose.
     identity = {"issuer": claims["iss"], "subject": claims["sub"]}
     is_staff = bool(groups) or is_superuser
     if known := Identity.objects.select_related("user").filter(**identity).first():

@@ -14,14 +14,14 @@ from webhooks_project.oidc.options import is_protected, options
 
 def check_login(**kwargs: Any) -> list[checks.CheckMessage]:
     found: list[checks.CheckMessage] = [
-        checks.Error(each, id="webhooks_project.E002") for each in _problems()
+        checks.Error(each, id="webhooks_project.E002") for each in _errors()
     ]
-    if not embedded.is_started_by_up():  # It has shown them already.
-        found += [checks.Warning(each, id="webhooks_project.W002") for each in _surprises()]
+    if not embedded.is_started_by_up():  # `up` has shown these warnings already.
+        found += [checks.Warning(each, id="webhooks_project.W002") for each in _warnings()]
     return found
 
 
-def _problems() -> Iterator[str]:
+def _errors() -> Iterator[str]:
     login = options()
     if not login.issuer:
         return
@@ -41,7 +41,7 @@ def _problems() -> Iterator[str]:
         )
 
 
-def _surprises() -> Iterator[str]:
+def _warnings() -> Iterator[str]:
     login = options()
     if not login.issuer and (login.client_id or login.client_secret or login.groups):
         yield "The WEBHOOKS_OIDC_ settings have no effect without WEBHOOKS_OIDC_ISSUER."

@@ -14,7 +14,7 @@ def group_names(claims: Claims) -> set[str]:
 
 
 def values(claims: Claims) -> list[str]:
-    """Those of the claim that decides. Its name may be a path, such as realm_access.roles."""
+    """The values of the groups claim, whose name may be a path such as realm_access.roles."""
     name = options().groups_claim
     found: Any = claims
     if name == "email":
@@ -47,6 +47,6 @@ def are_incomplete(claims: Claims) -> bool:
 
 
 def combined(id_token: Claims, userinfo: Claims) -> dict[str, Any]:
-    """The ID token wins. An address and its being verified must come from the same place."""
+    """The ID token wins. `email` and `email_verified` must come from the same source."""
     with_email = id_token if all(each in id_token for each in EMAIL) else userinfo
     return {**userinfo, **id_token} | {each: with_email.get(each) for each in EMAIL}

@@ -17,7 +17,7 @@ from webhooks_project.config.environment import env
 DISCOVERY = "/.well-known/openid-configuration"
 PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"
 BACKEND = "webhooks_project.oidc.accounts.Backend"
-#: In the place of a group's name.
+#: Given in place of a group's name, this makes the user a superuser.
 SUPERUSER = "superuser"
 
 
@@ -39,7 +39,7 @@ def options() -> Options:
 
 def django_settings() -> dict[str, Any]:
     found = _read()
-    if embedded.is_demo():  # It must touch nothing of a real installation in the same folder.
+    if embedded.is_demo():  # The demo ignores a real installation's login settings.
         found = Options()
     # A session names its backend, so turning one off also ends the sessions that it began.
     backends = {PASSWORD_BACKEND: found.allows_passwords, BACKEND: found.issuer}

@@ -109,7 +109,7 @@ def _explained() -> Iterator[None]:
         if error.error == "invalid_client":
             message += " Check WEBHOOKS_OIDC_CLIENT_ID and WEBHOOKS_OIDC_CLIENT_SECRET."
         raise LoginFailed(message) from error
-    except (ValueError, TypeError, KeyError) as error:  # Its JSON has another shape, or is none.
+    except (ValueError, TypeError, KeyError) as error:  # It is not the JSON that we expect.
         raise LoginFailed(
             "The identity provider's response cannot be read. Check WEBHOOKS_OIDC_ISSUER."
         ) from error

@@ -73,7 +73,7 @@ def callback(request: HttpRequest, provider: "Provider") -> str:
     claims, next_url = provider.finish(request)
     auth.login(request, accounts.admit(request, claims), BACKEND)
     request.session.set_expiry(SESSION)
-    request.session.clear_expired()  # Each login that was begun has left a row.
+    request.session.clear_expired()  # Every abandoned login leaves a session row.
     return next_url or reverse("admin:index")
 
 

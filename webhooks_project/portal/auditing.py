@@ -14,7 +14,7 @@ def visitor_of(login: Login) -> str:
 
 @transaction.atomic
 def log_in(request: HttpRequest, login: Login) -> str | None:
-    """As `Login.open`."""
+    """The cookie's value, or None if the link is used, expired or revoked."""
     if cookie := login.open():
         _record(request, "login", login)
     return cookie

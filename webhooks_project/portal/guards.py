@@ -12,9 +12,9 @@ from webhooks_project.portal.visits import Visit
 COOKIE = "portal_login"
 
 
-def current_login(request: HttpRequest) -> Login | None:
+def current_login(request: HttpRequest, cookie_name: str = COOKIE) -> Login | None:
     """The browser's login, whether or not it still works."""
-    cookie = request.COOKIES.get(COOKIE)
+    cookie = request.COOKIES.get(cookie_name)
     return Login.objects.of_cookie(cookie) if cookie else None
 
 
@@ -35,7 +35,7 @@ def writes(view: View) -> View:
 
 
 def _logged_in(view: View, *, writes: bool) -> View:
-    def answer(request: HttpRequest, **arguments: Any) -> HttpResponse:
+    def respond(request: HttpRequest, **arguments: Any) -> HttpResponse:
         login = current_login(request)
         if login is None:
             return responses.closed(request, "You are not logged in", "")
@@ -43,4 +43,4 @@ def _logged_in(view: View, *, writes: bool) -> View:
             return responses.closed(request, *why_ended(login))
         return serve(Visit(request, login), view, writes=writes, **arguments)
 
-    return answer
+    return respond

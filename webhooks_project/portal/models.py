@@ -62,7 +62,7 @@ class Login(models.Model):
         related_name="+",
         help_text="Of the endpoints that it adds.",
     )
-    # Not an empty `profile`, since the released version adds endpoints with what that holds.
+    # A flag and not a null `profile`, since the first release gives that to new endpoints.
     follows_default_profile = models.BooleanField(default=False, db_default=False, editable=False)
     link_seconds = models.PositiveIntegerField(
         default=10 * MINUTE,

@@ -1,7 +1,7 @@
-from django.urls import URLPattern, path, re_path
+from django.urls import path, re_path
 
 from deliveries.portal.guards import WRITE
-from deliveries.portal.routes import ROUTES, Route
+from deliveries.portal.routes import ROUTES
 from deliveries.portal.views import reference
 from webhooks_project.portal.guards import public, reads, writes
 from webhooks_project.portal.views import entry
@@ -10,15 +10,10 @@ from webhooks_project.portal.views import entry
 ENDPOINT, DELIVERY = "endpoints/<slug:id>/", "deliveries/<uuid:id>/"
 
 
-def _guarded(route: Route) -> URLPattern:
-    guard = writes if route.writes else reads
-    return path(route.pattern("id"), guard(route.view), name=route.name)
-
-
 app_name = "portal"
 urlpatterns = [
     path("enter/", public(entry.enter), name="enter"),
     path("logout/", public(entry.log_out, WRITE), name="logout"),
-    *map(_guarded, ROUTES),
+    *(path(r.pattern("id"), (writes if r.writes else reads)(r.view), name=r.name) for r in ROUTES),
     re_path("", reads(reference.not_found), name="not_found"),
 ]

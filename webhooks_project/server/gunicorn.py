@@ -14,7 +14,7 @@ from webhooks_project.server.exchange import BodyCutOff, Exchange, Message, Rece
 from webhooks_project.server.shortcut import Shortcut
 from webhooks_project.server.threads import Threads
 
-#: gunicorn stops accepting within a second of SIGTERM. What it accepted last needs a moment more.
+#: gunicorn stops accepting within a second of SIGTERM. Its last requests arrive a little later.
 LINGER_SECONDS = 1.25
 
 
@@ -25,21 +25,21 @@ class Application:
         whole_path = Threads(application, threads)
         # Middleware or routes of an operator's own may have to see every request.
         self._handler = Shortcut(whole_path) if _is_as_shipped() else whole_path
-        self.under_way = 0
+        self.in_flight = 0
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await send({"type": "websocket.close"})
             return
         exchange = Exchange(scope, receive, send)
-        self.under_way += 1
+        self.in_flight += 1
         try:
             await self._handler.respond(exchange)
         except BodyCutOff:  # Django has not seen the request.
             await exchange.begin(HTTPStatus.REQUEST_TIMEOUT, [("Content-Length", "0")])
             await exchange.write(b"", is_last=True)
         finally:
-            self.under_way -= 1
+            self.in_flight -= 1
 
 
 class Worker(ASGIWorker):
@@ -47,13 +47,13 @@ class Worker(ASGIWorker):
 
     def handle_exit_signal(self) -> None:
         super().handle_exit_signal()
-        self._leaving = self.loop.create_task(self._leave_when_idle())
+        self._exiting = self.loop.create_task(self._exit_when_idle())
 
-    async def _leave_when_idle(self) -> None:
+    async def _exit_when_idle(self) -> None:
         await asyncio.sleep(LINGER_SECONDS)
-        while self.asgi.under_way:
+        while self.asgi.in_flight:
             await asyncio.sleep(0.1)
-        self.nr_conns = 0  # Those that are left hold no request.
+        self.nr_conns = 0  # The remaining connections are idle.
 
 
 class Server(BaseApplication):
@@ -64,7 +64,7 @@ class Server(BaseApplication):
     def load_config(self) -> None:
         fixed = {"worker_class": Worker, "asgi_lifespan": "off", "preload_app": True}
         if settings.SECURE_PROXY_SSL_HEADER:
-            # The middleware reads them. gunicorn would refuse a chain of proxies that each add one.
+            # Our middleware reads these headers. gunicorn would refuse those of chained proxies.
             fixed["secure_scheme_headers"] = {}
         for name, value in (self.options | fixed).items():
             self.cfg.set(name, value)

@@ -10,7 +10,7 @@ PROBES = {"/healthz": monitoring.alive, "/readyz": monitoring.ready}
 
 
 def addresses(get_response: Handler) -> Handler:
-    """The later middleware sees the same request with a proxy in front as without."""
+    """Normalize the path, host and scheme, so that a proxy in front makes no difference."""
 
     def respond(request: HttpRequest) -> HttpResponse:
         arrival.receive(request)

@@ -23,9 +23,9 @@ from webhooks_project.server.threads import Threads
 PATHS = ("/api/v1/events", "/api/v1/events/")
 #: Checking a large event against its schema would hold up its group.
 MAX_BYTES = 64 * 1024
-MOST_CALLERS = 1000
-#: With the key and what a proxy says, everything of a request that the middleware goes by.
-CIRCUMSTANCES = ("HTTP_HOST", "SCRIPT_NAME", "wsgi.url_scheme")
+MAX_CALLERS = 1000
+#: These, the API key and the forwarding headers are all that the middleware reads of a request.
+CALLER_VARIABLES = ("HTTP_HOST", "SCRIPT_NAME", "wsgi.url_scheme")
 
 
 class Route(Protocol):
@@ -72,7 +72,7 @@ class Shortcut:
             return
         digest = key_digest(environ)
         forwarded = (forwarding.host(environ), forwarding.scheme(environ))
-        caller = (route, digest, *forwarded, *map(environ.get, CIRCUMSTANCES))
+        caller = (route, digest, *forwarded, *map(environ.get, CALLER_VARIABLES))
         if (headers := self._known.get(caller)) and (
             result := await self._publish(route, exchange, digest)
         ):
@@ -80,7 +80,7 @@ class Shortcut:
             await exchange.begin(result[0], [*headers, ("Content-Length", str(len(content)))])
             await exchange.write(content, is_last=True)
         else:
-            self._learn(caller, *await self._whole_path.respond(exchange))
+            self._remember(caller, *await self._whole_path.respond(exchange))
 
     async def _publish(
         self, route: Route, exchange: Exchange, digest: str
@@ -97,9 +97,9 @@ class Shortcut:
             return 503, route.unavailable(str(error))
         return (202, accepted) if accepted else None
 
-    def _learn(self, caller: tuple[Any, ...], status: int, headers: Headers) -> None:
+    def _remember(self, caller: tuple[Any, ...], status: int, headers: Headers) -> None:
         if status == 202:
-            if len(self._known) >= MOST_CALLERS:
+            if len(self._known) >= MAX_CALLERS:
                 self._known.clear()
             self._known[caller] = [each for each in headers if each[0].lower() != "content-length"]
         elif status in (401, 403):

@@ -13,7 +13,7 @@ from wsgiref.types import WSGIApplication
 
 from webhooks_project.server.exchange import BodyCutOff, Exchange, Headers
 
-#: A body or a response up to this size takes no thread while it travels.
+#: The event loop buffers a body or response up to this size, so a slow client holds no thread.
 BUFFERED_BYTES = 64 * 1024
 DISCARD_SECONDS = 5
 #: How long a thread waits for a client to take more of a large response.
@@ -30,20 +30,20 @@ class Threads:
 
     async def respond(self, exchange: Exchange) -> tuple[int, Headers]:
         await exchange.receive(BUFFERED_BYTES)
-        call = Call(exchange, asyncio.get_running_loop())
+        request = ThreadedRequest(exchange, asyncio.get_running_loop())
         try:
-            await asyncio.wrap_future(self._pool.submit(call.run, self._application))
+            await asyncio.wrap_future(self._pool.submit(request.run, self._application))
         except asyncio.CancelledError:  # The client has gone.
-            call.abandon()
+            request.abandon()
             raise
-        if not call.has_stalled:  # Left unfinished, a download cannot pass for a whole one.
+        if not request.has_stalled:  # A stalled download stays unfinished, so the client notices.
             await _discard_rest(exchange)
-            await call.flush(is_last=True)
-        return call.status, call.headers
+            await request.flush(is_last=True)
+        return request.status, request.headers
 
 
-class Call:
-    """One request's run in a thread."""
+class ThreadedRequest:
+    """Runs one request in a thread, and passes its body and response to and from the loop."""
 
     def __init__(self, exchange: Exchange, loop: asyncio.AbstractEventLoop) -> None:
         self._exchange, self._loop = exchange, loop
@@ -54,7 +54,7 @@ class Call:
         self._has_begun = self._is_abandoned = self.has_stalled = False
 
     def run(self, application: WSGIApplication) -> None:
-        # A copy, or the exchange and this call would keep each other alive.
+        # A copy, or the exchange and this object would keep each other alive.
         environ = self._exchange.environ | {"wsgi.input": io.BufferedReader(Body(self))}
         response = application(environ, self._start_response)
         try:
@@ -100,7 +100,7 @@ class Call:
             return False
 
     def _in_loop(self, work: Coroutine[Any, Any, None]) -> bool:
-        """Wait for it. Returns whether the client is still there."""
+        """Run `work` in the event loop and wait. Returns whether the client is still there."""
         self._awaited = asyncio.run_coroutine_threadsafe(work, self._loop)
         if self._is_abandoned:
             self._awaited.cancel()
@@ -111,18 +111,18 @@ class Call:
 
 
 class Body(io.RawIOBase):
-    def __init__(self, call: Call) -> None:
-        self._call = call
+    def __init__(self, request: ThreadedRequest) -> None:
+        self._request = request
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        return self._call.read_into(buffer)
+        return self._request.read_into(buffer)
 
 
 async def _discard_rest(exchange: Exchange) -> None:
-    """A client that is cut off while it uploads never reads the refusal."""
+    """Drain the request's body: a client that is cut off mid-upload never reads the response."""
     if exchange.has_more:
         with suppress(TimeoutError, BodyCutOff):
             async with asyncio.timeout(DISCARD_SECONDS):

@@ -33,7 +33,7 @@ else:
         **_database,
         "ENGINE": "webhooks_project.postgresql",
     }
-    # A server that has vanished without a word is noticed within about half a minute.
+    # A server that stops responding is noticed within about half a minute.
     _options = {
         "connect_timeout": 5,
         "isolation_level": 2,  # Read committed, whatever the server's default.
@@ -45,7 +45,7 @@ else:
         "prepare_threshold": None if _no_prepare else 1,
     }
     if "," in str(_given.get("host") or _database.get("HOST")):
-        # Not for a single host, which can still be read while it refuses writes.
+        # Only for several hosts: a single one can still serve reads while it refuses writes.
         _options |= {"target_session_attrs": "read-write", "connect_timeout": 3}
 _database["OPTIONS"] = _options | _database.get("OPTIONS", {})
 DATABASES = {"default": {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, **_database}}

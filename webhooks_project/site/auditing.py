@@ -30,7 +30,7 @@ class AuditedSite(UnfoldAdminSite):
 @receiver(signals.user_logged_in)
 def _logged_in(request: HttpRequest | None, user: User, **kwargs: Any) -> None:
     if request:
-        # An identity provider may have set them just now.
+        # The groups are recorded, since an identity provider may have just changed them.
         groups = sorted(user.groups.values_list("name", flat=True))
         details = {"groups": groups} if groups else {}
         record(Actor.in_admin(request, user), "login", Subject.of(user), **details)

@@ -1,14 +1,13 @@
 from typing import Any
 
 from django.http import HttpRequest
-from unfold.sites import UnfoldAdminSite
 
 from deliveries.models import Delivery
 from webhooks_project.site.auditing import AuditedSite
 from webhooks_project.site.logins import ThrottledLoginForm
 
 
-class Site(AuditedSite, UnfoldAdminSite):
+class Site(AuditedSite):
     login_form = ThrottledLoginForm
     login_template = "tenterhook/login.html"
     index_template = app_index_template = "tenterhook/sections.html"

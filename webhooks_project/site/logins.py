@@ -1,4 +1,4 @@
-"""The admin's login, slowed down for those who guess."""
+"""The admin's login, throttled against password guessing."""
 
 from typing import Any
 
@@ -48,7 +48,7 @@ class ThrottledLoginForm(AuthenticationForm):
 
     def confirm_login_allowed(self, user: AbstractBaseUser) -> None:
         try:
-            # With a password, they would keep rights that the provider has withdrawn.
+            # With a password, the user would keep rights that the provider has withdrawn.
             if self.options.issuer and Identity.objects.filter(user=user.pk).exists():
                 raise ValidationError("This account must use single sign-on.", code="no_passwords")
             super().confirm_login_allowed(user)

@@ -45,7 +45,7 @@ def after_migrate(using: str, **kwargs: Any) -> None:
     needed = {model._meta.db_table for model in (Role, Permission)}
     if using != DEFAULT_DB_ALIAS or not needed <= set(connection.introspection.table_names()):
         return
-    for label in APPS:  # Django has not yet made those of the apps that are listed after this one.
+    for label in APPS:  # Django has not yet created the permissions of apps listed after ours.
         create_permissions(
             installed.get_app_config(label), verbosity=0, apps=kwargs.get("apps", installed)
         )

@@ -39,7 +39,7 @@ def visible(own_organization: str | None = None) -> QuerySet[Organization]:
 
 
 def find(reference: str, own_organization: str | None = None) -> Organization | None:
-    """By uid before id, so that a later organization with that id does not get its messages."""
+    """A uid wins over an id, so that a newer organization with that id cannot take its messages."""
     if not REFERENCE.fullmatch(reference):
         return None
     rows = visible(own_organization)
@@ -86,7 +86,7 @@ def save(organization: Organization, values: Mapping[str, Any]) -> Organization:
         extras.metadata = values["metadata"] or {}
     if values.get("uid", extras.uid) != extras.uid:
         extras.uid = values["uid"]
-        _free(extras.uid, organization)
+        _claim_uid(extras.uid, organization)
     extras.clean_fields()
     extras.save()
     return organization
@@ -105,7 +105,7 @@ def get_or_create(values: Mapping[str, Any]) -> tuple[Organization, bool]:
         raise
 
 
-def _free(uid: str | None, organization: Organization) -> None:
+def _claim_uid(uid: str | None, organization: Organization) -> None:
     if uid is None:
         return
     holder = Application.objects.filter(uid=uid)

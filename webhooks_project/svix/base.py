@@ -66,13 +66,13 @@ class SvixViewSet(ViewSet):
         return dict(serializer.validated_data)
 
     def body_at(self, form: type[Input], **from_path: str | None) -> dict[str, Any]:
-        """Of a PUT, whose path supplies what the body leaves out."""
+        """The body of a PUT, with what it leaves out taken from the path."""
         given = {name: value for name, value in from_path.items() if value}
         return dict(form().run_validation(given | dict(self.request.data)))
 
     @cached_property
     def app(self) -> Organization:
-        """The one in the path. Another organization's is as unknown as one that does not exist."""
+        """The application in the path. That of another organization is a 404."""
         if found := applications.find(self.kwargs["app"], self.own_organization):
             return found
         raise errors.not_found("application")
@@ -126,7 +126,7 @@ class SvixViewSet(ViewSet):
 
 
 class KeylessViewSet(SvixViewSet):
-    """It takes no API key, so its actions see to their own access and auditing."""
+    """It takes no API key, so its actions handle their own access and auditing."""
 
     authentication_classes = []
 

@@ -146,7 +146,7 @@ def save(
     is_new, was_enabled = endpoint._state.adding, endpoint.enabled
     before = {} if is_new else show(endpoint)
     for theirs, ours in FIELDS.items():
-        # What is sent back as it was shown keeps its exact value.
+        # `show` rounds some values, so one that comes back unchanged is not stored.
         if theirs in values and (is_new or values[theirs] != before[theirs]):
             default = Endpoint._meta.get_field(ours).get_default()  # type: ignore[union-attr]
             setattr(endpoint, ours, default if values[theirs] is None else values[theirs])
@@ -163,7 +163,7 @@ def save(
     if values.get("disabled"):
         endpoint.disable()
     elif "disabled" in values and not was_enabled:
-        # One that cannot be enabled yet is a conflict only for a caller who asked for that.
+        # An endpoint that cannot be enabled yet is a conflict only if `disabled` is false.
         with suppress(Conflict) if values["disabled"] is None else nullcontext():
             endpoint.enable()
     return endpoint

@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from webhooks.api import errors
 
-#: Ours, and what Svix calls them.
+#: Our error codes, and Svix's for them.
 CODES = {
     "not_authenticated": "authentication_failed",
     "permission_denied": "insufficient_access",
@@ -24,7 +24,7 @@ class Refusal(exceptions.APIException):
 
 
 class NotSupported(Refusal):
-    """Of a whole route. A field is refused by `inputs.Unsupported`."""
+    """A whole route is not supported. A field is refused by `inputs.Unsupported`."""
 
     def __init__(self, detail: str) -> None:
         super().__init__(501, "not_implemented", detail)
@@ -39,7 +39,7 @@ def not_found(kind: str) -> Refusal:
 
 
 def handle(error: Exception, context: Any) -> Response | None:
-    """Whatever our own API would say, in the other shape."""
+    """Our own API's error response, translated to Svix's format."""
     if isinstance(error, NotSupported):  # Any other 5xx is reported as a crash.
         return Response({"code": error.get_codes(), "detail": error.detail}, error.status_code)
     response = errors.handle(error, context)

@@ -32,7 +32,7 @@ def optional(field: type[serializers.Field], **options: Any) -> Any:
 
 
 class Unsupported(serializers.Field):
-    """A field that the SDKs can send and we cannot honour. Only asking for nothing passes."""
+    """A field that the SDKs can send and we cannot honour. Only an empty value is accepted."""
 
     def __init__(self, advice: str = "") -> None:
         super().__init__(required=False, allow_null=True)
@@ -45,7 +45,7 @@ class Unsupported(serializers.Field):
 
 
 class Text(serializers.CharField):
-    """Kept as it was sent."""
+    """A string that may be blank, and keeps its whitespace."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"allow_blank": True, "trim_whitespace": False, **options})
@@ -75,7 +75,7 @@ class Uid(serializers.CharField):
 
 
 class Time(serializers.Field):
-    """One without a zone is in UTC, which is what the Python SDK means by it."""
+    """A time without a zone is in UTC, which is what the Python SDK means by it."""
 
     def to_internal_value(self, data: Any) -> datetime:
         if isinstance(data, str):

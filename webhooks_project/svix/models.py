@@ -1,4 +1,4 @@
-"""What Svix knows of an object and we do not. An object that was made elsewhere has no row here.
+"""The fields that Svix has and our models lack. Only objects saved through its API have a row.
 
 The references have no constraint, so that a version without these tables can still delete. What it
 leaves behind is never found, and is pruned.
@@ -25,22 +25,25 @@ def _extends(model: type[models.Model]) -> Any:
     )
 
 
-class Application(models.Model):
-    organization = _extends(Organization)
-    uid = NameField(max_length=MAX_UID, null=True, blank=True, unique=True)
-    metadata = JSONTextField(default=dict, blank=True, max_bytes=8192)
-    updated_at = models.DateTimeField(default=timezone.now)
-
+class Extras(models.Model):
     class Meta:
+        abstract = True
         default_permissions = ()
 
     def __str__(self) -> str:
         return str(self.pk)
 
 
-class EndpointExtras(models.Model):
+class Application(Extras):
+    organization = _extends(Organization)
+    uid = NameField(max_length=MAX_UID, null=True, blank=True, unique=True)
+    metadata = JSONTextField(default=dict, blank=True, max_bytes=8192)
+    updated_at = models.DateTimeField(default=timezone.now)
+
+
+class EndpointExtras(Extras):
     endpoint = _extends(Endpoint)
-    #: The endpoint's, within which the uid is unique.
+    #: A copy of the endpoint's, since a uid is unique within its organization.
     organization_id = NameField(max_length=128)
     uid = NameField(max_length=MAX_UID, null=True, blank=True)
     #: A transformation that is switched off. One that is on is the endpoint's own.
@@ -48,29 +51,19 @@ class EndpointExtras(models.Model):
     #: The transformation was switched on before it had any code.
     awaits_script = models.BooleanField(default=False)
 
-    class Meta:
-        default_permissions = ()
+    class Meta(Extras.Meta):
         constraints = [
             models.UniqueConstraint(fields=["organization_id", "uid"], name="svix_endpoint_uid")
         ]
 
-    def __str__(self) -> str:
-        return str(self.pk)
 
-
-class EventTypeExtras(models.Model):
+class EventTypeExtras(Extras):
     event_type = _extends(EventType)
     #: By version. Unlike the type's own schema, these are not enforced.
     schemas = JSONTextField(null=True, blank=True, max_bytes=1024 * 1024)
     deprecated = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
     updated_at = models.DateTimeField(default=timezone.now)
-
-    class Meta:
-        default_permissions = ()
-
-    def __str__(self) -> str:
-        return str(self.pk)
 
 
 @receiver(signals.endpoint_changed)

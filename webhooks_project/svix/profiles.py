@@ -11,7 +11,7 @@ def for_secret(secret: str | None = None) -> Profile:
 
 
 def built_in(name: str) -> Profile:
-    """An operator's older profile of this name may send anything, so ours then has another."""
+    """If an operator's own profile already has this name, ours is called NAME-built-in."""
     for candidate in (name, f"{name}-built-in"):
         if found := Profile.objects.filter(name=candidate, builtin=True).first():
             return found

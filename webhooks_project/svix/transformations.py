@@ -1,4 +1,4 @@
-"""Svix keeps a script that is switched off. We run any that an endpoint has, so it moves aside."""
+"""Svix can switch a script off. An endpoint's own always runs, so that one is stored apart."""
 
 from typing import Any
 

@@ -81,7 +81,7 @@ def _smtp(url: Url) -> dict[str, Any]:
 
 def sender(otherwise: str) -> str:
     """DEFAULT_FROM_EMAIL, with its name in quotes if that holds a comma or the like."""
-    text = env.str("DEFAULT_FROM_EMAIL")
+    text: str = env.str("DEFAULT_FROM_EMAIL")
     if not text:
         return otherwise
     try:

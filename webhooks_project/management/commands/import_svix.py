@@ -57,7 +57,7 @@ class Command(BaseCommand):
                 with self._bar:
                     job.run(self._show)
             except (SourceError, KeyboardInterrupt) as error:
-                cause = self._plain(str(error)) or "The import was interrupted."
+                cause = self._sanitized(str(error)) or "The import was interrupted."
                 raise CommandError(cause if dry_run else f"{cause}\n{AGAIN}") from None
         if dry_run:
             self._say("This was a dry run, and nothing was changed. An import would end like this:")
@@ -92,16 +92,16 @@ class Command(BaseCommand):
         time.sleep(seconds)
 
     def _say(self, line: str) -> None:
-        self.stdout.write(self._plain(line) + "\n")
+        self.stdout.write(self._sanitized(line) + "\n")
 
-    def _plain(self, text: str) -> str:
-        """The source's text can neither move the cursor nor start a line of its own."""
+    def _sanitized(self, text: str) -> str:
+        """Hide the token, and escape control characters that the server may have sent."""
         text = text.replace(self._token, "****")
         return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def _token() -> str:
-    """There is no option for it, since other users of a machine can read a command line."""
+    """The token is never an argument, since other users of a machine can read a command line."""
     token = os.environ.get(TOKEN, "")
     if not token:
         try:

@@ -9,8 +9,6 @@ from deliveries.worker import tuning
 from webhooks_project import celery_app
 from webhooks_project.management import startup
 
-OPEN_FILES, M_ARENA_MAX = tuning.OPEN_FILES, tuning.M_ARENA_MAX  # Released names.
-
 
 class Command(BaseCommand):
     help = "Run a Celery worker. One keeps a core busy; run one per core."

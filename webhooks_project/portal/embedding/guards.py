@@ -13,7 +13,7 @@ from deliveries.portal.hosting import PATHS
 from deliveries.portal.links import LinksUnder
 from webhooks_project.portal import responses
 from webhooks_project.portal.embedding import frames
-from webhooks_project.portal.guards import why_ended
+from webhooks_project.portal.guards import current_login, why_ended
 from webhooks_project.portal.models import Login
 from webhooks_project.portal.views.entry import USED
 from webhooks_project.portal.visits import Visit
@@ -34,21 +34,20 @@ class FramedVisit(Visit):
 
 
 def public(view: View, methods: tuple[str, ...] = WRITE) -> View:
-    """The middleware would look for its cookie, so each view calls `csrf_checked` itself."""
+    """The CSRF middleware would need Django's cookie, so each view calls `csrf_checked` itself."""
     return csrf_exempt(exposed(view, methods, frames.protect))
 
 
 def logged_in(view: View, *, writes: bool) -> View:
     def respond(request: HttpRequest, login_id: str, **arguments: Any) -> HttpResponse:
-        cookie = request.COOKIES.get(COOKIE, "")
-        login = Login.objects.of_cookie(cookie) if cookie else None
+        login = current_login(request, COOKIE)
         if login is None and "reopened" in request.GET:
             return responses.closed(request, *USED)
         if login is None or login.id != login_id:
             return responses.closed(request, "You are not logged in", "", state="expired")
         if login.status != Login.Status.ACTIVE:
             return responses.closed(request, *why_ended(login), state="expired")
-        visit = FramedVisit(request, login)
+        visit, cookie = FramedVisit(request, login), request.COOKIES[COOKIE]
         return csrf_checked(
             request, cookie, lambda _: serve(visit, view, writes=writes, **arguments)
         )

@@ -17,11 +17,11 @@ USED = "This link has been used", "To keep your account safe, each link works on
 
 
 def enter(request: HttpRequest) -> HttpResponse:
-    # A link checker, or a browser that guesses at the next click, must not use the link up.
+    # A link checker, or a browser that prefetches it, must not use the link up.
     if request.method == "HEAD":
         return HttpResponse()
     if "prefetch" in request.headers.get("Sec-Purpose", ""):
-        return HttpResponse(status=503)  # The browser then drops its guess, and asks again.
+        return HttpResponse(status=503)  # The browser then discards the prefetch, and asks again.
     if request.headers.get("Sec-Fetch-Dest") in frames.DESTINATIONS:
         given = {
             name: request.GET[name][:100] for name in ("token", "theme") if name in request.GET

@@ -56,7 +56,7 @@ class Import:
             )
         for done, event_type in enumerate(types):
             progress("Event types", done, len(types))
-            if self._carry(event_type) == Outcome.CREATED and self._dry_run:
+            if self._store(event_type) == Outcome.CREATED and self._dry_run:
                 self._new_types.append(event_type)
         for done, application in enumerate(applications):
             progress("Applications and their endpoints", done, len(applications))
@@ -67,8 +67,8 @@ class Import:
 
     def _application(self, application: ApplicationItem) -> None:
         record = ImportRecord.objects.filter(kind=Kind.APPLICATION, key=application.key)
-        if application.obstacle():
-            self._carry(application)
+        if application.skip_reason():
+            self._store(application)
             return
         earlier = {
             each.key: each
@@ -77,7 +77,7 @@ class Import:
         if finished := list(self._checked() & record.filter(is_finished=True)):
             self.report.recall([*finished, *earlier.values()])
             return
-        outcome = self._carry(application)
+        outcome = self._store(application)
         if outcome == Outcome.REFUSED:
             self.report.note(application.label, "Its endpoints were not imported either.")
         if outcome in (Outcome.REFUSED, Outcome.DELETED):
@@ -86,7 +86,7 @@ class Import:
         try:
             listed = list(self._source.all(f"app/{application.key}/endpoint"))
         except SourceError as error:
-            self._pass_over(error, application.label, "Its endpoints could not be listed.")
+            self._skip_unreadable(error, application.label, "Its endpoints could not be listed.")
             return
         for given in listed:
             if (key := str(given.get("id"))) in earlier:
@@ -94,7 +94,7 @@ class Import:
             else:
                 self._endpoint(application, given)
         self._leftovers.in_application(application, {str(given.get("id")) for given in listed})
-        # One with notes that no record holds is read again by an import that resumes.
+        # If some of its notes are not stored, a resumed import must read the application again.
         if not self._dry_run and self.report.unrecorded == notes:
             record.update(is_finished=True)
 
@@ -106,15 +106,15 @@ class Import:
                 found = details.fetch(self._source, path, with_script=self._with_scripts)
             except SourceError as error:
                 label = endpoints.name_of(application, given)
-                self._pass_over(error, label, "It could not be read.")
+                self._skip_unreadable(error, label, "It could not be read.")
                 self.report.count(Kind.ENDPOINT, Outcome.REFUSED)
                 return
             self._unreadable = 0
         item = EndpointItem(application, given, found)
         types = [each for each in self._new_types if item.subscribes_to(each.key)]
-        self._carry(item, [application, *types])
+        self._store(item, [application, *types])
 
-    def _pass_over(self, error: SourceError, label: str, text: str) -> None:
+    def _skip_unreadable(self, error: SourceError, label: str, text: str) -> None:
         """Raise the error again, unless it may concern this one object only."""
         if error.status != 404:
             self._unreadable += 1
@@ -122,8 +122,8 @@ class Import:
             raise error
         self.report.note(label, f"{text} {error}")
 
-    def _carry(self, item: Item, needs: Iterable[Item] = ()) -> Outcome:
-        """A dry run does the same, after what the item needs, and rolls all of it back."""
+    def _store(self, item: Item, needs: Iterable[Item] = ()) -> Outcome:
+        """A dry run first stores what the item depends on, and then rolls everything back."""
         merge = Merge(item, self._source.account)
         with transaction.atomic():
             for other in needs if self._dry_run else ():
@@ -136,7 +136,7 @@ class Import:
         return merge.outcome
 
     def _checked(self) -> QuerySet[ImportRecord]:
-        """What the interrupted import has done."""
+        """The records that the interrupted import has already checked."""
         if not self.resumes:
             return ImportRecord.objects.none()
         return ImportRecord.objects.filter(

@@ -22,7 +22,7 @@ ID = re.compile(rf"{endpoints.PREFIX}[A-Za-z0-9]{{1,37}}")
 MASKED_LOGIN = re.compile(rf"(?<=://)[^/?#@]*{re.escape(MASK)}@")
 #: Deliveries are right without these.
 COSMETIC = ("description", "metadata", "uid")
-#: In a record: when it was disabled, as the import last left it.
+#: The key in a record's `ours` for `disabled_at`, as the import last left it.
 STATE = "disabled"
 LEFT_DISABLED = "It is disabled until you enable it."
 
@@ -51,7 +51,7 @@ class EndpointItem(Item):
     def subscribes_to(self, name: str) -> bool:
         return not subscriptions.patterns_for(name).isdisjoint(self._patterns())
 
-    def obstacle(self) -> str | None:
+    def skip_reason(self) -> str | None:
         if not ID.fullmatch(self.key):
             return "It was not imported. Its id is not ep_ and up to 37 letters and digits."
         if self._rows().exclude(organization=self.application_id).exists():
@@ -79,11 +79,11 @@ class EndpointItem(Item):
         script, row = given.pop("transformation", None), self._row()
         checked = validated(endpoints.EndpointIn, given)
         if row and "secret" in checked:
-            # One that was made a moment ago, in place of this, has no receiver to wait for.
+            # No receiver has the secret that this import generated, so it needs no grace period.
             grace = 0 if self._is_new else DEFAULT_GRACE
             row.rotate_secret(grace, checked.pop("secret"))
         endpoint = row or self._new()
-        with _revived(self._archived() if "eventTypes" in checked else []):
+        with _unarchived(self._archived() if "eventTypes" in checked else []):
             saved = endpoints.save(endpoint, checked)
         if "url" in checked:
             saved.vouch()  # It has been receiving these events already.
@@ -93,7 +93,7 @@ class EndpointItem(Item):
             self._is_new = True
             backdate(self._rows(), self._given)
 
-    def settle(self, merge: Merge) -> None:
+    def finish(self, merge: Merge) -> None:
         row, ours = self._rows().get(), merge.record.ours
         is_new = merge.outcome == Outcome.CREATED
         # What has been set here since is no longer lacking.
@@ -150,7 +150,7 @@ def name_of(application: Item, given: Mapping[str, Any]) -> str:
 
 
 @contextmanager
-def _revived(names: list[str]) -> Iterator[None]:
+def _unarchived(names: list[str]) -> Iterator[None]:
     """Only an active type can be subscribed to. Nobody outside the transaction sees this."""
     types = EventType.objects.filter(name__in=names)
     types.update(archived=False)

@@ -50,7 +50,7 @@ class EventTypeItem(Item):
         if given.get("featureFlag") or given.get("featureFlags"):
             self.losses.append(Note(f"Its feature flags were not carried. {event_types.NO_FLAGS}"))
 
-    def obstacle(self) -> str | None:
+    def skip_reason(self) -> str | None:
         if not STORABLE.fullmatch(self.key):
             return "It was not imported. Its name is not one of letters, digits and punctuation."
         if EventType.objects.filter(name=self.key, builtin=True).exists():
@@ -86,7 +86,7 @@ class ApplicationItem(Item):
             text = f"Its rate limit of {quote(rate)} was not carried. {applications.NO_RATE}"
             self.losses.append(Note(text))
 
-    def obstacle(self) -> str | None:
+    def skip_reason(self) -> str | None:
         if not NAME.match(self.key) or len(self.key) > 128:
             return "It was not imported. Its id cannot be an organization's."
         if Organization.objects.filter(id=self.key).exists() and not self._row():

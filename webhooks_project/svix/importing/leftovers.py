@@ -21,7 +21,7 @@ GONE = "It is no longer at the source."
 class Finder:
     def __init__(self, source: Source, report: Report, *, dry_run: bool) -> None:
         self._source, self._report, self._dry_run = source, report, dry_run
-        self._lacking: set[str] = set()
+        self._unsupported: set[str] = set()
 
     def in_application(self, application: Item, endpoint_ids: Collection[str]) -> None:
         records = ImportRecord.objects.filter(kind=Kind.ENDPOINT, application_id=application.key)
@@ -30,7 +30,7 @@ class Finder:
             records = records.filter(account=self._source.account)
         for record in records:
             if record.key not in endpoint_ids:
-                self._retire(application, record)
+                self._disable_deleted(application, record)
         for given in self._list(f"app/{application.key}/destination"):
             if str(given.get("id")) not in endpoint_ids:
                 name = f"{label('Destination', given)} of {application.key}"
@@ -46,8 +46,8 @@ class Finder:
             self._report.note(label("Operational webhook endpoint", given), text)
 
     @transaction.atomic
-    def _retire(self, application: Item, record: ImportRecord) -> None:
-        """Its owner no longer wants events there, unless they have taken it over here."""
+    def _disable_deleted(self, application: Item, record: ImportRecord) -> None:
+        """Disable an endpoint that was deleted at the source, unless it was changed here."""
         item = EndpointItem(application, {"id": record.key}, Details())
         here = digests(item.read())
         row = Endpoint.objects.filter(id=record.key, enabled=True).first()
@@ -65,7 +65,7 @@ class Finder:
     def _list(self, path: str) -> list[dict[str, object]]:
         """Only Svix's cloud has these, on some plans. A server that refuses is not asked again."""
         kind = path.rpartition("/")[2]
-        if kind in self._lacking:
+        if kind in self._unsupported:
             return []
         try:
             return list(self._source.all(path))
@@ -74,5 +74,5 @@ class Finder:
                 raise
             if error.status not in (*ABSENT, *WITHHELD):
                 self._report.note(f"GET {path}", f"This kind was not looked for. {error}")
-            self._lacking.add(kind)
+            self._unsupported.add(kind)
             return []

@@ -48,21 +48,21 @@ class Item(ABC):
 
     @abstractmethod
     def read(self) -> dict[str, Any] | None:
-        """Its fields as they are here, if it is."""
+        """Its fields as they are stored here, or None if it does not exist."""
 
     @abstractmethod
     def save(self, values: Mapping[str, Any]) -> None:
         """Create it, or change these fields."""
 
-    def obstacle(self) -> str | None:
-        """Why nothing of it can be stored."""
+    def skip_reason(self) -> str | None:
+        """Why it cannot be imported at all, or None."""
         return None
 
     def was_deleted(self) -> bool:
         """Asked only if it is not here, and no import has stored it."""
         return False
 
-    def settle(self, merge: "Merge") -> None:  # noqa: B027
+    def finish(self, merge: "Merge") -> None:  # noqa: B027
         """The last step, once the fields are stored."""
 
 
@@ -86,8 +86,8 @@ class Merge:
     def run(self) -> None:
         """The object and its record commit together, so an interruption leaves both or neither."""
         item = self.item
-        if obstacle := item.obstacle():
-            self.notes, self.outcome = [Note(obstacle)], Outcome.REFUSED
+        if skip_reason := item.skip_reason():
+            self.notes, self.outcome = [Note(skip_reason)], Outcome.REFUSED
             return
         records = ImportRecord.objects.select_for_update()
         self.record, _ = records.get_or_create(kind=item.kind, key=item.key)
@@ -101,7 +101,7 @@ class Merge:
             transaction.set_rollback(True)
             return
         if self.outcome != Outcome.DELETED:
-            item.settle(self)
+            item.finish(self)
         self.record.account, self.record.application_id = self._account, item.application_id
         self.record.notes = [[item.label, note.text] for note in self.notes]
         self.record.checked_at = timezone.now()
@@ -111,11 +111,13 @@ class Merge:
     def _create(self) -> None:
         wanted, essential = self.item.wanted, self.item.essential
         refused = set()
-        if self._try(wanted):
-            if cause := self._try({name: wanted[name] for name in essential if name in wanted}):
+        if self._try_save(wanted):
+            if cause := self._try_save(
+                {name: wanted[name] for name in essential if name in wanted}
+            ):
                 self.notes, self.outcome = [Note(f"It was not imported. {cause}")], Outcome.REFUSED
                 return
-            refused = self._each([name for name in wanted if name not in essential])
+            refused = self._save_each([name for name in wanted if name not in essential])
         self.outcome = Outcome.CREATED
         self.record.ours = digests(self.item.read())
         self.record.theirs = {n: d for n, d in digests(wanted).items() if n not in refused}
@@ -129,23 +131,23 @@ class Merge:
         if kept:
             text = f"The source has another value for {', '.join(kept)}. What was set here is kept."
             self.notes.append(Note(text))
-        refused = self._each([name for name in differing if name not in kept])
+        refused = self._save_each([name for name in differing if name not in kept])
         after = digests(self.item.read()) if len(kept) < len(differing) else here
         for name in {*due} - {*kept} - refused:
             record.theirs[name], record.ours[name] = there[name], after[name]
-        # So that its deletion is known as one, even if it was here before and differs throughout.
+        # `ours` must not stay empty, or the next import would bring it back once it is deleted.
         record.ours.setdefault("", "")
         if after != here:
             self.outcome = Outcome.UPDATED
 
-    def _each(self, names: list[str]) -> set[str]:
+    def _save_each(self, names: list[str]) -> set[str]:
         """Store these fields one by one, and return those that were refused."""
-        causes = {name: self._try({name: self.item.wanted[name]}) for name in names}
+        causes = {name: self._try_save({name: self.item.wanted[name]}) for name in names}
         refused = [name for name in names if causes[name]]
         self.notes += [Note(f"Its {n} could not be carried. {causes[n]}", n) for n in refused]
         return set(refused)
 
-    def _try(self, values: Mapping[str, Any]) -> str | None:
+    def _try_save(self, values: Mapping[str, Any]) -> str | None:
         try:
             with transaction.atomic():
                 self.item.save(values)

@@ -34,7 +34,7 @@ class Report:
                 self.note(label, text, is_recorded=True)
 
     def lines(self) -> Iterator[str]:
-        """They hold the source's text as it came."""
+        """The lines hold the source's strings unescaped, so the caller must sanitize them."""
         for kind in (Kind.EVENT_TYPE, Kind.APPLICATION, Kind.ENDPOINT):
             counts = self._counts[kind]
             parts = [f"{counts[outcome]:,} {outcome}" for outcome in Outcome if counts[outcome]]

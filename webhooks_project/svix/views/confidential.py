@@ -79,7 +79,7 @@ class SecretViewSet(EndpointsBase):
         return Response({"key": endpoint.secret or endpoint.public_key}, headers=NO_STORE)
 
     def _needs_other_profile(self, key: str) -> bool:
-        """Only Svix's two are exchanged. Any other refuses the wrong kind of key itself."""
+        """Whether to switch between Svix's two profiles. Others refuse a wrong kind of key."""
         present = self.endpoint.profile
         if present.uses_key_pair == key.startswith(profiles.PRIVATE_KEY):
             return False

@@ -16,7 +16,7 @@ class EndpointsBase(SvixViewSet):
     queryset = Endpoint.objects.all()
 
     def withholds(self, field: str) -> bool:
-        """`field` has our name."""
+        """Whether this key may not set the field, which is given by our name for it."""
         return bool(self.own_organization) and field in conf().withheld_fields
 
     def locked(self) -> Endpoint:
@@ -61,7 +61,7 @@ class EndpointViewSet(EndpointsBase):
 
     def _create(self, values: dict[str, Any]) -> Response:
         self._refuse_withheld(values, {})
-        if self.withholds("profile"):  # Coming this way must not be a means to choose one.
+        if self.withholds("profile"):  # Svix's API must not let a customer choose one.
             endpoint = Endpoint(organization=self.app)
         else:
             endpoint = endpoints.new(self.app, values.get("secret"))

@@ -1,4 +1,4 @@
-"""The health check, and what is said of the routes that we do not have."""
+"""The health check, and the response for routes that are not supported."""
 
 from typing import Any
 
@@ -23,7 +23,7 @@ class UnsupportedViewSet(SvixViewSet):
     organization_may = ("refuse",)
 
     def check_query(self, request: Request) -> None:
-        """The route is the cause to name."""
+        """Accept any query, so that the error is about the route."""
 
     def refuse(self, request: Request) -> Any:
         return self.http_method_not_allowed(request)
