@@ -1,13 +1,33 @@
 """The paths and names of earlier releases, and where they are now."""
 
-from webhooks.aliases import Aliases, relocated
+from webhooks.aliases import Aliases, now_in, relocated
 
-PORTAL = "webhooks_project.portal"
+ROOT, TUNING = "webhooks_project", "deliveries.worker.tuning"
+CONFIG, PORTAL = f"{ROOT}.config", f"{ROOT}.portal"
 MODULES = {
+    **relocated(ROOT, CONFIG, "checks embedded env_file environment service_urls"),
+    **relocated(ROOT, CONFIG, "service_urls.brokers service_urls.databases"),
+    **relocated(ROOT, CONFIG, "service_urls.mail_servers service_urls.parts"),
+    **relocated(ROOT, f"{ROOT}.local", "banner demo processes receiver"),
+    **relocated(ROOT, f"{ROOT}.management", "startup"),
+    **relocated(ROOT, f"{ROOT}.server", "middleware unavailable"),
     **relocated(PORTAL, "deliveries", "snippets snippets.node snippets.python snippets.recipe"),
     **relocated(PORTAL, "deliveries", "snippets.templates"),
     **relocated(PORTAL, "deliveries.portal", "actions forms views.acting views.endpoints"),
     **relocated(PORTAL, "deliveries.portal", "views.log views.reference"),
 }
-ALIASES = Aliases(MODULES, {})
+NAMES = {
+    f"{CONFIG}.environment": {"flag": "env.bool", "items": "env.list", "number": "env"}
+    # `env`, which a star import of the settings brings, was that module.
+    | {"Env.flag": "bool", "Env.items": "list", "Env.text": "str"},
+    f"{CONFIG}.service_urls.mail_servers": {"BACKENDS": "SCHEMES"},
+    f"{CONFIG}.service_urls.parts": {"Kinds": "Casts"},
+    f"{ROOT}.addressing.public": {"Public": "PublicUrl"},
+    f"{ROOT}.local.processes": {"PATIENCE": "STOP_SECONDS"},
+    f"{ROOT}.management.commands.worker": now_in(TUNING, "M_ARENA_MAX OPEN_FILES"),
+    f"{ROOT}.management.startup": now_in(TUNING, "spare_the_collector"),
+    f"{ROOT}.server.shortcut": {"CIRCUMSTANCES": "CALLER_VARIABLES", "MOST_CALLERS": "MAX_CALLERS"},
+    f"{ROOT}.server.threads": {"Call": "ThreadedRequest"},
+}
+ALIASES = Aliases(MODULES, NAMES)
 ALIASES.install()

@@ -11,13 +11,13 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
-from webhooks_project import embedded
-from webhooks_project import environment as env
+from webhooks_project.config import embedded
+from webhooks_project.config.environment import env
 
 DISCOVERY = "/.well-known/openid-configuration"
 PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"
 BACKEND = "webhooks_project.oidc.accounts.Backend"
-#: In the place of a group's name.
+#: Given in place of a group's name, this makes the user a superuser.
 SUPERUSER = "superuser"
 
 
@@ -39,7 +39,7 @@ def options() -> Options:
 
 def django_settings() -> dict[str, Any]:
     found = _read()
-    if embedded.is_demo():  # It must touch nothing of a real installation in the same folder.
+    if embedded.is_demo():  # The demo ignores a real installation's login settings.
         found = Options()
     # A session names its backend, so turning one off also ends the sessions that it began.
     backends = {PASSWORD_BACKEND: found.allows_passwords, BACKEND: found.issuer}
@@ -60,15 +60,15 @@ def is_protected(url: str) -> bool:
 
 def _read() -> Options:
     switch = "WEBHOOKS_PASSWORD_LOGIN"
-    scopes = env.items("WEBHOOKS_OIDC_SCOPES") or Options.scopes
+    scopes = env.list("WEBHOOKS_OIDC_SCOPES") or Options.scopes
     found = Options(
-        allows_passwords=not env.text(switch) or env.flag(switch),
-        issuer=env.text("WEBHOOKS_OIDC_ISSUER").removesuffix(DISCOVERY).rstrip("/"),
-        client_id=env.text("WEBHOOKS_OIDC_CLIENT_ID"),
-        client_secret=env.text("WEBHOOKS_OIDC_CLIENT_SECRET"),
+        allows_passwords=env.bool(switch, default=True),
+        issuer=env.str("WEBHOOKS_OIDC_ISSUER").removesuffix(DISCOVERY).rstrip("/"),
+        client_id=env.str("WEBHOOKS_OIDC_CLIENT_ID"),
+        client_secret=env.str("WEBHOOKS_OIDC_CLIENT_SECRET"),
         scopes=tuple(dict.fromkeys(["openid", *scopes])),
-        groups_claim=env.text("WEBHOOKS_OIDC_GROUPS_CLAIM") or Options.groups_claim,
-        groups=_groups(env.text("WEBHOOKS_OIDC_GROUPS")),
+        groups_claim=env.str("WEBHOOKS_OIDC_GROUPS_CLAIM", default=Options.groups_claim),
+        groups=_groups(env.str("WEBHOOKS_OIDC_GROUPS")),
     )
     if not (found.allows_passwords or found.issuer):
         raise ImproperlyConfigured(

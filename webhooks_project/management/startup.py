@@ -1,4 +1,4 @@
-"""What must hold before a role starts, and the first key and login."""
+"""The checks before a server or worker starts, and the first API key and admin login."""
 
 import secrets
 import socket
@@ -11,9 +11,8 @@ from django.core.management.base import CommandError
 from django.db import Error, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from deliveries.worker.tuning import spare_the_collector  # noqa: F401 - a released name
 from webhooks.models import ApiKey, Organization
-from webhooks_project import environment
+from webhooks_project.config.environment import env
 from webhooks_project.oidc.options import options
 
 ADMIN = "admin"
@@ -21,7 +20,7 @@ ADMIN = "admin"
 
 @dataclass
 class Generated:
-    """What this start had to make up. It is shown once."""
+    """The credentials that this start generated. They are shown once."""
 
     api_key: str = ""
     password: str = ""
@@ -67,7 +66,7 @@ def grant_first_access() -> Generated:
 
 
 def _first_key() -> str:
-    given = environment.text("WEBHOOKS_API_KEY")
+    given = env.str("WEBHOOKS_API_KEY")
     if not (given.isascii() and given.isprintable()):
         raise CommandError("WEBHOOKS_API_KEY travels in a header: use printable ASCII only.")
     # A revoked key keeps its row, so that a restart does not bring it back.
@@ -81,7 +80,7 @@ def _first_key() -> str:
 
 
 def _admin_password() -> str:
-    given = environment.text("WEBHOOKS_ADMIN_PASSWORD")
+    given = env.str("WEBHOOKS_ADMIN_PASSWORD")
     admin = User.objects.filter(username=ADMIN).first()
     if admin is None and (given or not User.objects.exists()):
         password = given or secrets.token_urlsafe(12)
