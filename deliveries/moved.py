@@ -22,11 +22,17 @@ MODULES = {
     **relocated(ENGINE, "deliveries.sending", "attempting claims senders"),
     **relocated(ENGINE, "deliveries.worker", "dispatcher logs renewal"),
     **relocated("deliveries.outbound", "deliveries.outbound", "exchange=sockets reading=internals"),
+    **relocated("deliveries.forms", "deliveries.search", "conditions log retrying spreadsheet"),
     **relocated(SNIPPETS, "deliveries.snippets", "go libraries node php python recipe ruby"),
     **relocated(SNIPPETS, "deliveries.snippets", "templates wording"),
 }
 NAMES = {
-    "deliveries.actions.resending": {"Line": "Requeue"},
+    "deliveries.actions.resending": {"Line": "Requeue"}
+    | now_in("deliveries.actions.replays", "CHUNK replay"),
+    "deliveries.jobs.replaying": now_in("deliveries.jobs.matches", "EVENT_PREFIX"),
+    "deliveries.jobs.retrying": now_in(
+        "deliveries.jobs.matches", "LOOK_AHEAD note=note_deliveries take"
+    ),
     "deliveries.monitoring.delays": {"Holdups": "Delays"},
     "deliveries.monitoring.readiness": now_in(
         "deliveries.monitoring.backlog", "OLDEST PENDING Backlog backlog=measure_backlog"
@@ -54,6 +60,7 @@ NAMES = {
     },
     "deliveries.queue.skipping": {"IN_LINE": "QUEUED"}
     | now_in("deliveries.actions.cancelling", "skip_one"),
+    "deliveries.search.log": {"delivery_alternatives": "LOG.alternatives"},
     "deliveries.sending.claims": {"DeliveryRow.frame": "envelope", "Sent.frame": "envelope"}
     | now_in("deliveries.queue.endpoints", "ENDPOINTS load_endpoints"),
     "deliveries.wire.rendering": {"Renderer.frame": "envelope"},

@@ -29,7 +29,12 @@ NAMES = {
     "webhooks.models.builtins": {"restore_after_flush": "webhooks.host.syncing:after_migrate"},
     "webhooks.events.publishing": now_in("webhooks.events.accepting", "KnownType TYPES")
     | now_in("webhooks.events.storing", "COLUMNS Stored UNLESS_REPEATED"),
-    "webhooks.search.finders": now_in("webhooks.search.history", "EventFinder"),
+    "webhooks.forms.channels": now_in("webhooks.search.fields", "ChannelField")
+    | now_in("webhooks.search.filters", "on_channel"),
+    "webhooks.search.finders": now_in("webhooks.search.history", "EventFinder")
+    | now_in("webhooks.search.filters", "event_alternatives=EVENTS.alternatives")
+    | now_in("webhooks.search.fields", "AnyOf LONGEST_SEARCH")
+    | now_in("webhooks.search.scans", "REACH"),
     "webhooks.sql": {"patience": "idle_timeout", "take_turn": "try_lock"},
     "webhooks.sql.transactions": {"patience": "idle_timeout", "take_turn": "try_lock"},
 }

@@ -1,28 +1,27 @@
-"""Sending again: chosen deliveries, or whatever an endpoint has not received."""
+"""Putting deliveries back in their queues: for a retry, a replay or a job."""
 
-import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
-from itertools import islice
 from typing import NamedTuple
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 
 from deliveries import fanout
-from deliveries.actions import missed, sendable, unsent
+from deliveries.actions import sendable
 from deliveries.counters.tallies import Counts
-from deliveries.models import Delivery, Lease, Trigger
-from deliveries.models.delivery import NOT_RECEIVED, DeliveryQuerySet
+from deliveries.models import Attempt, Delivery, Lease, Trigger
+from deliveries.models.delivery import DeliveryQuerySet
 from deliveries.queue.expunged import CANNOT_BE_SENT, HAS_DATA
 from deliveries.waking.notices import Notices
 from webhooks import sql
 from webhooks.errors import Conflict
-from webhooks.models import Endpoint, Event
+from webhooks.models import Event
 
-CHUNK = 500
 MICROSECOND = timedelta(microseconds=1)
+#: The id of a delivery to send again, or of an event that has no delivery yet.
+Item = UUID | str
 
 
 class Created(NamedTuple):
@@ -61,30 +60,13 @@ def retry_all(delivery_ids: Sequence[UUID]) -> int:
     return len(waiting) + requeue.send()
 
 
-def replay(
-    endpoint: Endpoint,
-    since: datetime,
-    until: datetime | None = None,
-    *,
-    include_unsent: bool = False,
-) -> int:
-    """Queue what failed, was skipped or was missed while disabled, oldest first.
-
-    `include_unsent` adds the other events that its present subscriptions and filter cover.
-    """
-    sendable.require_enabled(endpoint.id)
-    until = until or sql.now()
-    sendable.check_range(since, until)
-    backlog = heapq.merge(
-        _not_received(endpoint, since, until),
-        missed.events(endpoint, since, until),
-        unsent.events(endpoint, since, until) if include_unsent else (),
-        key=lambda entry: entry[0],
-    )
-    queued = 0
-    while chunk := [item for _, item in islice(backlog, CHUNK)]:
-        queued += _replay_chunk(endpoint, chunk)
-    return queued
+def retriable_at(asked_at: datetime, now: datetime) -> DeliveryQuerySet:
+    """Those that a replay or a job may send: they have ended, or wait for a retry."""
+    # One that has been tried since was sent in another way. One that is due may be in flight.
+    tried = Attempt.objects.filter(delivery=OuterRef("id"), started_at__gt=asked_at)
+    is_idle = Q(finished_at__lte=asked_at) | (Q(next_attempt_at__gt=now) & ~Exists(tried))
+    idle = Delivery.objects.filter(is_idle, HAS_DATA, created_at__lte=asked_at)
+    return idle.exclude(trigger=Trigger.TEST)
 
 
 class Requeue:
@@ -102,6 +84,25 @@ class Requeue:
     @property
     def size(self) -> int:
         return len(self._reopened) + len(self._hastened) + len(self._new)
+
+    def extend(
+        self, endpoint_id: str, items: Sequence[Item], allowed: DeliveryQuerySet, most: int
+    ) -> list[Item]:
+        """Take the events that still have data and the deliveries still `allowed`. Returns those.
+
+        They are read again under locks, so that two replays at once send nothing twice.
+        """
+        event_ids = [item for item in items if isinstance(item, str)]
+        events = {pair[0].id: pair for pair in sendable.lock_events(event_ids, most)}
+        chosen = allowed.filter(id__in=[item for item in items if isinstance(item, UUID)])
+        statuses = {id: status for id, _, status in _locked(chosen, most)}
+        taken = [item for item in items if item in events or item in statuses]
+        for item in taken:
+            if isinstance(item, UUID):
+                self.again(item, endpoint_id, statuses[item])
+            else:
+                self.add(*events[item], endpoint_id)
+        return taken
 
     def again(self, id: UUID, endpoint_id: str, status: str) -> None:
         """Reopen a finished delivery, or end the wait of a pending one that is not yet due."""
@@ -162,34 +163,6 @@ def _mark_overdue_retries(delivery_ids: list[UUID]) -> None:
     Delivery.objects.filter(id__in=list(free)).update(trigger=Trigger.MANUAL)
 
 
-def _locked(deliveries: DeliveryQuerySet) -> list[tuple[UUID, str, str]]:
+def _locked(deliveries: DeliveryQuerySet, most: int | None = None) -> list[tuple[UUID, str, str]]:
     rows = deliveries.order_by("id").select_for_update(of=["self"], no_key=True)
-    return list(rows.values_list("id", "endpoint_id", "status"))
-
-
-@transaction.atomic
-def _replay_chunk(endpoint: Endpoint, chunk: list[UUID | str]) -> int:
-    requeue = Requeue(Trigger.REPLAY)
-    # Looked up again under locks, so that a second replay at the same time doubles nothing.
-    locked = sendable.lock_events([item for item in chunk if isinstance(item, str)])
-    events = {event.id: (event, size) for event, size in locked}
-    old = Delivery.objects.filter(NOT_RECEIVED, id__in=[i for i in chunk if isinstance(i, UUID)])
-    statuses = {id: status for id, _, status in _locked(old.filter(HAS_DATA))}
-    for item in chunk:
-        if isinstance(item, UUID) and item in statuses:
-            requeue.reopen(item, endpoint.id, statuses[item])
-        elif isinstance(item, str) and item in events:
-            requeue.add(*events[item], endpoint.id)
-    return requeue.send()
-
-
-def _not_received(
-    endpoint: Endpoint, since: datetime, until: datetime
-) -> Iterator[tuple[datetime, UUID | str]]:
-    rows = Delivery.objects.filter(NOT_RECEIVED, endpoint=endpoint).since(since).until(until)
-    # What this very replay queues may fail before the walk gets to it.
-    rows = rows.filter(finished_at__lte=sql.now()).exclude(trigger=Trigger.TEST).order_by("id")
-    page = rows
-    while found := list(page.values_list("created_at", "id")[:CHUNK]):
-        yield from found
-        page = rows.filter(id__gt=found[-1][1])
+    return list(rows.values_list("id", "endpoint_id", "status")[:most])

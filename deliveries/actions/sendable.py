@@ -27,11 +27,11 @@ def check_range(since: datetime, until: datetime) -> None:
         raise ValidationError({"since": "It is later than `until`, which is now unless given."})
 
 
-def lock_events(event_ids: Iterable[str]) -> list[tuple[Event, int]]:
+def lock_events(event_ids: Iterable[str], most: int | None = None) -> list[tuple[Event, int]]:
     """Those that still have their data, oldest first, each with the length of that data.
 
     The lock keeps an erasure or an expunging from coming before their new deliveries are stored.
     """
     events = Event.objects.filter(id__in=event_ids).exclude(data=EXPUNGED).order_by("id")
     sized: Any = events.select_for_update(no_key=True).defer("data").annotate(size=Length("data"))
-    return [(event, event.size) for event in sized]
+    return [(event, event.size) for event in sized[:most]]

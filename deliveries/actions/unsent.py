@@ -12,9 +12,10 @@ from django.db.models import Exists, F, OuterRef, QuerySet
 from deliveries.models import Delivery
 from webhooks import ids
 from webhooks.events import routing
-from webhooks.forms.channels import on_channel
 from webhooks.models import Endpoint, Event, EventType
 from webhooks.models.event import EXPUNGED
+from webhooks.search.filters import on_channel
+from webhooks.search.scans import by_id
 
 PAGE, SCHEDULED_PAGE = 500, 500
 #: An event may be large, and the data of so many is in memory at once.
@@ -38,16 +39,13 @@ def events(endpoint: Endpoint, since: datetime, until: datetime) -> Iterator[Ent
     ).exclude(data=EXPUNGED)
     if endpoint.channels:
         rows = rows.filter(reduce(or_, map(on_channel, endpoint.channels)))
-    found = iter(heapq.merge(_sent_at_once(rows, since), _scheduled(rows)))
+    at_once = rows.filter(published_at=F("created_at"))
+    found = iter(
+        heapq.merge(
+            by_id(at_once, "published_at", PAGE, ids.first_event_id_at(since)), _scheduled(rows)
+        )
+    )
     return _passing_filter(endpoint, found) if endpoint.filter else found
-
-
-def _sent_at_once(rows: QuerySet, since: datetime) -> Iterator[Entry]:
-    rows = rows.filter(published_at=F("created_at")).order_by("id")
-    after = ids.first_event_id_at(since)
-    while found := list(rows.filter(id__gt=after).values_list("published_at", "id")[:PAGE]):
-        yield from found
-        after = found[-1][1]
 
 
 def _scheduled(rows: QuerySet) -> Iterator[Entry]:

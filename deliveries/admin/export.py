@@ -2,7 +2,7 @@
 
 from django.db.models import QuerySet
 
-from deliveries.forms import spreadsheet
+from deliveries.search import spreadsheet
 from webhooks.search.scans import BATCH, Scan
 
 CHUNK = BATCH

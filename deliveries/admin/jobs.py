@@ -10,9 +10,9 @@ from django.utils import timezone
 
 from deliveries.actions.recovery import preview
 from deliveries.forms.recovery import CancelJob, RecoveryForm
-from deliveries.forms.retrying import RetryFinder
 from deliveries.jobs import recovering, retrying
 from deliveries.models import Job, Outage
+from deliveries.search.retrying import RetryFinder
 from webhooks.admin.base import PagesAdmin, posted
 from webhooks.errors import describe
 from webhooks.forms.fields import as_typed

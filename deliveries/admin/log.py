@@ -9,10 +9,10 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 
 from deliveries.admin import dashboard, export, search
-from deliveries.forms import spreadsheet
 from deliveries.forms.actions import Retry, RetryMany, Skip
-from deliveries.forms.log import LogFinder
 from deliveries.models import Delivery
+from deliveries.search import spreadsheet
+from deliveries.search.log import LogFinder
 from webhooks.admin.base import PagesAdmin, posted
 from webhooks.models import Organization
 

@@ -9,7 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from deliveries.actions import endpoint_tests, resending, verifying
+from deliveries.actions import endpoint_tests, replays, verifying
 from deliveries.api.log import AttemptSerializer
 from deliveries.counters import summaries
 from deliveries.counters.tallies import STATUSES
@@ -92,7 +92,7 @@ class EndpointActionsViewSet(ViewSet):
     @action(detail=True, methods=["post"])
     def replay(self, request: Request, **kwargs: Any) -> Response:
         """Queue what failed, was skipped, or was missed while the endpoint was disabled."""
-        queued = resending.replay(self.get_object(), **self.validated(ReplaySerializer))
+        queued = replays.replay(self.get_object(), **self.validated(ReplaySerializer))
         return Response({"queued": queued}, status=202)
 
     @extend_schema(parameters=[PeriodSerializer], responses=StatsSerializer)

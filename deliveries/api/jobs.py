@@ -1,5 +1,6 @@
 from typing import Any
 
+from django import forms
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -7,12 +8,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from deliveries.api.log import ChoiceOrNull
-from deliveries.forms.retrying import RetryFinder
 from deliveries.jobs import recovering, retrying
-from deliveries.models import Delivery, Error, Job
+from deliveries.models import Delivery, Job
+from deliveries.search.log import LOG
+from deliveries.search.retrying import RetryFinder
 from webhooks.api.serializers import OBJECT, Choice, Strict, TimeField, json_field
 from webhooks.api.views import ReadViewSet, ViewSet
 from webhooks.errors import invalid
+from webhooks.forms.fields import UtcField
+from webhooks.search.fields import choices_of
+from webhooks.search.filters import ANY_ID, Filter
 
 
 class RecoverySerializer(Strict):
@@ -36,18 +41,20 @@ class Statuses(serializers.ListField):
 class BulkRetrySerializer(Strict):
     """The filters of the log. None may be empty or null: that would retry more than was meant."""
 
-    status = Statuses(
-        required=False, min_length=1, max_length=20, help_text="Any of these statuses."
-    )
-    organization = serializers.CharField(required=False, max_length=255)
-    endpoint = serializers.CharField(required=False, max_length=255)
-    event = serializers.CharField(required=False, max_length=255)
-    event_type = serializers.CharField(required=False, max_length=255)
-    error = Choice(Error.choices, required=False)
-    channel = serializers.CharField(required=False, help_text="One of the event's channels.")
-    search = serializers.CharField(required=False, help_text="A string in the event's data.")
-    since = TimeField(required=False)
-    until = TimeField(required=False)
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {each.name: _body_field(each) for each in LOG.filters if each.in_api}
+
+
+def _body_field(declared: Filter) -> serializers.Field:
+    options: dict[str, Any] = {"required": False, "help_text": declared.help_text}
+    if declared.name == "status":
+        return Statuses(min_length=1, max_length=20, **options)
+    if isinstance(declared.field, forms.ChoiceField):
+        return Choice(choices_of(declared.field), **options)
+    if isinstance(declared.field, UtcField):
+        return TimeField(**options)
+    # The fields of a search and a channel have limits of their own, which `RetryFinder` checks.
+    return serializers.CharField(max_length=255 if declared.field is ANY_ID else None, **options)
 
 
 class JobSerializer(serializers.ModelSerializer):

@@ -1,8 +1,5 @@
-from collections.abc import Mapping
 from typing import Any
 
-from django.db.models import Q
-from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -10,10 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from deliveries.actions import cancelling, resending
-from deliveries.forms.log import delivery_alternatives
 from deliveries.models import Attempt, Delivery, Error
-from deliveries.models.delivery import DeliveryQuerySet
-from webhooks.api.history import HistoryFilter, HistoryViewSet, status_filter
+from deliveries.search.log import LOG
+from webhooks.api.history import HistoryFilter, HistoryViewSet
 from webhooks.api.scripts import ScriptErrorField
 from webhooks.api.serializers import TEXT_MAP, json_field
 from webhooks.api.views import READ
@@ -99,21 +95,7 @@ class DeliveryDetailSerializer(DeliverySerializer):
 
 
 class DeliveryFilter(HistoryFilter):
-    narrowing = ("event", *HistoryFilter.narrowing)
-    event_column = "event_id"
-
-    endpoint = filters.CharFilter()
-    event = filters.CharFilter()
-    event_type = filters.CharFilter()
-    organization = filters.CharFilter()
-    status = status_filter(Delivery.Status.choices)
-    error = filters.ChoiceFilter(choices=Error.choices)
-
-    def alternatives(self, values: Mapping[str, Any]) -> list[list[Q]]:
-        return delivery_alternatives(values)
-
-    def by_time(self, rows: DeliveryQuerySet, name: str, moment: Any) -> DeliveryQuerySet:
-        return rows.since(moment) if name == "since" else rows.until(moment)
+    history = LOG
 
 
 class DeliveryViewSet(HistoryViewSet):

@@ -5,7 +5,7 @@ from uuid import UUID
 from django import forms
 from django.template.defaultfilters import pluralize
 
-from deliveries.actions import cancelling, endpoint_tests, resending
+from deliveries.actions import cancelling, endpoint_tests, replays, resending
 from deliveries.models import Delivery
 from webhooks.forms.actions import Action
 from webhooks.forms.fields import UtcField, as_typed
@@ -74,7 +74,7 @@ class Replay(Action):
     def perform(self) -> str:
         since, until = self.cleaned_data["since"], self.cleaned_data["until"]
         include_unsent = self.cleaned_data["include_unsent"]
-        queued = resending.replay(self.subject, since, until, include_unsent=include_unsent)
+        queued = replays.replay(self.subject, since, until, include_unsent=include_unsent)
         span = f"{as_typed(since)} to {as_typed(until) if until else 'now'}".replace("T", " ")
         extent = ", with events that it did not subscribe to" if include_unsent else ""
         return f"Replayed {span} (UTC){extent}: {deliveries(queued)} queued."

@@ -1,6 +1,6 @@
 """Work that is too long for a request. It changes the queue, and sends nothing.
 
 A kind of job is a module with a `start` function and its `STEPS`, one for each stage: `recovering`,
-`retrying` and `replaying`. `running` takes every kind through its stages, and `feeding` paces what
-they queue.
+`retrying` and `replaying`. `running` takes every kind through its stages, `matches` holds what they
+have found, and `feeding` paces what they queue.
 """

@@ -6,13 +6,14 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.http import QueryDict
 
-from deliveries.forms import log
+from deliveries.search import log
 from webhooks.conf import conf
 from webhooks.endpoints import redaction
 from webhooks.forms import endpoint, schedules
 from webhooks.forms.fields import select_or_type
 from webhooks.models import Endpoint, EventType, Organization
 from webhooks.search import finders
+from webhooks.search.fields import search_field
 
 OPERATORS_OWN = ("organization", "profile", "metadata")
 
@@ -44,12 +45,12 @@ class EndpointForm(endpoint.EndpointForm):
 
 
 class EndpointFinder(finders.EndpointFinder):
-    q = finders.search_field("URL, description or id")
+    q = search_field("URL, description or id")
     organization = None  # type: ignore[assignment]
 
 
 class ReadOnlyEndpointFinder(EndpointFinder):
-    q = finders.search_field("Host, description or id")
+    q = search_field("Host, description or id")
 
     def url_has(self, text: str) -> Q:
         """A search of whole URLs would give a token away, a character at a time."""
@@ -58,7 +59,7 @@ class ReadOnlyEndpointFinder(EndpointFinder):
 
 
 class LogFinder(log.LogFinder):
-    q = finders.search_field("Payload text, event id or delivery id")
+    q = search_field("Payload text, event id or delivery id")
     # A disabled field keeps its initial value, whatever the query says.
     organization = forms.CharField(disabled=True, widget=forms.HiddenInput)
 

@@ -8,9 +8,9 @@ from django import template
 
 from deliveries import emails
 from deliveries.counters import plotting, summaries, tallies
-from deliveries.forms.log import log_rows
 from deliveries.models import Attempt, Delivery, DisableEmail, Error, Trigger
 from deliveries.monitoring.delays import Delays
+from deliveries.search.log import log_rows
 from webhooks.endpoints import ownership, redaction
 from webhooks.forms.fields import as_typed
 from webhooks.models import Endpoint

@@ -11,7 +11,8 @@ from django.utils.text import capfirst
 
 from webhooks.admin import cells
 from webhooks.forms.fields import OrganizationPicker
-from webhooks.search.finders import Finder, search_field
+from webhooks.search.fields import search_field
+from webhooks.search.finders import Finder
 
 #: The start of a menu's name. Its value is a query string, as one filter may set several names.
 MENU = "_filter"

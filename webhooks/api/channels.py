@@ -5,7 +5,7 @@ from typing import Any
 from django_filters import rest_framework as filters
 
 from webhooks.api.serializers import json_field
-from webhooks.forms.channels import ChannelField
+from webhooks.search.fields import ChannelField
 from webhooks.subscriptions import channels
 
 NAMES = {

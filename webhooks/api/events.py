@@ -1,22 +1,19 @@
 """Publishing is the hot route, so its serializers describe it and `Draft` does the reading."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import msgspec
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
-from django_filters import rest_framework as filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from webhooks import ids, payloads
+from webhooks import payloads
 from webhooks.api import bodies, idempotency
 from webhooks.api.channels import channels_field
-from webhooks.api.history import HistoryFilter, HistoryViewSet, status_filter
+from webhooks.api.history import HistoryFilter, HistoryViewSet
 from webhooks.api.serializers import json_field
 from webhooks.api.views import READ
 from webhooks.conf import conf
@@ -24,7 +21,7 @@ from webhooks.errors import blame, refuse_unknown
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import MAX_BATCH, publish_all, publish_one
 from webhooks.models import Event
-from webhooks.search.finders import event_alternatives
+from webhooks.search.filters import EVENTS
 
 FIELDS = dict[str, msgspec.Raw]
 # Parsing into fixed places stops at the first item too many, where a list would take them all.
@@ -98,19 +95,7 @@ def summary(event: Event) -> dict[str, Any]:
 
 
 class EventFilter(HistoryFilter):
-    narrowing = ("idempotency_key", *HistoryFilter.narrowing)
-
-    organization = filters.CharFilter()
-    type = filters.CharFilter("event_type")
-    status = status_filter(Event.Status.choices)
-    idempotency_key = filters.CharFilter()
-
-    def alternatives(self, values: Mapping[str, Any]) -> list[list[Q]]:
-        return event_alternatives({**values, "event_type": values["type"]})
-
-    def by_time(self, rows: QuerySet, name: str, moment: Any) -> QuerySet:
-        bound = ids.first_event_id_at(moment)
-        return rows.filter(id__gte=bound) if name == "since" else rows.filter(id__lt=bound)
+    history = EVENTS
 
 
 class EventViewSet(mixins.DestroyModelMixin, HistoryViewSet):

@@ -1,70 +1,65 @@
 """Listing events and deliveries, where a status may be repeated and payloads may be searched."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
-from django.db.models import Q, QuerySet
+from django import forms
+from django.db.models import QuerySet
 from django_filters import rest_framework as filters
 
 from webhooks.api.channels import ChannelFilter
 from webhooks.api.pagination import ScanPagination
 from webhooks.api.serializers import TimeFilter
 from webhooks.api.views import ReadViewSet
+from webhooks.forms.fields import UtcField
 from webhooks.models import Endpoint
-from webhooks.search.finders import LONGEST_SEARCH, AnyOf
-from webhooks.search.scans import REACH, Scan
+from webhooks.search.fields import AnyOf, ChannelField, choices_of
+from webhooks.search.filters import Cost, Filter, History
+from webhooks.search.finders import either
+from webhooks.search.scans import Scan
+
+SHORT_PAGES = (
+    "A page may be short or empty while more matches follow, so go on until `next` is null."
+)
 
 
-def status_filter(choices: Any) -> filters.MultipleChoiceFilter:
+def status_filter(choices: Any, field_name: str | None = None) -> filters.MultipleChoiceFilter:
+    help_text = "Repeat the parameter to match any of several statuses."
     return filters.MultipleChoiceFilter(
-        choices=choices,
-        distinct=False,
-        widget=AnyOf,
-        help_text="Repeat the parameter to match any of several statuses.",
+        field_name, choices=choices, widget=AnyOf, help_text=help_text
     )
 
 
 class HistoryFilter(filters.FilterSet):
-    """`qs` has every filter but `search` and `channel`, which no index serves. A scan has all."""
+    """The query parameters of a `History`."""
 
-    #: The filters that cost the same however many rows there are. The rest are in `alternatives`.
-    narrowing: tuple[str, ...] = ("since", "until")
-    event_column = "id"
+    history: History
 
-    search = filters.CharFilter(
-        method="left_to_the_scan",
-        max_length=LONGEST_SEARCH,
-        help_text="A string in the event's `data`, in any letter case. A page may be short or "
-        "empty while more matches follow, so go on until `next` is null.",
-    )
-    channel = ChannelFilter(
-        method="left_to_the_scan",
-        help_text="One of the event's channels. As with `search`, a page may be short or empty.",
-    )
-    since = TimeFilter(method="by_time")
-    until = TimeFilter(method="by_time")
+    @classmethod
+    def get_filters(cls) -> dict[str, filters.Filter]:
+        declared = cls.history.filters if hasattr(cls, "history") else ()
+        return {each.api_name or each.name: _parameter(each) for each in declared if each.in_api}
 
-    def left_to_the_scan(self, rows: QuerySet, name: str, text: str) -> QuerySet:
-        return rows
-
-    def alternatives(self, values: Mapping[str, Any]) -> list[list[Q]]:
-        raise NotImplementedError
+    def filter_queryset(self, queryset: QuerySet) -> QuerySet:
+        """By all that an index serves. The other filters need the scan."""
+        scan = self.history.scan(queryset, self._values())
+        return scan.rows.filter(either(scan.alternatives))
 
     @property
     def needs_scan(self) -> bool:
-        values = self.form.cleaned_data
-        return bool(values["search"] or values["channel"]) or len(values["status"]) > 1
+        scan = self.scan()
+        return scan.reads_rows or len(scan.alternatives) > 1
 
     def scan(self, organization_id: str | None = None) -> Scan:
-        values, rows = self.form.cleaned_data, self.queryset.all()
-        for name in self.narrowing:
-            rows = self.filters[name].filter(rows, values[name])
+        values, rows = self._values(), self.queryset.all()
         if organization_id:
             # Where a scan stops would tell how busy the other organization is.
             rows = rows.none() if _names_another(organization_id, values) else rows
-            values = values | {"organization": organization_id}
-        search, channel = values["search"], values["channel"]
-        return Scan(rows, self.alternatives(values), search, self.event_column, REACH, channel)
+            values["organization"] = organization_id
+        return self.history.scan(rows, values)
+
+    def _values(self) -> dict[str, Any]:
+        return {self.filters[name].field_name: v for name, v in self.form.cleaned_data.items()}
 
 
 class HistoryViewSet(ReadViewSet):
@@ -86,3 +81,17 @@ def _names_another(organization_id: str, values: Mapping[str, Any]) -> bool:
         return True
     own = Endpoint.with_deleted.filter(organization=organization_id)
     return bool(values.get("endpoint")) and not own.filter(id=values["endpoint"]).exists()
+
+
+def _parameter(declared: Filter) -> filters.Filter:
+    name, field, help_text = declared.name, cast(Any, declared.field), declared.help_text
+    if declared.cost is Cost.UNINDEXED or name == "search":
+        help_text = f"{help_text} {SHORT_PAGES}".strip()
+    if isinstance(field, forms.MultipleChoiceField):
+        return status_filter(field.choices, name)
+    if isinstance(field, forms.ChoiceField):
+        return filters.ChoiceFilter(name, choices=choices_of(field), help_text=help_text)
+    if isinstance(field, UtcField):
+        return TimeFilter(name)
+    kind = ChannelFilter if isinstance(field, ChannelField) else filters.CharFilter
+    return kind(name, max_length=field.max_length, help_text=help_text)

@@ -49,10 +49,8 @@ class ScanPagination(Pagination):
         """The scan finds the page's ids, and `rows` supplies the objects."""
         offset, is_back, position = self.decode_cursor(request) or FROM_THE_START
         size = self.get_page_size(request)
-        if not (scan.search or scan.channel):
-            beyond = {"id__gt" if is_back else "id__lt": position} if position else {}
-            order = "id" if is_back else "-id"
-            found = scan.first_ids(scan.rows.filter(**beyond), offset + size + 1, order)
+        if not scan.reads_rows:
+            found = scan.ids_after(position, offset + size + 1, oldest_first=is_back)
         elif is_back or offset:
             raise ValidationError({"cursor": "Use the `next` of an earlier page of this search."})
         else:

@@ -7,7 +7,8 @@ from django.http import QueryDict
 from webhooks.forms.fields import UtcField
 from webhooks.models import AuditEntry, Organization
 from webhooks.models.audit_entry import by_actor
-from webhooks.search.finders import Finder, search_field
+from webhooks.search.fields import search_field
+from webhooks.search.finders import Finder
 
 
 def text_field(placeholder: str) -> forms.CharField:

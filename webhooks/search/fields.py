@@ -4,6 +4,8 @@ from typing import Any
 
 from django import forms
 
+from webhooks.subscriptions import channels
+
 LONGEST_SEARCH = 255
 
 
@@ -15,6 +17,14 @@ class AnyOf(forms.CheckboxSelectMultiple):
         return list(dict.fromkeys(filter(None, [values] if isinstance(values, str) else values)))
 
 
+class ChannelField(forms.CharField):
+    """One name, to filter a list by."""
+
+    def validate(self, value: str) -> None:
+        if value:
+            channels.clean([value])
+
+
 def search_field(placeholder: str, label: str = "Search") -> forms.CharField:
     widget = forms.TextInput({"type": "search", "placeholder": placeholder})
     return forms.CharField(label=label, required=False, max_length=LONGEST_SEARCH, widget=widget)
@@ -22,3 +32,8 @@ def search_field(placeholder: str, label: str = "Search") -> forms.CharField:
 
 def status_field(choices: Any) -> forms.MultipleChoiceField:
     return forms.MultipleChoiceField(required=False, choices=choices, widget=AnyOf)
+
+
+def choices_of(menu: Any) -> list[tuple[str, str]]:
+    """Without the empty one, by which a page asks for any."""
+    return [(value, label) for value, label in menu.choices if value]

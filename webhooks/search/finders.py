@@ -1,6 +1,6 @@
 """Filtering a list, newest first, and paging it by id: nothing is counted or skipped over."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -10,14 +10,12 @@ from django.db.models import Q, QuerySet
 from django.http import QueryDict
 
 from webhooks.conf import conf
-from webhooks.forms.channels import ChannelField, on_channel
 from webhooks.forms.fields import select_or_type
 from webhooks.models import Event, EventType, Health, Organization
 from webhooks.models.verifiable import Verification
-from webhooks.search.fields import LONGEST_SEARCH as LONGEST_SEARCH
-from webhooks.search.fields import AnyOf as AnyOf
-from webhooks.search.fields import search_field as search_field
-from webhooks.search.scans import REACH, Page, Scan
+from webhooks.search.fields import ChannelField, search_field
+from webhooks.search.filters import on_channel
+from webhooks.search.scans import Page, Scan
 
 PAGE_SIZE = 50
 
@@ -30,17 +28,13 @@ def equal_to(values: Mapping[str, Any], *names: str) -> list[Q]:
     return [Q((name, values[name])) for name in names if values.get(name)]
 
 
-def either(alternatives: list[list[Q]]) -> Q:
+def either(alternatives: Iterable[Iterable[Q]]) -> Q:
     return reduce(or_, (Q(*conditions) for conditions in alternatives))
 
 
-def event_alternatives(values: Mapping[str, Any]) -> list[list[Q]]:
-    """The filters of events, as a `Scan` takes them."""
-    common = equal_to(values, "organization", "event_type")
-    return [[*common, Q(status=status)] for status in values["status"]] or [common]
-
-
 class Finder(forms.Form):
+    """The filter form above a list in the admin or the portal. It also finds the page's rows."""
+
     before: forms.Field = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, query: QueryDict, rows: QuerySet) -> None:
@@ -85,29 +79,13 @@ class Finder(forms.Form):
 
     def conditions(self) -> list[Q]:
         """The other filters. Each has an index of its own that ends in the id."""
-        return self.equal_to("organization", "event_type")
-
-    def alternatives(self) -> list[list[Q]]:
-        return [self.conditions()]
+        return self.equal_to("organization")
 
     def equal_to(self, *names: str) -> list[Q]:
         return equal_to(self.cleaned_data, *names)
 
     def scan(self) -> Scan:
-        return Scan(self.narrow(self._rows), self.alternatives(), reach=REACH)
-
-    def matching(self) -> QuerySet:
-        return self.narrow(self._rows).filter(either(self.alternatives())).order_by("-id")
-
-    def floor(self, rows: QuerySet) -> Any:
-        """The id where a page's search of these rows stops, if it has to."""
-        return self.scan().floor(rows)
-
-    def step(self, before: Any = None) -> Page:
-        return self.scan().step(before)
-
-    def batches(self) -> Iterator[list[Any]]:
-        return self.scan().batches()
+        return Scan(self.narrow(self._rows), [self.conditions()])
 
     def page(self) -> Page:
         if not self.is_valid():

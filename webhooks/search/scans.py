@@ -1,4 +1,4 @@
-"""Walking a filtered list by id, newest first, in steps whose cost does not grow with the table."""
+"""Walking a filtered list by id, in steps whose cost does not grow with the table."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +8,6 @@ from uuid import UUID
 from django.db.models import Q, QuerySet
 
 from webhooks import ids
-from webhooks.forms.channels import on_channel
 from webhooks.search.payloads import Search
 
 #: How many rows a page reads at most in search of those that match several filters at once, or
@@ -37,23 +36,23 @@ class Scan:
     search: str = ""
     #: The column that has the id of a row's event.
     event_column: str = "id"
-    reach: int = REACH
-    #: The channel that the event must be on.
-    channel: str = ""
+    #: Conditions that no index serves. A step tries them on a bounded number of rows.
+    unindexed: Sequence[Q] = ()
 
-    def on_its_channel(self, rows: QuerySet) -> QuerySet:
-        column = "channels" if self.event_column == "id" else "event__channels"
-        return rows.filter(on_channel(self.channel, column)) if self.channel else rows
+    @property
+    def reads_rows(self) -> bool:
+        """Whether it must read rows to tell if they match, so that only `step` is safe."""
+        return bool(self.search or self.unindexed)
 
     def step(self, before: Any = None, size: int = BATCH) -> Page:
-        """Up to `size` ids. There may be few or none while more follow."""
+        """Up to `size` ids, newest first. There may be few or none while more follow."""
         rows = self.rows.filter(id__lt=before) if before else self.rows
         floor = self.floor(rows)
-        rows = self.on_its_channel(rows.filter(id__gte=floor) if floor else rows)
+        rows = (rows.filter(id__gte=floor) if floor else rows).filter(*self.unindexed)
         if self.search:
             found, stop = self._searched(rows, size + 1)
         else:
-            found, stop = self.first_ids(rows, size + 1), None
+            found, stop = self._first(rows.values_list("id", flat=True), size + 1), None
         if len(found) > size:
             return Page(found[:size], found[size - 1])
         page = Page(found, stop or floor)
@@ -73,8 +72,13 @@ class Scan:
         floors = (self._floor(rows, conditions) for conditions in self.alternatives)
         return max(filter(None, floors), default=None)
 
-    def first_ids(self, rows: QuerySet, count: int, order: str = "-id") -> list[Any]:
-        return [id for (id,) in self._first(rows.values_list("id"), count, order)]
+    def ids_after(
+        self, last: Any, count: int, *, oldest_first: bool = False, column: str = "id"
+    ) -> list[Any]:
+        """The next ids in either direction, by the indexed conditions alone and with no floor."""
+        beyond = {f"{column}__{'gt' if oldest_first else 'lt'}": last} if last else {}
+        rows = self.rows.filter(**beyond).values_list(column, flat=True)
+        return self._first(rows, count, column if oldest_first else f"-{column}")
 
     def _first(self, rows: QuerySet, count: int, order: str = "-id") -> list[Any]:
         if len(self.alternatives) == 1:
@@ -83,12 +87,12 @@ class Scan:
         found = {
             row for each in self.alternatives for row in rows.filter(*each).order_by(order)[:count]
         }
-        return sorted(found, reverse=order == "-id")[:count]
+        return sorted(found, reverse=order.startswith("-"))[:count]
 
     def _searched(self, rows: QuerySet, count: int) -> tuple[list[Any], Any]:
         """Up to `count` ids, and the last one that was read if the search had to stop there."""
-        candidates = self._first(rows.values_list("id", self.event_column), self.reach + 1)
-        within_reach = candidates[: self.reach]
+        candidates = self._first(rows.values_list("id", self.event_column), REACH + 1)
+        within_reach = candidates[:REACH]
         events = list(dict.fromkeys(event_id for _, event_id in within_reach))
         results = Search(self.search).results(events)
         known: dict[str, bool] = {}
@@ -104,15 +108,23 @@ class Scan:
                 if len(found) == count:
                     break
             last = id
-        return found, last if len(candidates) > self.reach else None
+        return found, last if len(candidates) > REACH else None
 
     def _floor(self, rows: QuerySet, conditions: Sequence[Q]) -> Any:
-        if len(conditions) < 2 and not self.channel:  # No index serves a channel.
+        if len(conditions) < 2 and not self.unindexed:
             return None
         conditions = conditions or [Q()]
         newest = rows.order_by("-id").values_list("id", flat=True)
-        ends: list[Any] = [newest.filter(each)[self.reach :].first() for each in conditions]
+        ends: list[Any] = [newest.filter(each)[REACH:].first() for each in conditions]
         return _only_the_time(min(ends)) if all(ends) else None
+
+
+def by_id(rows: QuerySet, column: str, size: int, after: Any = None) -> Iterator[tuple[Any, Any]]:
+    """Each row's `column` and id, oldest first, read `size` at a time."""
+    pairs = rows.order_by("id").values_list(column, "id")
+    while found := list((pairs.filter(id__gt=after) if after else pairs)[:size]):
+        yield from found
+        after = found[-1][1]
 
 
 def _only_the_time(id: UUID | str) -> UUID | str:

@@ -513,8 +513,8 @@ paths:
         name: channel
         schema:
           type: string
-        description: One of the event's channels. As with `search`, a page may be
-          short or empty.
+        description: One of the event's channels. A page may be short or empty while
+          more matches follow, so go on until `next` is null.
       - name: cursor
         required: false
         in: query
@@ -3266,8 +3266,8 @@ paths:
         name: channel
         schema:
           type: string
-        description: One of the event's channels. As with `search`, a page may be
-          short or empty.
+        description: One of the event's channels. A page may be short or empty while
+          more matches follow, so go on until `next` is null.
       - name: cursor
         required: false
         in: query
@@ -6545,14 +6545,14 @@ components:
           maxLength: 255
         error:
           $ref: '#/components/schemas/ErrorEnum'
+        search:
+          type: string
+          minLength: 1
+          description: A string in the event's `data`, in any letter case.
         channel:
           type: string
           minLength: 1
           description: One of the event's channels.
-        search:
-          type: string
-          minLength: 1
-          description: A string in the event's data.
         since:
           type: string
           format: date-time

@@ -4,10 +4,10 @@ from uuid import UUID
 
 from django.http import HttpResponse, HttpResponseRedirect
 
-from deliveries.forms import spreadsheet
 from deliveries.portal import actions
 from deliveries.portal.forms import LogFinder, ReadOnlyLogFinder
 from deliveries.portal.visits import Visit
+from deliveries.search import spreadsheet
 from webhooks.conf import conf
 from webhooks.endpoints import redaction
 from webhooks.errors import TooFrequent
@@ -44,7 +44,7 @@ def export(visit: Visit) -> Any:
     if visit.request.method == "HEAD":
         return HttpResponse(content_type="text/csv; charset=utf-8")
     Throttle.objects.spend(f"portal-export:{organization_id}", limit=EXPORTS_PER_MINUTE, seconds=60)
-    batches, running = finder.batches(), f"exporting:{organization_id}"
+    batches, running = finder.scan().batches(), f"exporting:{organization_id}"
     try:
         Throttle.objects.spend(running, limit=1, seconds=EXPORT_SECONDS)
     except TooFrequent:

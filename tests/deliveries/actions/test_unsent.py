@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from deliveries.actions import resending, unsent
+from deliveries.actions import replays, unsent
 from tests.support import portal
 from tests.support.admin import operator, to  # noqa: F401
 from tests.support.jobs import deliver_all
@@ -45,7 +45,7 @@ def test_it_sends_what_the_subscriptions_and_filter_cover_now_and_only_once(api)
 
 @pytest.mark.parametrize("filter", [None, {"n": {"$gte": 0}}])
 def test_they_go_in_order_among_what_failed_or_was_missed(api, monkeypatch, filter):
-    for module, name in ((unsent, "PAGE"), (unsent, "FILTERED_AT_ONCE"), (resending, "CHUNK")):
+    for module, name in ((unsent, "PAGE"), (unsent, "FILTERED_AT_ONCE"), (replays, "CHUNK")):
         monkeypatch.setattr(module, name, 2)
     events = api.publish_many(5)
     endpoint = api.endpoint(URL, ordered=True, filter=filter)

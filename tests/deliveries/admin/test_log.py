@@ -4,16 +4,15 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.contrib.admin.models import LogEntry
-from django.db.models import Q
 from django.http import QueryDict
 
 from deliveries.admin import export
-from deliveries.forms.log import LogFinder
 from deliveries.models import Delivery
+from deliveries.search.log import LogFinder
 from tests.support.pages import links, settle, text
 from tests.support.queries import noted_queries
 from webhooks.models import Event
-from webhooks.search import finders
+from webhooks.search import scans
 
 
 def listed(response):
@@ -82,7 +81,7 @@ def test_paging_reaches_every_row_once(api, operator, to):
 
 
 def test_filters_that_rarely_meet_are_searched_a_stretch_at_a_time(api, operator, to, monkeypatch):
-    monkeypatch.setattr(finders, "REACH", 4)
+    monkeypatch.setattr(scans, "REACH", 4)
     owner = api.new_organization()
     for each in (api, owner):
         each.endpoint("https://receiver.test/")
@@ -199,26 +198,26 @@ def test_the_export_streams_the_filtered_log_and_defuses_formulas(api, operator,
 
 
 @pytest.mark.parametrize("statuses", ["", "status=pending", "status=pending&status=failed"])
-def test_a_subclass_narrows_the_log_through_its_conditions(api, statuses):
+def test_a_subclass_narrows_the_log(api, statuses):
     own, _ = (api.endpoint(f"https://{host}.test/")["id"] for host in ("own", "other"))
     api.publish()
 
     class Narrowed(LogFinder):
-        def conditions(self):
-            return [*super().conditions(), Q(endpoint=own)]
+        def narrow(self, rows):
+            return super().narrow(rows).filter(endpoint=own)
 
     finder = Narrowed(QueryDict(statuses))
     assert [row.endpoint_id for row in finder.page().rows] == [own]
-    assert [row.endpoint_id for row in finder.matching()] == [own]
-    assert finder.floor(Delivery.objects.all()) is None
+    assert finder.scan().step().rows == [Delivery.objects.get(endpoint=own).id]
+    assert finder.scan().floor(Delivery.objects.all()) is None
 
 
-def test_the_conditions_hold_every_filter(api):
+def test_the_scan_holds_every_filter(api):
     api.endpoint("https://a.test/")
     api.publish()
     for query, count in {"status=failed": 0, "status=failed&status=pending": 1}.items():
         assert (finder := LogFinder(QueryDict(query))).is_valid()
-        assert Delivery.objects.filter(*finder.conditions()).count() == count
+        assert len(finder.scan().step().rows) == count
 
 
 def test_retrying_all_is_offered_only_for_filters_that_its_page_takes(operator, to):

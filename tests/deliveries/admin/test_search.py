@@ -5,12 +5,12 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from django.http import QueryDict
 
-from deliveries.forms.log import LogFinder
 from deliveries.models import Delivery
+from deliveries.search.log import LogFinder
 from tests.support.pages import links, settle, text
 from webhooks import ids
 from webhooks.models import Event
-from webhooks.search import finders
+from webhooks.search import scans
 
 both = pytest.mark.parametrize("kind", ["event", "delivery"])
 
@@ -26,7 +26,7 @@ def endpoint(api):
 
 @both
 def test_what_names_no_row_is_looked_for_in_payloads(api, operator, to, kind, monkeypatch):
-    monkeypatch.setattr(finders, "REACH", 2)
+    monkeypatch.setattr(scans, "REACH", 2)
     wanted = api.publish({"invoice": "СЧЁТ-7"})["id"]
     api.publish_many(2)
     first = operator.get(to(kind, q="счёт-7"))
@@ -79,4 +79,4 @@ def test_the_export_and_a_pinned_query_have_the_rows_of_the_page(api, operator, 
     finder = LogFinder(QueryDict(query))
     later = LogFinder(QueryDict(finder.pinned()))
     assert later.is_valid() and "period" not in later.data and later.start == finder.start
-    assert list(later.batches()) == [[wanted[1].id, wanted[0].id]]
+    assert list(later.scan().batches()) == [[wanted[1].id, wanted[0].id]]

@@ -7,17 +7,17 @@ from html import unescape
 import pytest
 
 from deliveries.counters import summaries, tallies
-from deliveries.forms.retrying import RetryFinder
 from deliveries.jobs import feeding, retrying, running
 from deliveries.models import Delivery, Job, Lane
 from deliveries.models.job import Match
+from deliveries.search.retrying import RetryFinder
 from tests.support.cycles import answered, run_cycle
 from tests.support.jobs import deliver_all, finish, steps
 from tests.support.pages import links, settle, text
 from tests.support.waiting import wait_for
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import publish_one
-from webhooks.search import finders
+from webhooks.search import scans
 
 
 def start(api, **filters):
@@ -128,7 +128,7 @@ def test_two_jobs_at_once_double_nothing(api, backlog):
 
 
 def test_it_finds_its_matches_over_many_steps(api, backlog, monkeypatch):
-    monkeypatch.setattr(finders, "REACH", 7)
+    monkeypatch.setattr(scans, "REACH", 7)
     job = start(api, search="n")
     running.step()
     assert 0 < api.get(f"jobs/{job['id']}")["total"] < 40
@@ -218,7 +218,7 @@ def test_an_id_whose_event_is_erased_meanwhile_does_not_become_a_search(api, ope
 
 
 def test_a_preview_that_runs_out_of_time_says_so(api, backlog, monkeypatch):
-    monkeypatch.setattr(finders, "REACH", 7)
+    monkeypatch.setattr(scans, "REACH", 7)
     monkeypatch.setattr(retrying, "PREVIEW_SECONDS", -1)
     plan = retrying.preview(RetryFinder.given({"search": "n"}))
     assert 0 < plan.total < 40 and not plan.is_exact
@@ -291,4 +291,4 @@ def test_a_job_belongs_to_the_organization_that_its_filters_name_and_is_erased_w
 
 def test_a_search_that_names_nothing_matches_nothing_for_an_older_program(api, backlog):
     finder = RetryFinder.given({"q": "msg_nothing"})
-    assert finder.is_valid() and not finder.matching().exists()
+    assert finder.is_valid() and not finder.scan().step().rows

@@ -8,7 +8,7 @@ from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from deliveries.actions import cancelling, resending
+from deliveries.actions import cancelling, replays, resending
 from deliveries.counters import summaries, tallies
 from deliveries.models import Delivery, Lease
 from deliveries.queue import cycle
@@ -77,7 +77,7 @@ class World:
             case "disable" | "enable":
                 getattr(endpoint, action)()
             case "replay":
-                resending.replay(endpoint, ids.EPOCH)
+                replays.replay(endpoint, ids.EPOCH)
 
     def check(self):
         held = [claim.delivery.id for claim in self.held]

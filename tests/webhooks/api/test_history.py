@@ -7,10 +7,9 @@ from django.db import connection
 
 from deliveries.models import Delivery
 from tests.support.pages import settle
-from webhooks.api import history
 from webhooks.models import Event
-from webhooks.search import payloads
-from webhooks.search.finders import event_alternatives
+from webhooks.search import payloads, scans
+from webhooks.search.filters import EVENTS
 
 both = pytest.mark.parametrize("kind", ["events", "deliveries"])
 
@@ -56,7 +55,7 @@ def test_a_payload_is_found_in_any_case_within_the_other_filters(api, kind):
 
 @both
 def test_a_page_stops_after_so_many_rows_and_offers_the_next(api, kind, monkeypatch):
-    monkeypatch.setattr(history, "REACH", 3)
+    monkeypatch.setattr(scans, "REACH", 3)
     ids = [api.publish({"is": "wanted" if n in (0, 4, 5) else "no"})["id"] for n in range(8)]
     assert walk(api, f"{kind}?search=wanted") == [[ids[5]], [ids[4]], [ids[0]]]
     assert walk(api, f"{kind}?search=absent") == [[], [], []]
@@ -72,7 +71,7 @@ def test_a_page_stops_after_so_many_bytes(api, kind, monkeypatch):
 
 
 def test_where_a_customers_search_stops_tells_nothing_of_others(api, endpoint, monkeypatch):
-    monkeypatch.setattr(history, "REACH", 2)
+    monkeypatch.setattr(scans, "REACH", 2)
     owner = api.new_organization()
     owner.endpoint("https://own.test/")
     own = []
@@ -123,6 +122,6 @@ def test_events_take_a_repeated_status_too(api):
 def test_events_that_were_not_published_are_listed_from_an_index(db):
     if connection.vendor == "postgresql":
         connection.cursor().execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_sort = off")
-    for conditions in event_alternatives({"status": ["scheduled", "cancelled"]}):
+    for conditions in EVENTS.alternatives({"status": ["scheduled", "cancelled"]}):
         plan = Event.objects.filter(*conditions).order_by("-id").values("id")[:51].explain()
         assert "events_unpublished" in plan

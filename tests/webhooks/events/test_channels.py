@@ -6,15 +6,15 @@ from django.contrib.auth.models import Group
 from django.db.models.signals import post_save
 
 import webhooks
-from deliveries.forms.retrying import RetryFinder
 from deliveries.models import Job
+from deliveries.search.retrying import RetryFinder
 from tests.support import portal
 from tests.support.admin import operator, to  # noqa: F401
 from tests.support.forms import as_shown
-from webhooks.api import history
 from webhooks.events import routing, scheduling
 from webhooks.host import declaring, watching
 from webhooks.models import Endpoint, Event
+from webhooks.search import scans
 from webhooks.testing import captured_events
 
 URL, LONG_AGO = "https://receiver.test/", "2020-01-01T00:00:00Z"
@@ -104,14 +104,14 @@ def test_lists_and_bulk_retries_are_filtered_by_channel(api):
     found = api.deliveries(channel="a_b")
     assert [each["event"] for each in found] == [wanted["id"]] * 2
     job = Job.objects.get(id=api.post("deliveries/retry", {"channel": "a_b"})["id"])
-    assert sorted(map(str, RetryFinder.of(job).step().rows)) == sorted(ids(found))
+    assert sorted(map(str, RetryFinder.of(job).scan().step().rows)) == sorted(ids(found))
     assert api.new_organization().as_customer().all("events?channel=a_b") == []
     for name in ("endpoints", "events", "deliveries"):
         assert api.refusal("GET", f"{name}?channel=a%22,%22c")["attr"] == "channel"
 
 
 def test_a_page_of_a_channel_looks_through_a_bounded_number_of_events(api, monkeypatch):
-    monkeypatch.setattr(history, "REACH", 2)
+    monkeypatch.setattr(scans, "REACH", 2)
     rare = api.publish(channels=["rare"])
     for moment in range(1, 7):  # Each in a millisecond of its own.
         other = api.publish()["id"]

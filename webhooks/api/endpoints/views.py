@@ -13,10 +13,10 @@ from webhooks.api.endpoints.serializers import EndpointSerializer, NewEndpointSe
 from webhooks.api.serializers import Strict
 from webhooks.api.views import READ, ModelViewSet
 from webhooks.errors import Conflict
-from webhooks.forms.channels import on_channel
 from webhooks.models import Endpoint, Health, Organization
 from webhooks.models.endpoint import DEFAULT_GRACE, MAX_GRACE, EndpointQuerySet
 from webhooks.models.verifiable import Verification
+from webhooks.search.filters import on_channel
 
 
 class RotationSerializer(Strict):

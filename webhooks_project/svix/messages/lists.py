@@ -1,21 +1,22 @@
 """The lists of messages and attempts."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from deliveries.forms import conditions
 from deliveries.models import Attempt, Delivery
 from deliveries.models.delivery import NOT_RECEIVED
+from deliveries.search import conditions
 from webhooks import ids
 from webhooks.models import Endpoint, Event, Organization
 from webhooks_project.svix import paging
-from webhooks_project.svix.messages import scans, showing, statuses
+from webhooks_project.svix.messages import pages, showing, statuses
 from webhooks_project.svix.messages.drafts import PREFIX
 from webhooks_project.svix.messages.models import MessageTag
+from webhooks_project.svix.messages.pages import Key, Pager
 from webhooks_project.svix.messages.queries import about_message
-from webhooks_project.svix.messages.scans import Key, Scan
 from webhooks_project.svix.messages.statuses import Status
 
 Query = Mapping[str, Any]
@@ -36,15 +37,11 @@ def messages(app: Organization, query: Query) -> dict[str, Any]:
     if "after" in query:
         rows = rows.filter(**{f"{column}__gte": ids.first_event_id_at(query["after"] + TICK)})
 
-    def pick(batch: list[str]) -> list[Key]:
-        matching = Event.objects.filter(*wanted, id__in=batch).values_list("id", flat=True)
-        return [Key.of(id) for id in (matching if wanted else batch)]
-
     def show(keys: list[Key]) -> Shown:
         found = showing.messages([PREFIX + key.digits for key in keys], query["with_content"])
         return {Key.of(id): message for id, message in found.items()}
 
-    return Scan(rows, pick, show, PREFIX, column, PREFIX).page(query)
+    return Pager(rows, partial(_matching, Event, wanted), show, PREFIX, column, PREFIX).page(query)
 
 
 def attempted_messages(endpoint: Endpoint, query: Query) -> dict[str, Any]:
@@ -59,10 +56,6 @@ def attempted_messages(endpoint: Endpoint, query: Query) -> dict[str, Any]:
         if query["status"] in (Status.FAIL, Status.CANCELED):
             rows = rows.filter(NOT_RECEIVED)
 
-    def pick(batch: list[Any]) -> list[Key]:
-        matching = Delivery.objects.filter(*wanted, id__in=batch).values_list("id", flat=True)
-        return [Key.of(id) for id in (matching if wanted else batch)]
-
     def show(keys: list[Key]) -> Shown:
         deliveries = Delivery.objects.filter(id__in=[key.digits for key in keys]).defer("frame")
         found = showing.messages([each.event_id for each in deliveries], query["with_content"])
@@ -72,7 +65,7 @@ def attempted_messages(endpoint: Endpoint, query: Query) -> dict[str, Any]:
             if each.event_id in found
         }
 
-    return Scan(rows, pick, show, "delivery_").page(query)
+    return Pager(rows, partial(_matching, Delivery, wanted), show, "delivery_").page(query)
 
 
 def attempts_of_endpoint(endpoint: Endpoint, query: Query, shown: ShowAttempt) -> dict[str, Any]:
@@ -91,17 +84,17 @@ def attempts_of_endpoint(endpoint: Endpoint, query: Query, shown: ShowAttempt) -
             return {key: each | {"msg": about.get(each["msgId"])} for key, each in found.items()}
         return found
 
-    return Scan(rows, pick, show, showing.ATTEMPT_PREFIX).page(query)
+    return Pager(rows, pick, show, showing.ATTEMPT_PREFIX).page(query)
 
 
 def attempts_of_message(deliveries: QuerySet, query: Query, shown: ShowAttempt) -> dict[str, Any]:
     """Newest first. One message has few enough attempts to sort them here."""
-    start, is_back = scans.start_of(query)
+    start, is_back = pages.start_of(query)
     found = sorted(_attempts(deliveries, query), reverse=not is_back)
     if start:
         first = attempts_at([start]).get(start)
         if not (first and deliveries.filter(id=first.delivery_id).exists()):
-            raise scans.bad_iterator()
+            raise pages.bad_iterator()
         found = [(n, key) for n, key in found if (n > first.id if is_back else n < first.id)]
     keys = [key for _, key in found[: query["limit"]]][:: -1 if is_back else 1]
     attempts = attempts_at(keys)
@@ -116,6 +109,11 @@ def attempts_at(keys: list[Key]) -> dict[Key, Attempt]:
     rows = rows.select_related("delivery").defer("delivery__frame", "request_headers")
     found = {Key.of(row.delivery_id, row.number): row for row in rows}
     return {key: found[key] for key in keys if key in found}
+
+
+def _matching(model: Any, wanted: list[Q], batch: list[Any]) -> list[Key]:
+    matching = model.objects.filter(*wanted, id__in=batch).values_list("id", flat=True)
+    return [Key.of(id) for id in (matching if wanted else batch)]
 
 
 def _attempts(deliveries: QuerySet, query: Query) -> list[tuple[int, Key]]:

@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 from rest_framework import serializers
 
 from webhooks.api.serializers import Choice
-from webhooks.forms.channels import on_channel
+from webhooks.search.filters import on_channel
 from webhooks.subscriptions import channels
 from webhooks_project.svix.inputs import CommaList, Input, Time
 from webhooks_project.svix.messages.models import MAX_TAG, MessageTag

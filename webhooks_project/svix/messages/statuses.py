@@ -9,9 +9,9 @@ from typing import Any
 
 from django.db.models import Q
 
-from deliveries.forms import conditions
-from deliveries.jobs.replaying import Filters
+from deliveries.actions.replays import Filters
 from deliveries.models import Delivery
+from deliveries.search import conditions
 
 
 class Status(IntEnum):

@@ -12,7 +12,7 @@ from svix.models import MessageStatus, StatusCodeClass
 from deliveries.counters import ranges
 from deliveries.models import Attempt, Delivery
 from tests.support.svix_messages import TYPE, ids, refusal, respond, send, walk
-from webhooks_project.svix.messages import scans
+from webhooks_project.svix.messages import pages as pager
 
 
 def rows(*args, **filters):
@@ -69,8 +69,8 @@ def test_a_page_reads_only_so_far_and_the_next_goes_on(svix, api, app, endpoint,
     api.publish_many(12)
     wanted.insert(0, send(svix, channels=["rare"]).id)
     respond()
-    monkeypatch.setattr(scans, "REACH", 5)
-    monkeypatch.setattr(scans, "BATCH", 2)
+    monkeypatch.setattr(pager, "REACH", 5)
+    monkeypatch.setattr(pager, "BATCH", 2)
     pages = walk(partial(svix.message.list, "acme"), MessageListOptions, limit=1, channel="rare")
     assert [id for page in pages for id in ids(page)] == wanted
     assert any(not (page.data or page.done) for page in pages)
@@ -80,8 +80,8 @@ def test_a_page_reads_only_so_far_and_the_next_goes_on(svix, api, app, endpoint,
 
 def test_a_page_of_large_payloads_ends_early(svix, app, monkeypatch):
     made = [send(svix, payload={"text": "x" * 1000}).id for _ in range(3)]
-    monkeypatch.setattr(scans, "MOST_BYTES", 1500)
-    monkeypatch.setattr(scans, "SHOWN_AT_ONCE", 1)
+    monkeypatch.setattr(pager, "MOST_BYTES", 1500)
+    monkeypatch.setattr(pager, "SHOWN_AT_ONCE", 1)
     pages = walk(partial(svix.message.list, "acme"), MessageListOptions, with_content=True)
     assert [ids(page) for page in pages] == [[made[2], made[1]], [made[0]]]
 

@@ -11,7 +11,7 @@ from webhooks.models import Event
 from webhooks_project.svix import endpoints, errors, paging
 from webhooks_project.svix.inputs import Input
 from webhooks_project.svix.messages import lists, queries, showing, statuses
-from webhooks_project.svix.messages.scans import Key
+from webhooks_project.svix.messages.pages import Key
 from webhooks_project.svix.messages.views.base import LogViewSet
 
 

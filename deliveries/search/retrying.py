@@ -4,20 +4,19 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, Self
 
-from django import forms
 from django.core.exceptions import ValidationError
 from django.http import QueryDict
 from django.utils.http import urlencode
 
-from deliveries.forms.log import LogFinder
 from deliveries.models import Delivery, Job
+from deliveries.search.log import LogFinder
 from webhooks.errors import invalid, quote
 from webhooks.models import Endpoint, EventType, Organization, owners
+from webhooks.search.filters import Filter
 
 
 class RetryFinder(LogFinder):
-    #: The API's log has this filter.
-    event = forms.CharField(required=False)
+    """It takes the filters of both the pages and the API."""
 
     @classmethod
     def given(cls, filters: Mapping[str, Any]) -> Self:
@@ -37,6 +36,9 @@ class RetryFinder(LogFinder):
         if finder.cleaned_data["q"] and finder.named is None:
             finder.named = []  # What it named has been erased. It must not become a search.
         return finder
+
+    def offers(self, filter: Filter) -> bool:
+        return True
 
     def offer_choices(self) -> None:
         """It is never shown as a form."""

@@ -1,4 +1,4 @@
-"""Paging through the log, newest first, at a cost that does not grow with it.
+"""Svix's pages and iterators, over a `Scan` of the log.
 
 One index gives the candidates in order, and the other filters are tried on those. A page stops
 after REACH of them, so it may be short or empty while `done` is false.
@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 import msgspec
 from django.db.models import QuerySet
 
+from webhooks.search.scans import BATCH, Scan
 from webhooks_project.svix import errors, paging
 
-REACH, BATCH = 10_000, 2000
+REACH = 10_000
 #: A page ends early once it holds so much, since each payload may be large.
 MOST_BYTES, SHOWN_AT_ONCE = 8 * 1024 * 1024, 25
 KEY = re.compile(r"[a-z]+_([0-9a-f]{32})(?:_([0-9]{1,9}))?")
@@ -50,14 +51,14 @@ def bad_iterator() -> Exception:
 
 
 @dataclass
-class Scan:
+class Pager:
     #: Narrowed only by what one index serves, in the order of `column`.
     candidates: QuerySet
     #: The keys of what matches among some candidates.
     pick: Callable[[list[Any]], Iterable[Key]]
     #: The rows of the page. One that has just been erased is left out.
     show: Callable[[list[Key]], Mapping[Key, dict[str, Any]]]
-    #: Of an iterator.
+    #: What an iterator starts with.
     prefix: str
     column: str = "id"
     #: What comes before the digits in `column`.
@@ -76,22 +77,21 @@ class Scan:
 
     def _find(self, start: Key | None, is_back: bool, count: int) -> tuple[list[Key], Key | None]:
         """At least `count` keys if there are so many, and where it stopped if it had to."""
-        rows = self.candidates.order_by(self.column if is_back else f"-{self.column}")
-        ids, beyond = rows.values_list(self.column, flat=True), "gt" if is_back else "lt"
-        rest = ids
+        rows = self.candidates
         if start:  # With its own row, which may have more attempts.
-            rest = ids.filter(**{f"{self.column}__{beyond}e": self.column_prefix + start.digits})
+            bound = f"{self.column}__{'gte' if is_back else 'lte'}"
+            rows = rows.filter(**{bound: self.column_prefix + start.digits})
         found: list[Key] = []
-        size, read = count + 1, 0
+        last, size, read = None, count + 1, 0
         while True:
-            batch = list(rest[:size])
+            batch = Scan(rows).ids_after(last, size, oldest_first=is_back, column=self.column)
             keys = sorted(self.pick(batch), reverse=not is_back)
             found += [key for key in keys if not start or (key > start if is_back else key < start)]
             if len(found) >= count or len(batch) < size:
                 return found, None
             if (read := read + size) >= REACH:
                 return found, Key.of(batch[-1], LAST_NUMBER if is_back else 0)
-            rest, size = ids.filter(**{f"{self.column}__{beyond}": batch[-1]}), BATCH
+            rows, last, size = self.candidates, batch[-1], BATCH
 
     def _load(self, keys: list[Key]) -> tuple[list[Any], list[Key]]:
         """The rows, and the keys that they cover."""

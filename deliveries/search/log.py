@@ -1,6 +1,6 @@
-from collections.abc import Mapping
+"""The filters of the delivery log, and the pages' form for them."""
+
 from contextlib import suppress
-from datetime import datetime
 from functools import cached_property
 from typing import Any
 from uuid import UUID
@@ -14,8 +14,9 @@ from deliveries.models.delivery import NOT_RECEIVED_STATUSES
 from webhooks import ids
 from webhooks.forms.fields import select_or_type
 from webhooks.models import Endpoint, Event
-from webhooks.search.fields import search_field, status_field
-from webhooks.search.finders import equal_to, events_named
+from webhooks.search.fields import search_field
+from webhooks.search.filters import Cost, Filter, History, Values
+from webhooks.search.finders import events_named
 from webhooks.search.history import HistoryFinder
 
 
@@ -25,32 +26,47 @@ def log_rows() -> QuerySet[Delivery]:
     return Delivery.objects.defer("frame").prefetch_related(Prefetch("endpoint", endpoints))
 
 
-def delivery_alternatives(values: Mapping[str, Any]) -> list[list[Q]]:
-    """The filters of the log, as a `Scan` takes them."""
-    common, endpoint = equal_to(values, "organization", "event_type"), equal_to(values, "endpoint")
-    if values["error"]:
-        common.append(Q(error=values["error"], error__gt=""))
+class DeliveryHistory(History):
+    def with_status(self, status: str, values: Values) -> list[Q]:
+        if not (values.get("endpoint") and status in NOT_RECEIVED_STATUSES):
+            return super().with_status(status, values)
+        others = self.conditions({**values, "endpoint": ""}, Cost.INDEXED)
+        return [*others, Q(endpoint=values["endpoint"], status=status)]  # These share an index.
 
-    def having(status: str) -> list[Q]:
-        own = [*endpoint, Q(status=status)]
-        return [Q(*own)] if status in NOT_RECEIVED_STATUSES else own  # These share an index.
 
-    return [common + having(status) for status in values["status"]] or [common + endpoint]
+def _menu(*choices: tuple[str, Any], **options: Any) -> forms.ChoiceField:
+    return forms.ChoiceField(required=False, choices=choices, **options)
+
+
+LOG = DeliveryHistory(
+    Filter("endpoint", Cost.INDEXED),
+    Filter("event", Cost.CONSTANT, on_pages=False),
+    Filter("event_type", Cost.INDEXED),
+    # SQLite uses the partial index only if the query repeats its condition.
+    Filter(
+        "error",
+        Cost.INDEXED,
+        _menu(("", "Any"), *Error.choices),
+        lambda error: Q(error=error, error__gt=""),
+    ),
+    Filter(
+        "tests",
+        Cost.CONSTANT,
+        _menu(("", "Shown"), ("hide", "Hidden"), label="Test messages"),
+        lambda _: ~Q(trigger=Trigger.TEST),
+        in_api=False,
+    ),
+    statuses=Delivery.Status.choices,
+    first_id_at=ids.first_uuid_at,
+    event_column="event_id",
+)
 
 
 class LogFinder(HistoryFinder):
-    event_column = "event_id"
+    history = LOG
 
     before = forms.UUIDField(required=False, widget=forms.HiddenInput)
     q = search_field("Payload text, event id, delivery id or idempotency key")
-    status = status_field(Delivery.Status.choices)
-    organization = forms.CharField(required=False)
-    endpoint = forms.CharField(required=False)
-    event_type = forms.CharField(required=False)
-    error = forms.ChoiceField(required=False, choices=[("", "Any"), *Error.choices])
-    tests = forms.ChoiceField(
-        label="Test messages", required=False, choices=[("", "Shown"), ("hide", "Hidden")]
-    )
 
     def __init__(self, query: QueryDict) -> None:
         super().__init__(query, log_rows())
@@ -84,13 +100,3 @@ class LogFinder(HistoryFinder):
         with suppress(ValueError):
             found += all_ids.filter(*self.equal_to("organization"), id=UUID(text))
         return found if found or self.events else None
-
-    def first_id_at(self, moment: datetime) -> UUID:
-        return ids.first_uuid_at(moment)
-
-    def narrow(self, rows: QuerySet) -> QuerySet:
-        rows = super().narrow(rows)
-        return rows.exclude(trigger=Trigger.TEST) if self.cleaned_data["tests"] else rows
-
-    def by_status(self) -> list[list[Q]]:
-        return delivery_alternatives(self.cleaned_data)

@@ -1,0 +1,69 @@
+"""Noting what a bulk retry or a replay has found, and queueing it from those notes."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from uuid import UUID
+
+from deliveries.actions.resending import Item, Requeue, retriable_at
+from deliveries.models import Job, Lane, Trigger
+from deliveries.models.delivery import DeliveryQuerySet
+from deliveries.models.job import Feed, Match
+from webhooks import sql
+
+#: How many matches are looked at together, once some turn out to have been sent in another way.
+LOOK_AHEAD = 500
+EVENT_PREFIX = "msg_"
+
+
+def note(job: Job, found: Sequence[tuple[Item, str]]) -> None:
+    """Each comes with the id of its endpoint."""
+    rows = [{"job_id": job.id, "delivery_id": _key(item), "endpoint_id": e} for item, e in found]
+    sql.insert(Match, rows)
+    job.feed({endpoint_id for _, endpoint_id in found})
+    job.total += len(found)
+
+
+def note_deliveries(job: Job, delivery_ids: list[UUID], now: datetime) -> None:
+    """Note those that can be retried."""
+    found = retriable_at(job.created_at, now).filter(id__in=delivery_ids, endpoint__enabled=True)
+    rows = list(found.values_list("id", "endpoint_id"))
+    hastened = _hasten_blockers(found, dict(rows))
+    job.queued += len(hastened)
+    job.total += len(hastened)
+    note(job, [row for row in rows if row[0] not in hastened])
+
+
+def take(job: Job, feed: Feed, count: int, requeue: Requeue) -> bool:
+    own = job.matches.filter(endpoint_id=feed.endpoint_id).order_by("delivery_id")
+    keys = own.values_list("delivery_id", flat=True)
+    are_events, allowed = (
+        (job.filters or {}).get("unsent"),
+        retriable_at(job.created_at, requeue.start),
+    )
+    for size in (count, LOOK_AHEAD):
+        if not (count and (found := list(keys.filter(delivery_id__gt=feed.after)[:size]))):
+            break
+        items: list[Item] = [EVENT_PREFIX + key.hex if are_events else key for key in found]
+        taken = requeue.extend(feed.endpoint_id, items, allowed, count)
+        count -= len(taken)
+        feed.after = found[-1] if count else _key(taken[-1])
+    return keys.filter(delivery_id__gt=feed.after).exists()
+
+
+def _key(item: Item) -> UUID:
+    """An event has no delivery yet, so its match holds the UUID in the event's own id."""
+    return item if isinstance(item, UUID) else UUID(item.removeprefix(EVENT_PREFIX))
+
+
+def _hasten_blockers(found: DeliveryQuerySet, endpoint_ids: dict[UUID, str]) -> set[UUID]:
+    """An ordered endpoint takes nothing before the one that failed, so it cannot wait its turn."""
+    lanes = Lane.objects.filter(pk__in=set(endpoint_ids.values())).exclude(blocker_id=None)
+    blockers = [id for id in lanes.values_list("blocker_id", flat=True) if id in endpoint_ids]
+    waiting = found.filter(id__in=blockers, status="pending").order_by("id")
+    rows = list(waiting.select_for_update(no_key=True, of=["self"]).values_list("id", "endpoint"))
+    if rows:
+        requeue = Requeue(Trigger.REPLAY, resume=False)
+        for id, endpoint_id in rows:
+            requeue.again(id, endpoint_id, "pending")
+        requeue.send()
+    return {id for id, _ in rows}
