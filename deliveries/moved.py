@@ -22,13 +22,19 @@ MODULES = {
     **relocated(ENGINE, "deliveries.sending", "attempting claims senders"),
     **relocated(ENGINE, "deliveries.worker", "dispatcher logs renewal"),
     **relocated("deliveries.outbound", "deliveries.outbound", "exchange=sockets reading=internals"),
+    "deliveries.outbound.flights": "deliveries.outbound.shared_work",
+    "deliveries.portal.notices": "deliveries.portal.flash",
     **relocated("deliveries.forms", "deliveries.search", "conditions log retrying spreadsheet"),
     **relocated(SNIPPETS, "deliveries.snippets", "go libraries node php python recipe ruby"),
     **relocated(SNIPPETS, "deliveries.snippets", "templates wording"),
 }
 NAMES = {
+    "deliveries.actions.missed": {"Place": "Cursor"},
+    "deliveries.actions.recovery.scope": {"MEANT": "DELIBERATE_SKIPS"},
     "deliveries.actions.resending": {"Line": "Requeue"}
     | now_in("deliveries.actions.replays", "CHUNK replay"),
+    "deliveries.forms.past_events": {"Ticks": "CheckboxList"},
+    "deliveries.guide.editions": {"Kept": "PeriodCache"},
     "deliveries.jobs.replaying": now_in("deliveries.jobs.matches", "EVENT_PREFIX"),
     "deliveries.jobs.retrying": now_in(
         "deliveries.jobs.matches", "LOOK_AHEAD note=note_deliveries take"
@@ -37,10 +43,15 @@ NAMES = {
     "deliveries.monitoring.readiness": now_in(
         "deliveries.monitoring.backlog", "OLDEST PENDING Backlog backlog=measure_backlog"
     ),
+    "deliveries.monitoring.writability": {"Bounded": "TimedRead"},
+    "deliveries.outbound.connections": {"Channel": "SocketAdapter"},
     "deliveries.outbound.internals": now_in(
         "deliveries.outbound.connections", "MAX_BYTES BoundedReader"
     ),
+    "deliveries.outbound.resolving": {"Name": "CachedName"},
+    "deliveries.outbound.shared_work": {"Flight": "SharedWork"},
     "deliveries.outbound.sockets": now_in("deliveries.outbound.replies", "Failure"),
+    "deliveries.portal.flash": {"Notice": "FlashMessage"},
     "deliveries.queue.capacity": {"Room": "Capacity"},
     "deliveries.queue.health": {
         "Verdicts": "HealthUpdates",
@@ -63,7 +74,10 @@ NAMES = {
     "deliveries.search.log": {"delivery_alternatives": "LOG.alternatives"},
     "deliveries.sending.claims": {"DeliveryRow.frame": "envelope", "Sent.frame": "envelope"}
     | now_in("deliveries.queue.endpoints", "ENDPOINTS load_endpoints"),
+    "deliveries.waking.wakeups": {"Messenger": "WakeupPublisher"},
     "deliveries.wire.rendering": {"Renderer.frame": "envelope"},
+    "deliveries.worker.heartbeat": {"Pulse": "HeartbeatThread"},
+    "deliveries.worker.sender.messages": {"Call": "TaskMessage"},
 }
 ALIASES = Aliases(MODULES, NAMES)
 ALIASES.install()

@@ -46,7 +46,7 @@ CUT_SHORT = re.compile(r"https?://[^/?#]*[/?#].*@", re.I)
 @checks.register("webhooks")
 def check_settings(**kwargs: Any) -> list[checks.CheckMessage]:
     errors: list[checks.CheckMessage] = [checks.Error(p, id="webhooks.E001") for p in _problems()]
-    return errors or [checks.Warning(each, id="webhooks.W010") for each in _surprises()]
+    return errors or [checks.Warning(each, id="webhooks.W010") for each in _warnings()]
 
 
 @checks.register("webhooks", deploy=True)
@@ -125,7 +125,7 @@ def _url_problems() -> Iterator[str]:
                 yield f"{setting_name(name)}: {error.messages[0]}"
 
 
-def _surprises() -> Iterator[str]:
+def _warnings() -> Iterator[str]:
     options = conf()
     if any(len(key) < SHORTEST_KEY or len(set(key)) < 8 for key in options.encryption_keys[:1]):
         yield (
@@ -146,8 +146,8 @@ def _surprises() -> Iterator[str]:
         yield "WEBHOOKS_PRODUCT_URL has a user or a password, which your customers will see."
     if any(str(each).lower().startswith("::ffff:") for each in options.allowed_networks):
         yield "WEBHOOKS_ALLOWED_NETWORKS has a mapped range, which matches nothing. Use IPv4."
-    yield from visitors.surprises()
-    yield from traces.surprises()
+    yield from visitors.warnings()
+    yield from traces.warnings()
     known = [setting_name(field.name) for field in fields(Conf)]
     for name in dir(settings):  # Another app of the project may have the same prefix.
         if name.startswith("WEBHOOK") and name not in known:

@@ -26,6 +26,12 @@ MODULES = {
     **relocated("webhooks.forms", "webhooks.search", "history scans search=payloads"),
 }
 NAMES = {
+    "webhooks.api.auditing": {"Call": "AuditedCall"},
+    "webhooks.api.group_commit": {"Member": "WaitingRequest"},
+    "webhooks.events.traces": {"surprises": "warnings"},
+    "webhooks.host.tenants": {"Follower": "TenantSource"},
+    "webhooks.sandbox.protocol": {"Call": "ScriptCall"},
+    "webhooks.visitors": {"surprises": "warnings"},
     "webhooks.models.builtins": {"restore_after_flush": "webhooks.host.syncing:after_migrate"},
     "webhooks.events.publishing": now_in("webhooks.events.accepting", "KnownType TYPES")
     | now_in("webhooks.events.storing", "COLUMNS Stored UNLESS_REPEATED"),

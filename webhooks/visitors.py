@@ -88,7 +88,7 @@ def problems() -> Iterator[str]:
             )
 
 
-def surprises() -> Iterator[str]:
+def warnings() -> Iterator[str]:
     for entry in conf().trusted_proxies:
         trusted = _range(str(entry))
         if trusted and trusted.prefixlen == 0:

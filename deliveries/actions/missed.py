@@ -32,7 +32,7 @@ class MissedEvent(NamedTuple):
         return msgspec.json.decode(self.missed_by, type=list[str])
 
 
-class Place(NamedTuple):
+class Cursor(NamedTuple):
     """Where a page begins, and how many events it holds."""
 
     organization_id: str = ""
@@ -42,22 +42,22 @@ class Place(NamedTuple):
 
 
 def page(
-    since: datetime, until: datetime, organization_id: str | None, place: Place
-) -> tuple[list[MissedEvent], Place | None]:
-    """Some that can still be sent, and the place of the next page."""
+    since: datetime, until: datetime, organization_id: str | None, cursor: Cursor
+) -> tuple[list[MissedEvent], Cursor | None]:
+    """Some that can still be sent, and the cursor of the next page."""
     own = [organization_id] if organization_id else []
     query = MISSED.format("AND organization_id = %s" if own else "")
-    events = sql.fetch(MissedEvent, query, [since, until, *place[:3], *own, place.size])
-    if len(events) < place.size:
+    events = sql.fetch(MissedEvent, query, [since, until, *cursor[:3], *own, cursor.size])
+    if len(events) < cursor.size:
         return events, None
     width = sum(event.missed_by.count(",") + 1 for event in events)
-    size = max(1, min(place.size * 4, place.size * PAGE_WIDTH // width))
-    return events, Place(*events[-1][:3], size)
+    size = max(1, min(cursor.size * 4, cursor.size * PAGE_WIDTH // width))
+    return events, Cursor(*events[-1][:3], size)
 
 
 def events(endpoint: Endpoint, since: datetime, until: datetime) -> Iterator[tuple[datetime, str]]:
     """When each that this endpoint missed was published, and its id, oldest first."""
-    place: Place | None = Place(endpoint.organization_id, since)
-    while place:
-        found, place = page(since, until, endpoint.organization_id, place)
+    cursor: Cursor | None = Cursor(endpoint.organization_id, since)
+    while cursor:
+        found, cursor = page(since, until, endpoint.organization_id, cursor)
         yield from ((e.published_at, e.id) for e in found if endpoint.id in e.endpoint_ids)

@@ -20,7 +20,7 @@ from webhooks.errors import blame, invalid, quote
 from webhooks.models import Endpoint, Event, EventType, Throttle
 from webhooks.models.event import EXPUNGED
 from webhooks.sandbox import processes
-from webhooks.sandbox.protocol import Call, Result, ScriptError
+from webhooks.sandbox.protocol import Result, ScriptCall, ScriptError
 
 #: For an organization. Each may hold a thread of the web server for a second.
 PER_MINUTE = 30
@@ -54,7 +54,7 @@ def run(
     content = _event(endpoint, event) if event else _example(endpoint, event_type or EventType.TEST)
     claim, trial = _claim(endpoint, script, content), Trial()
 
-    def run_and_listen(call: Call) -> Result:
+    def run_and_listen(call: ScriptCall) -> Result:
         result = processes.run_once(call._replace(logs=True))
         trial.console = result.lines
         return result

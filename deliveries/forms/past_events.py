@@ -15,13 +15,13 @@ from webhooks.models.fields import no_nul
 LISTED = 100
 
 
-class Ticks(forms.CheckboxSelectMultiple):
+class CheckboxList(forms.CheckboxSelectMultiple):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         return render_to_string("deliveries/parts/ticks.html", self.get_context(name, value, attrs))
 
 
 class EndpointsField(forms.MultipleChoiceField):
-    widget = Ticks
+    widget = CheckboxList
 
     def valid_value(self, value: str) -> bool:
         no_nul(value)

@@ -30,7 +30,7 @@ READ_SECONDS = 5
 SIGNED_SECONDS = 60
 
 
-class Kept(Generic[T]):
+class PeriodCache(Generic[T]):
     """One value per period. While a thread makes the next, the others use the last."""
 
     def __init__(self) -> None:
@@ -71,8 +71,8 @@ class Edition:
         self._profile, self._types = profile, types
         state = [model_to_dict(profile), *map(catalog.entry_of, types)]
         self.fingerprint = hashlib.sha256(json.dumps(state).encode()).digest()
-        self._guide: Kept[Guide] = Kept()
-        self._files: dict[str, Kept[File]] = {}
+        self._guide: PeriodCache[Guide] = PeriodCache()
+        self._files: dict[str, PeriodCache[File]] = {}
 
     def signed(self, name: str, write: Callable[[Guide], str]) -> File:
         """With examples that verify now. They are the same in every process."""
@@ -85,10 +85,12 @@ class Edition:
         return self._file(name, Guide(self._profile, self._types, HAPPENED.timestamp()), write)
 
     def _file(self, name: str, guide: Guide, write: Callable[[Guide], str]) -> File:
-        return self._files.setdefault(name, Kept()).get(guide.sent, lambda: File.of(write(guide)))
+        return self._files.setdefault(name, PeriodCache()).get(
+            guide.sent, lambda: File.of(write(guide))
+        )
 
 
-_current: Kept[Edition | None] = Kept()
+_current: PeriodCache[Edition | None] = PeriodCache()
 
 
 def current() -> Edition | None:

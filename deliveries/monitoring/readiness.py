@@ -70,4 +70,4 @@ def _read_database() -> tuple[str, list[Heartbeat], list[str]]:
     return writability.refusal(), alive, outages
 
 
-_database = writability.Bounded(_read_database)
+_database = writability.TimedRead(_read_database)

@@ -61,7 +61,7 @@ def _of_sqlite() -> str:
     return ""
 
 
-class Bounded(Generic[T]):
+class TimedRead(Generic[T]):
     """Runs `read` on a new connection, once for all who ask at the same time."""
 
     def __init__(self, read: Callable[[], T]) -> None:

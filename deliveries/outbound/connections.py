@@ -25,7 +25,7 @@ class Stream(Protocol):
     def is_quiet(self) -> bool: ...
 
 
-class Channel:
+class SocketAdapter:
     """What `http.client` takes for its socket. Closing it closes nothing: the pool decides that."""
 
     def __init__(self, stream: Stream) -> None:
@@ -57,7 +57,7 @@ class Channel:
 
 
 class BoundedReader(io.RawIOBase):
-    def __init__(self, channel: Channel) -> None:
+    def __init__(self, channel: SocketAdapter) -> None:
         self._channel = channel
 
     def readable(self) -> bool:
@@ -85,7 +85,7 @@ class Connection(SingleConnection):
 
     def __init__(self, destination: Destination, stream: Stream) -> None:
         super().__init__(destination.host, destination.port)
-        self.origin, self.channel = destination.origin, Channel(stream)
+        self.origin, self.channel = destination.origin, SocketAdapter(stream)
         vars(self)["default_port"] = USUAL_PORTS[destination.scheme]  # Left out of `Host`.
         self.connect()
 

@@ -10,9 +10,9 @@ from functools import cached_property, partial
 from deliveries.models import Error
 from deliveries.outbound import tls
 from deliveries.outbound.blame import LocalFailure
-from deliveries.outbound.flights import Flight
 from deliveries.outbound.loop import Loop
 from deliveries.outbound.replies import Failure
+from deliveries.outbound.shared_work import SharedWork
 
 MOST_CONTEXTS = 128
 #: What a context holds, without and with the public authorities.
@@ -45,7 +45,7 @@ class Contexts:
     def __init__(self, loop: Loop) -> None:
         self._loop = loop
         self._built: OrderedDict[str, ssl.SSLContext] = OrderedDict()
-        self._building: dict[str, Flight[Future[ssl.SSLContext]]] = {}
+        self._building: dict[str, SharedWork[Future[ssl.SSLContext]]] = {}
         self._builder = ThreadPoolExecutor(1, "certificates")  # Its thread starts at first use.
 
     def __len__(self) -> int:
@@ -55,11 +55,11 @@ class Contexts:
         if context := self._built.get(identity.digest):
             self._built.move_to_end(identity.digest)
             return context
-        flight = self._building.get(identity.digest) or self._start(identity)
-        if not (flight.wait(deadline) and flight.result):
+        work = self._building.get(identity.digest) or self._start(identity)
+        if not (work.wait(deadline) and work.result):
             raise LocalFailure("A worker is behind with loading certificates.", affects_all=False)
         try:
-            return flight.result.result()
+            return work.result.result()
         except ssl.SSLError as error:
             detail = f"The endpoint's certificates cannot be used: {error.reason}."
             raise Failure(Error.TLS, detail) from None
@@ -67,13 +67,13 @@ class Contexts:
             cause = f"A worker cannot load a certificate: {error.strerror}."
             raise LocalFailure(cause, affects_all=False) from None
 
-    def _start(self, identity: Identity) -> Flight[Future[ssl.SSLContext]]:
+    def _start(self, identity: Identity) -> SharedWork[Future[ssl.SSLContext]]:
         try:
             future = self._builder.submit(_build, identity)
         except RuntimeError:
             cause = "A worker cannot start a thread to load a certificate."
             raise LocalFailure(cause, affects_all=False) from None
-        self._building[identity.digest] = Flight(self._loop)
+        self._building[identity.digest] = SharedWork(self._loop)
         finish = partial(self._finish, identity.digest, future)
         future.add_done_callback(lambda _: self._loop.call(finish))
         return self._building[identity.digest]
@@ -83,8 +83,8 @@ class Contexts:
             self._built[digest] = future.result()
             if len(self._built) > MOST_CONTEXTS:
                 self._built.popitem(last=False)
-        if flight := self._building.pop(digest, None):
-            flight.end(future)
+        if work := self._building.pop(digest, None):
+            work.end(future)
 
 
 def _build(identity: Identity) -> ssl.SSLContext:

@@ -37,9 +37,9 @@ class Loop:
         #: No suspended task is due before this.
         self._check_at = math.inf
         self._selector = selectors.DefaultSelector()
-        self._bell, ear = socket.socketpair()
-        self._bell.setblocking(False)
-        self._selector.register(ear, READ, lambda: ear.recv(4096))
+        self._interrupter, interrupts = socket.socketpair()
+        self._interrupter.setblocking(False)
+        self._selector.register(interrupts, READ, lambda: interrupts.recv(4096))
 
     def spawn(self, work: Work) -> None:
         self._unstarted.append(work)
@@ -52,7 +52,7 @@ class Loop:
     def interrupt(self) -> None:
         """End a `step` that blocks, or is about to."""
         with suppress(BlockingIOError):
-            self._bell.send(b"\0")
+            self._interrupter.send(b"\0")
 
     def suspend(self, until: float) -> None:
         """Give way until `wake`, or until the monotonic clock says `until`.

@@ -19,7 +19,7 @@ MOST_OF_A_FAMILY = 32
 
 
 @dataclass(slots=True)
-class Name:
+class CachedName:
     #: The latest answer. A lookup that fails leaves it, so that open connections stay in use.
     addresses: tuple[str, ...] = ()
     #: Until when a new connection may go by that answer.
@@ -36,7 +36,7 @@ class Resolver:
 
     def __init__(self, loop: Loop, files: OpenFiles) -> None:
         self._loop, self._files = loop, files
-        self._names: dict[str, Name] = {}
+        self._names: dict[str, CachedName] = {}
 
     def resolve(self, host: str, deadline: float) -> tuple[str, ...]:
         name = self._name(host)
@@ -78,10 +78,10 @@ class Resolver:
             if name.recheck_at > moment or name.is_looking or name.waiting
         }
 
-    def _name(self, host: str) -> Name:
-        return self._names.get(host) or self._names.setdefault(host, Name())
+    def _name(self, host: str) -> CachedName:
+        return self._names.get(host) or self._names.setdefault(host, CachedName())
 
-    def _look_up(self, host: str, name: Name) -> None:
+    def _look_up(self, host: str, name: CachedName) -> None:
         """The caller has taken a file for it."""
         if name.is_looking:  # Another task began while this one waited for the file.
             self._files.give_back()
@@ -103,7 +103,7 @@ class Resolver:
         except RuntimeError as error:
             self._finish(name, error)
 
-    def _finish(self, name: Name, answer: tuple[str, ...] | Exception) -> None:
+    def _finish(self, name: CachedName, answer: tuple[str, ...] | Exception) -> None:
         self._files.give_back()
         name.is_looking, name.recheck_at = False, time.monotonic() + conf().dns_cache_seconds
         if isinstance(answer, Exception):

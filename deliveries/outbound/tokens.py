@@ -5,8 +5,8 @@ from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from deliveries.outbound.flights import Flight
 from deliveries.outbound.loop import Loop
+from deliveries.outbound.shared_work import SharedWork
 
 MOST_TOKENS = 4096
 
@@ -28,7 +28,7 @@ class Tokens:
     def __init__(self, loop: Loop) -> None:
         self._loop = loop
         self._held: OrderedDict[str, Token] = OrderedDict()
-        self._fetching: dict[str, Flight[Token | str]] = {}
+        self._fetching: dict[str, SharedWork[Token | str]] = {}
 
     def __len__(self) -> int:
         return len(self._held)
@@ -39,14 +39,14 @@ class Tokens:
             if (token := self._held.get(key)) and time.monotonic() < token.usable_until:
                 self._held.move_to_end(key)
                 return token
-            if not (flight := self._fetching.get(key)):
+            if not (work := self._fetching.get(key)):
                 return self._fetch(key, fetch)
-            if not flight.wait(deadline):
+            if not work.wait(deadline):
                 return None
-            if isinstance(flight.result, str):
-                raise NoToken(flight.result)
-            if flight.result:
-                return flight.result
+            if isinstance(work.result, str):
+                raise NoToken(work.result)
+            if work.result:
+                return work.result
 
     def discard(self, key: str, refused: Token) -> None:
         """Only that very token, so that many refusals of it lead to one renewal."""
@@ -59,7 +59,7 @@ class Tokens:
             del self._held[key]
 
     def _fetch(self, key: str, fetch: Callable[[], Token]) -> Token:
-        self._fetching[key] = Flight(self._loop)
+        self._fetching[key] = SharedWork(self._loop)
         result: Token | str | None = None  # With none, a task that has time left takes over.
         try:
             result = self._held[key] = token = fetch()

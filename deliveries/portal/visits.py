@@ -10,8 +10,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDi
 from django.shortcuts import get_object_or_404
 
 from deliveries.models import Delivery
+from deliveries.portal.flash import FlashMessage
 from deliveries.portal.links import Links
-from deliveries.portal.notices import Notice
 from webhooks.forms.actions import Action
 from webhooks.models import Endpoint, Organization, Profile
 
@@ -65,17 +65,17 @@ class Visit:
         return [] if self.read_only else [each for each in actions if each.suits(subject)]
 
     def page(self, template: str, title: str, *, status: int = 200, **context: Any) -> HttpResponse:
-        notice = self._notice()
+        flash = self._flash()
         usual = {
             "title": title,
             "links": self.links,
-            "messages": notice.read(),
+            "messages": flash.read(),
             "may_edit": not self.read_only,
             # Whoever knows a URL's token can post to it, which is more than reading.
             "hides_urls": self.read_only,
         }
         response = HttpResponse(self.render(template, usual | context), status=status)
-        notice.clear(response)
+        flash.clear(response)
         return response
 
     def refuse(self, status: int, title: str, text: str) -> HttpResponse:
@@ -83,8 +83,8 @@ class Visit:
 
     def redirect(self, address: str, report: str) -> HttpResponse:
         response = HttpResponseRedirect(address)
-        self._notice().leave(response, report)
+        self._flash().leave(response, report)
         return response
 
-    def _notice(self) -> Notice:
-        return Notice(self.request, self.organization.id, self.links.to("endpoint"))
+    def _flash(self) -> FlashMessage:
+        return FlashMessage(self.request, self.organization.id, self.links.to("endpoint"))

@@ -67,7 +67,7 @@ def ignore_eager_mode(ignore: bool = True) -> None:
     _messenger.heeds_eager_mode = not ignore
 
 
-class Messenger:
+class WakeupPublisher:
     """Publishes from a thread of its own, so that no caller ever waits for the broker."""
 
     def __init__(self) -> None:
@@ -142,4 +142,4 @@ class Messenger:
 
 
 _broker = Broker()
-_messenger = Messenger()
+_messenger = WakeupPublisher()

@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 LAST_BEAT_SECONDS = 2
 
 
-class Pulse:
+class HeartbeatThread:
     """It begins after one interval, or at `start_now`."""
 
     def __init__(self, on_beat: Callable[[], object] = lambda: None) -> None:

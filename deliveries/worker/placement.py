@@ -11,7 +11,7 @@ from django.apps import apps
 from deliveries.outbound import selftest
 from deliveries.waking import wakeups
 from deliveries.worker import dispatcher
-from deliveries.worker.heartbeat import Pulse
+from deliveries.worker.heartbeat import HeartbeatThread
 from deliveries.worker.sender import forwarding
 from deliveries.worker.sender.supervisor import Supervisor
 
@@ -47,17 +47,17 @@ class InThisProcess:
     def __init__(self, worker: Any) -> None:
         if problem := selftest.problem():
             raise SystemExit(f"The worker cannot start. {problem}")
-        self._pulse: Pulse | None = None
+        self._heartbeat: HeartbeatThread | None = None
 
     def start(self, worker: Any) -> None:
         dispatcher.forget_if_stopped()
         wakeups.ignore_eager_mode()
         if consumes_our_tasks(worker.app) and _pool_of(worker) != "prefork":
-            self._pulse = Pulse()
+            self._heartbeat = HeartbeatThread()
 
     def on_ready(self) -> None:
-        if self._pulse:
-            self._pulse.start_now()
+        if self._heartbeat:
+            self._heartbeat.start_now()
         wakeups.taken(wakeups.DELIVER)
         wakeups.deliver()
 
@@ -66,11 +66,11 @@ class InThisProcess:
             running.stop()
 
     def finish(self) -> None:
-        if self._pulse:
-            self._pulse.end()  # First, since it may start the dispatcher.
+        if self._heartbeat:
+            self._heartbeat.end()  # First, since it may start the dispatcher.
         dispatcher.finish()
-        if self._pulse:
-            self._pulse.sign_off()
+        if self._heartbeat:
+            self._heartbeat.sign_off()
 
     def terminate(self, worker: Any) -> None:
         if not isinstance(worker, Worker):  # The process lives on, and runs other tests.

@@ -2,7 +2,7 @@
 
 import json
 
-from webhooks.sandbox.protocol import Call
+from webhooks.sandbox.protocol import ScriptCall
 
 LOOP = "for (;;);"
 #: A built-in function that the engine cannot interrupt.
@@ -17,4 +17,4 @@ def script(statements=""):
 
 def call(statements="", payload="{}", key="endpoint"):
     facts = json.dumps({"eventType": "a.b", "method": "POST", "url": "https://a.test/"})
-    return Call(key, script(statements), facts.encode(), payload.encode(), 2**21)
+    return ScriptCall(key, script(statements), facts.encode(), payload.encode(), 2**21)

@@ -33,7 +33,7 @@ def made_by(response: Response) -> models.Model | None:
     return row if isinstance(row, models.Model) else None
 
 
-class Call:
+class AuditedCall:
     """One call that writes. The view tells it what it finds, and the response tells the rest."""
 
     def __init__(self, view: Any) -> None:

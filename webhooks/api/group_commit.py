@@ -38,7 +38,7 @@ PREPARE = """
 
 
 @dataclass(slots=True, eq=False)
-class Member:
+class WaitingRequest:
     draft: Draft
     key_digest: str
     settled: asyncio.Event = field(default_factory=asyncio.Event)
@@ -60,7 +60,7 @@ class GroupCommit:
     def __init__(self, publish: Publish = _as_drafted) -> None:
         self._publish = publish
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="group-commit")
-        self._waiting: list[Member] = []
+        self._waiting: list[WaitingRequest] = []
         self._running: asyncio.Task[None] | None = None
         self._expected, self._gathered = 0, asyncio.Event()
 
@@ -69,7 +69,7 @@ class GroupCommit:
 
         The key, the catalog and the subscriptions are read after this call begins.
         """
-        self._waiting.append(member := Member(draft, key_digest))
+        self._waiting.append(member := WaitingRequest(draft, key_digest))
         if len(self._waiting) >= self._expected:
             self._gathered.set()
         if self._running is None or self._running.done():
@@ -88,7 +88,7 @@ class GroupCommit:
                 _settle(group)
             await self._gather(len(group), time.monotonic() - started)
 
-    async def _store(self, group: list[Member]) -> None:
+    async def _store(self, group: list[WaitingRequest]) -> None:
         storing = asyncio.wrap_future(self._thread.submit(store, group, self._publish))
         while (await asyncio.wait([storing], timeout=STALLED_SECONDS))[1]:
             _settle(self._take(len(self._waiting)))
@@ -105,17 +105,17 @@ class GroupCommit:
                 async with asyncio.timeout(min(last_took, GATHER_SECONDS)):
                     await self._gathered.wait()
 
-    def _take(self, count: int) -> list[Member]:
+    def _take(self, count: int) -> list[WaitingRequest]:
         taken, self._waiting = self._waiting[:count], self._waiting[count:]
         return taken
 
 
-def _settle(members: list[Member]) -> None:
+def _settle(members: list[WaitingRequest]) -> None:
     for member in members:
         member.settled.set()
 
 
-def store(group: list[Member], publish: Publish = _as_drafted) -> None:
+def store(group: list[WaitingRequest], publish: Publish = _as_drafted) -> None:
     """Set each member's outcome."""
     is_committing = False
     try:

@@ -66,7 +66,7 @@ class ViewSet(viewsets.GenericViewSet):
     audit_verbs: Mapping[str, str] = {}
     repeats = idempotency.USUAL
     _subject: Any = None
-    _call: auditing.Call | None = None
+    _call: auditing.AuditedCall | None = None
 
     authentication_classes = [KeyAuthentication]
     permission_classes = []
@@ -116,7 +116,7 @@ class ViewSet(viewsets.GenericViewSet):
             queries.refuse_near_misses(request.query_params, queries.known_to(self))
 
     def _write(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        self._call = auditing.Call(self)
+        self._call = auditing.AuditedCall(self)
         act = partial(self._call.run, partial(getattr(self, self.action), request, *args, **kwargs))
         is_remembered = request.method == "POST" and self.action not in self.own_idempotency
         if not (is_remembered and idempotency.read_key(request.META)):
@@ -134,7 +134,7 @@ class ViewSet(viewsets.GenericViewSet):
         return self.acts_on(super().get_object())
 
     def acts_on(self, row: Any) -> Any:
-        """Names the subject of the audit log's entry. Call it before changing the row."""
+        """Names the subject of the audit log's entry. AuditedCall it before changing the row."""
         self._subject = row
         if self._call:
             self._call.found(row)

@@ -73,6 +73,6 @@ def _load(script: str) -> None:
     if not processes.engine_folder():
         raise invalid(processes.MISSING)
     try:
-        processes.run_once(protocol.Call("", script), LOADING_SECONDS).check(script)
+        processes.run_once(protocol.ScriptCall("", script), LOADING_SECONDS).check(script)
     except protocol.ScriptError as error:
         raise invalid(str(error)) from None

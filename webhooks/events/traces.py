@@ -66,6 +66,6 @@ def problems() -> Iterator[str]:
         yield "WEBHOOKS_TRACING needs OpenTelemetry. Install Tenterhook with its `otel` extra."
 
 
-def surprises() -> Iterator[str]:
+def warnings() -> Iterator[str]:
     if conf().trace_receivers and not conf().tracing:
         yield "WEBHOOKS_TRACE_RECEIVERS has no effect unless WEBHOOKS_TRACING is on."

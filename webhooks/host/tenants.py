@@ -14,7 +14,7 @@ from webhooks.host import guarding
 
 Source = str | Callable[[Any], Any] | None
 
-follower: "Follower | None" = None
+follower: "TenantSource | None" = None
 
 
 def sync_organizations(
@@ -28,13 +28,13 @@ def sync_organizations(
     global follower
     tenant_keys.declare_model(model)
     given = {"name": name, "email": email, "plan_id": plan}
-    follower = Follower(model, {column: source for column, source in given.items() if source})
+    follower = TenantSource(model, {column: source for column, source in given.items() if source})
     post_save.connect(_on_save, sender=model)
     post_delete.connect(_on_delete, sender=model)
 
 
 @dataclass
-class Follower:
+class TenantSource:
     model: type[models.Model]
     #: By the organization's column.
     sources: dict[str, str | Callable[[Any], Any]]

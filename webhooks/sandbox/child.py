@@ -83,16 +83,16 @@ class Server:
                 _send(OUT_OF_TIME)  # Its other calls in the pipe must not hold up everyone's.
                 continue
             was_loaded = key in self._programs
-            result = self._answer(key, script, facts, payload, longest, logs)
+            result = self._respond(key, script, facts, payload, longest, logs)
             if result[0] == OUT_OF_MEMORY and was_loaded and not self._is_shared:
                 # What earlier calls left behind is not this one's fault.
-                result = self._answer(key, script, facts, payload, longest, logs)
+                result = self._respond(key, script, facts, payload, longest, logs)
             _send(*result)
             if self._is_shared and result[0] in (OUT_OF_TIME, OUT_OF_MEMORY):
                 self._barred_until[key] = time.monotonic() + 1
             self._tidy()
 
-    def _answer(
+    def _respond(
         self, key: bytes, script: bytes, facts: bytes, payload: bytes, longest: int, logs: bool
     ) -> tuple[int, float, bytes, bytes, bytes]:
         program = self._programs.pop(key, None)

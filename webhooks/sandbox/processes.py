@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from webhooks.sandbox import child, protocol
-from webhooks.sandbox.protocol import Call, NoSandbox, Result
+from webhooks.sandbox.protocol import NoSandbox, Result, ScriptCall
 
 MISSING = "Transformations need an extra: pip install 'tenterhook[transformations]'."
 NOT_STARTED = "The process that runs transformations could not be started."
@@ -42,7 +42,7 @@ def start(
         raise NoSandbox(f"{NOT_STARTED} {error.strerror}.") from None
 
 
-def run_once(call: Call, seconds: float = protocol.SECONDS) -> Result:
+def run_once(call: ScriptCall, seconds: float = protocol.SECONDS) -> Result:
     """It blocks, so it is not for the sender's loop."""
     with start(subprocess.PIPE, seconds) as process:
         try:

@@ -31,7 +31,7 @@ class ScriptError(Exception):
         super().__init__(f"Line {line}: {self.message}" if line else self.message)
 
 
-class Call(NamedTuple):
+class ScriptCall(NamedTuple):
     #: Calls with different keys share nothing.
     key: str
     script: str

@@ -9,7 +9,7 @@ from django.db.models import Count
 
 from deliveries import fanout
 from deliveries.actions import sendable
-from deliveries.actions.missed import Place
+from deliveries.actions.missed import Cursor
 from deliveries.actions.recovery.scope import Scope
 from deliveries.counters.tallies import Counts
 from deliveries.models import Delivery, DisableEmail, Job, Trigger
@@ -44,8 +44,8 @@ def collect(job: Job, now: datetime) -> bool:
 
     One pass over the events serves every endpoint, and later stages need read only deliveries.
     """
-    place = msgspec.convert(job.cursor, Place) if job.cursor else Place()
-    events, following = Scope.of(job).missed_events(place)
+    cursor = msgspec.convert(job.cursor, Cursor) if job.cursor else Cursor()
+    events, following = Scope.of(job).missed_events(cursor)
     job.cursor = msgspec.to_builtins(following)
     locked = sendable.lock_events([each.id for each in events])
     present = {event.id: (event, size) for event, size in locked}

@@ -3,7 +3,7 @@
 import time
 from typing import NamedTuple
 
-from deliveries.actions.missed import Place
+from deliveries.actions.missed import Cursor
 from deliveries.actions.recovery.scope import Scope
 from deliveries.models import Delivery
 from webhooks.models.endpoint import EndpointQuerySet
@@ -40,12 +40,12 @@ def of(scope: Scope) -> Preview:
 
 def _count_missed(scope: Scope, receiving: EndpointQuerySet) -> tuple[int, bool]:
     count, deadline = 0, time.monotonic() + SECONDS
-    place: Place | None = Place()
-    while place and time.monotonic() < deadline:
-        events, place = scope.missed_events(place)
+    cursor: Cursor | None = Cursor()
+    while cursor and time.monotonic() < deadline:
+        events, cursor = scope.missed_events(cursor)
         pairs = {(event.id, id) for event in events for id in event.endpoint_ids}
         ids = set(receiving.filter(id__in={id for _, id in pairs}).values_list("id", flat=True))
         made = Delivery.objects.filter(event__in=[event.id for event in events])
         pairs -= set(made.values_list("event_id", "endpoint_id"))
         count += sum(id in ids for _, id in pairs)
-    return count, place is None
+    return count, cursor is None

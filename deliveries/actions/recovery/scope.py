@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Exists, OuterRef, Q
 
 from deliveries.actions import missed, sendable
-from deliveries.actions.missed import MissedEvent, Place
+from deliveries.actions.missed import Cursor, MissedEvent
 from deliveries.models import Attempt, Delivery, Job, Trigger
 from deliveries.models.delivery import NOT_RECEIVED, DeliveryQuerySet
 from deliveries.queue.expunged import HAS_DATA
@@ -19,7 +19,7 @@ from webhooks.models.endpoint import EndpointQuerySet
 
 AUTOMATIC = (Endpoint.DisabledReason.FAILURES, Endpoint.DisabledReason.FAILING)
 #: No outage skips a delivery for these reasons.
-MEANT = (Delivery.Reason.MANUAL, Delivery.Reason.QUOTA, Delivery.Reason.CANCELLED)
+DELIBERATE_SKIPS = (Delivery.Reason.MANUAL, Delivery.Reason.QUOTA, Delivery.Reason.CANCELLED)
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,11 @@ class Scope:
         is_repeat = Q(finished_at__gt=self.asked_at) & Exists(
             replays.filter(delivery=OuterRef("id"))
         )
-        return ended.exclude(trigger=Trigger.TEST).exclude(reason__in=MEANT).exclude(is_repeat)
+        return (
+            ended.exclude(trigger=Trigger.TEST)
+            .exclude(reason__in=DELIBERATE_SKIPS)
+            .exclude(is_repeat)
+        )
 
-    def missed_events(self, place: Place) -> tuple[list[MissedEvent], Place | None]:
-        return missed.page(self.since, self.until, self.organization_id, place)
+    def missed_events(self, cursor: Cursor) -> tuple[list[MissedEvent], Cursor | None]:
+        return missed.page(self.since, self.until, self.organization_id, cursor)

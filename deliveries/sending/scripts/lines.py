@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from deliveries.outbound.loop import Loop, Task
 from deliveries.sending.scripts.children import Child, Start
 from webhooks.sandbox import processes
-from webhooks.sandbox.protocol import Call, NoSandbox, Result
+from webhooks.sandbox.protocol import NoSandbox, Result, ScriptCall
 
 
 @dataclass(slots=True, eq=False)
 class Ticket:
-    call: Call
+    call: ScriptCall
     task: Task
     is_sent: bool = False
     result: Result | NoSandbox | None = None

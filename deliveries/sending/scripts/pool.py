@@ -13,7 +13,7 @@ from functools import partial
 from deliveries.outbound.loop import Loop
 from deliveries.sending.scripts.lines import Line, Ticket
 from webhooks.sandbox import processes
-from webhooks.sandbox.protocol import SECONDS, Call, NoSandbox, Result
+from webhooks.sandbox.protocol import SECONDS, NoSandbox, Result, ScriptCall
 
 QUICK_SECONDS, QUICK_BYTES = 0.025, 64 * 1024
 HEAVY_SECONDS = 0.25
@@ -48,7 +48,7 @@ class Pool:
         self._finished: dict[str, int] = {}
         self._suspected: dict[str, tuple[int, float]] = {}
 
-    def run(self, call: Call) -> Result:
+    def run(self, call: ScriptCall) -> Result:
         ticket = Ticket(call, self._loop.current())
         self._line_for(call).join(ticket)
         until = time.monotonic() + WAIT_SECONDS
@@ -65,7 +65,7 @@ class Pool:
             raise NoSandbox(str(ticket.result))
         return ticket.result
 
-    def _line_for(self, call: Call) -> Line:
+    def _line_for(self, call: ScriptCall) -> Line:
         if suspicion := self._suspected.get(call.key):
             script, until = suspicion
             if script == hash(call.script) and time.monotonic() < until:

@@ -12,9 +12,9 @@ from webhooks.encryption import decrypt
 from webhooks.endpoints import headers, scripts, urls
 from webhooks.errors import quote
 from webhooks.models.sealed import unseal
-from webhooks.sandbox.protocol import Call, Result, ScriptError
+from webhooks.sandbox.protocol import Result, ScriptCall, ScriptError
 
-Run = Callable[[Call], Result]
+Run = Callable[[ScriptCall], Result]
 
 METHODS = ("POST", "PUT", "PATCH")
 #: Of the profile's headers, a script may replace these. They hold no secret.
@@ -83,7 +83,7 @@ def _run_script(claim: Claim, body: bytes, run: Run) -> Transformed | None:
     facts = {"eventType": claim.event_type, "method": "POST", "url": url, "cancel": False}
     allowed = min(max(SMALL_BODY, int(GROWTH * delivery.size)), longest_body())
     result = run(
-        Call(endpoint.id, script, msgspec.json.encode(facts | {"headers": {}}), body, allowed)
+        ScriptCall(endpoint.id, script, msgspec.json.encode(facts | {"headers": {}}), body, allowed)
     )
     result.check(script)
     if result.length > longest_body():

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 from celery.worker.strategy import default
 
-from deliveries.worker.sender.messages import Call
+from deliveries.worker.sender.messages import TaskMessage
 from deliveries.worker.sender.supervisor import Supervisor
 
 logger = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ def strategy(task: Any, app: Any, consumer: Any, **options: Any) -> Any:
     def forward(message: Any, body: Any, ack: Callable[..., None], *_: Any, **__: Any) -> None:
         ack(logger, consumer.connection_errors)
         try:
-            supervisor.send(_call_in(task.name, message))
+            supervisor.send(_read(task.name, message))
         except Exception:  # Celery would end the worker.
             logger.exception("Cannot pass a message for %s to the sender process.", task.name)
 
@@ -52,11 +52,11 @@ def _forgiving(handle: Callable[..., None]) -> Callable[..., None]:
     return handle_forgivingly
 
 
-def _call_in(task: str, message: Any) -> Call:
+def _read(task: str, message: Any) -> TaskMessage:
     body = message.payload
     if isinstance(body, dict):  # Celery's message protocol 1.
         args, kwargs, eta = body.get("args"), body.get("kwargs"), body.get("eta")
     else:
         args, kwargs, eta = body[0], body[1], message.headers.get("eta")
     due = datetime.fromisoformat(eta).timestamp() if eta else 0
-    return Call(task, list(args or ()), kwargs or {}, due)
+    return TaskMessage(task, list(args or ()), kwargs or {}, due)

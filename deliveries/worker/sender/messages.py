@@ -20,7 +20,7 @@ class Launch(msgspec.Struct):
     logging: dict[str, Any]
 
 
-class Call(msgspec.Struct):
+class TaskMessage(msgspec.Struct):
     """A task to run. Each is one line of the sender's standard input."""
 
     task: str

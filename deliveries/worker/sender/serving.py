@@ -1,4 +1,4 @@
-"""A sender process's life: it takes calls until its worker stops it, or is gone."""
+"""A sender process's life: it takes messages until its worker stops it, or is gone."""
 
 import logging
 import os
@@ -13,8 +13,8 @@ from django.db import connection
 from deliveries.outbound import selftest
 from deliveries.waking import wakeups
 from deliveries.worker import dispatcher, tuning
-from deliveries.worker.heartbeat import Pulse
-from deliveries.worker.sender.messages import Call
+from deliveries.worker.heartbeat import HeartbeatThread
+from deliveries.worker.sender.messages import TaskMessage
 from deliveries.worker.sender.runners import Runner
 
 logger = logging.getLogger(__name__)
@@ -48,14 +48,14 @@ def serve(app: Any, worker_pid: int) -> None:
     signal.signal(signal.SIGQUIT, stop)
     logger.info("The sender process %d is ready.", os.getpid())
     # A worker that is busy with its project's tasks may pass on no message for a long time.
-    pulse = Pulse(on_beat=sending.wake)
-    pulse.start_now()
+    heartbeat = HeartbeatThread(on_beat=sending.wake)
+    heartbeat.start_now()
     runners = {wakeups.DELIVER: Runner(wakeups.DELIVER, sending.take_wakeup)}
-    runners[wakeups.DELIVER].add(Call(wakeups.DELIVER, [], {}))
-    for call in inbox:
-        if call.task not in runners:
-            runners[call.task] = Runner(call.task, app.tasks[call.task].run)
-        runners[call.task].add(call)
+    runners[wakeups.DELIVER].add(TaskMessage(wakeups.DELIVER, [], {}))
+    for message in inbox:
+        if message.task not in runners:
+            runners[message.task] = Runner(message.task, app.tasks[message.task].run)
+        runners[message.task].add(message)
 
     sending.stop()
     for runner in runners.values():
@@ -64,14 +64,14 @@ def serve(app: Any, worker_pid: int) -> None:
     for runner in runners.values():
         runner.join()
     dispatcher.finish()
-    pulse.sign_off()
+    heartbeat.sign_off()
 
 
 class Inbox:
     def __init__(self, worker_pid: int) -> None:
         self.is_open, self._worker_pid = True, worker_pid
 
-    def __iter__(self) -> Iterator[Call]:
+    def __iter__(self) -> Iterator[TaskMessage]:
         rest = b""
         # A killed worker's children may outlive it, and hold the pipe open.
         while self.is_open and os.getppid() == self._worker_pid:
@@ -79,7 +79,7 @@ class Inbox:
                 if not (data := os.read(STDIN, 2**20)):
                     return
                 *lines, rest = (rest + data).split(b"\n")
-                yield from (msgspec.json.decode(line, type=Call) for line in lines)
+                yield from (msgspec.json.decode(line, type=TaskMessage) for line in lines)
 
 
 def _leave_the_pool() -> None:

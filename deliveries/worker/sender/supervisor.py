@@ -11,7 +11,7 @@ from typing import Any
 
 import msgspec
 
-from deliveries.worker.sender.messages import LAUNCH, Call, Launch
+from deliveries.worker.sender.messages import LAUNCH, Launch, TaskMessage
 
 logger = logging.getLogger(__name__)
 
@@ -26,7 +26,7 @@ class Supervisor:
         self._process: subprocess.Popen[bytes] | None = None
         self._is_wanted = self._is_stopping = False
         self._started_at = self._start_at = self._pause = 0.0
-        # One pipe serves each sender in turn, so calls wait in it while the next one starts.
+        # One pipe serves each sender in turn, so messages wait in it while the next one starts.
         self._reading, self._writing = os.pipe()
         os.set_blocking(self._writing, False)
 
@@ -36,10 +36,10 @@ class Supervisor:
             self._check()
             self._worker.timer.call_repeatedly(CHECK_SECONDS, self._check)
 
-    def send(self, call: Call) -> None:
+    def send(self, message: TaskMessage) -> None:
         self.start()  # A worker can be given our queue while it runs.
-        with suppress(BlockingIOError):  # The sender is frozen. The sweep replaces the call.
-            os.write(self._writing, msgspec.json.encode(call) + b"\n")
+        with suppress(BlockingIOError):  # The sender is frozen. The sweep replaces the message.
+            os.write(self._writing, msgspec.json.encode(message) + b"\n")
 
     def stop(self, *, is_cold: bool = False) -> None:
         """Safe in a signal handler."""

@@ -57,7 +57,7 @@ def test_browsers_and_proxies_can_keep_it_and_get_it_compressed(api, client, clo
 
 
 def test_while_one_thread_makes_the_next_copy_the_others_do_not_wait():
-    kept, started, may_end = editions.Kept(), threading.Event(), threading.Event()
+    kept, started, may_end = editions.PeriodCache(), threading.Event(), threading.Event()
 
     def slowly():
         started.set()

@@ -8,7 +8,7 @@ from deliveries.outbound.loop import Loop, Task
 T = TypeVar("T")
 
 
-class Flight(Generic[T]):
+class SharedWork(Generic[T]):
     def __init__(self, loop: Loop) -> None:
         self._loop, self._has_ended = loop, False
         self._waiting: dict[Task, None] = {}

@@ -11,7 +11,7 @@ COOKIE = "portal_notice"
 SECONDS = 60
 
 
-class Notice:
+class FlashMessage:
     def __init__(self, request: HttpRequest, organization_id: str, path: str) -> None:
         self._request, self._path, self._salt = request, path, f"{COOKIE}:{organization_id}"
 
