@@ -2,7 +2,8 @@
 
 from datetime import datetime
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
+from uuid import UUID
 
 from django.db import transaction
 from django.dispatch import receiver
@@ -15,6 +16,12 @@ from webhooks import ids, signals, sql
 from webhooks.models import Event
 
 ROWS_PER_WRITE = 5000
+UNLESS_STORED = "ON CONFLICT DO NOTHING RETURNING id, endpoint_id"
+
+
+class Created(NamedTuple):
+    id: UUID
+    endpoint_id: str
 
 
 @receiver(signals.event_published)
@@ -43,12 +50,19 @@ def fan_out(events: list[Event], **kwargs: Any) -> None:
 
 @receiver(signals.event_scheduled)
 def await_due_time(events: list[Event], **kwargs: Any) -> None:
-    now, writes, counts = events[0].created_at, sql.Writes(), Counts()
+    now, counts = events[0].created_at, Counts()
     counts.accepted(len(events), now)
-    counts.write(writes)
-    writes.send()
+    counts.send()
     soonest = min(event.deliver_at for event in events if event.deliver_at)
     transaction.on_commit(partial(wakeups.arm, wakeups.RELEASE, soonest, now))
+
+
+def insert_missing(rows: list[sql.Row], status: str, counts: Counts) -> int:
+    """Store and count those whose event has no delivery to that endpoint yet. Returns how many."""
+    created = sql.insert_returning(Created, Delivery, rows, UNLESS_STORED)
+    for id, endpoint_id in created:
+        counts.moved(id, endpoint_id, None, status)
+    return len(created)
 
 
 def new_row(

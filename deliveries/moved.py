@@ -3,6 +3,7 @@
 from webhooks.aliases import Aliases, now_in, relocated
 
 TOP, ENGINE, SNIPPETS = "deliveries", "deliveries.engine", "deliveries.portal.snippets"
+PORTAL = "deliveries.portal"
 MODULES = {
     ENGINE: None,
     SNIPPETS: "deliveries.snippets",
@@ -23,16 +24,27 @@ MODULES = {
     **relocated(ENGINE, "deliveries.worker", "dispatcher logs renewal"),
     **relocated("deliveries.outbound", "deliveries.outbound", "exchange=sockets reading=internals"),
     "deliveries.outbound.flights": "deliveries.outbound.shared_work",
-    "deliveries.portal.notices": "deliveries.portal.flash",
+    "deliveries.admin.export": "deliveries.search.spreadsheet",
+    "deliveries.admin.transformations": "deliveries.admin.extensions",
+    **relocated(PORTAL, PORTAL, "auditing=guards authentication=actions checks=layouts"),
+    **relocated(PORTAL, PORTAL, "notices=flash views.audit_log=views.reference"),
     **relocated("deliveries.forms", "deliveries.search", "conditions log retrying spreadsheet"),
     **relocated(SNIPPETS, "deliveries.snippets", "go libraries node php python recipe ruby"),
     **relocated(SNIPPETS, "deliveries.snippets", "templates wording"),
 }
 NAMES = {
     "deliveries.actions.missed": {"Place": "Cursor"},
+    "deliveries.actions.recovery.preparing": now_in(
+        "deliveries.fanout", "Made=Created UNLESS_MADE=UNLESS_STORED"
+    ),
     "deliveries.actions.recovery.scope": {"MEANT": "DELIBERATE_SKIPS"},
     "deliveries.actions.resending": {"Line": "Requeue"}
-    | now_in("deliveries.actions.replays", "CHUNK replay"),
+    | now_in("deliveries.actions.replays", "CHUNK replay")
+    | now_in("deliveries.fanout", "Created"),
+    "deliveries.admin.extensions": {"WithTransformations": "EndpointAdmin"},
+    "deliveries.counters.summaries": now_in(
+        "deliveries.counters.periods", "ENDPOINT_PERIODS PERIODS"
+    ),
     "deliveries.forms.past_events": {"Ticks": "CheckboxList"},
     "deliveries.guide.editions": {"Kept": "PeriodCache"},
     "deliveries.jobs.replaying": now_in("deliveries.jobs.matches", "EVENT_PREFIX"),
@@ -47,11 +59,13 @@ NAMES = {
     "deliveries.outbound.connections": {"Channel": "SocketAdapter"},
     "deliveries.outbound.internals": now_in(
         "deliveries.outbound.connections", "MAX_BYTES BoundedReader"
-    ),
+    )
+    | now_in("deliveries.outbound.heads", "KEPT_HEADERS=KEPT_OF_FAILURES MAX_LINE"),
     "deliveries.outbound.resolving": {"Name": "CachedName"},
     "deliveries.outbound.shared_work": {"Flight": "SharedWork"},
     "deliveries.outbound.sockets": now_in("deliveries.outbound.replies", "Failure"),
     "deliveries.portal.flash": {"Notice": "FlashMessage"},
+    "deliveries.portal.views.reference": {"listing": "audit_log"},
     "deliveries.queue.capacity": {"Room": "Capacity"},
     "deliveries.queue.health": {
         "Verdicts": "HealthUpdates",
@@ -72,11 +86,14 @@ NAMES = {
     "deliveries.queue.skipping": {"IN_LINE": "QUEUED"}
     | now_in("deliveries.actions.cancelling", "skip_one"),
     "deliveries.search.log": {"delivery_alternatives": "LOG.alternatives"},
+    "deliveries.search.spreadsheet": now_in("webhooks.search.scans", "CHUNK=BATCH"),
     "deliveries.sending.claims": {"DeliveryRow.frame": "envelope", "Sent.frame": "envelope"}
     | now_in("deliveries.queue.endpoints", "ENDPOINTS load_endpoints"),
+    "deliveries.snippets.recipe": now_in("deliveries.snippets.templates", "DECODABLE DER_START"),
     "deliveries.waking.wakeups": {"Messenger": "WakeupPublisher"},
     "deliveries.wire.rendering": {"Renderer.frame": "envelope"},
     "deliveries.worker.heartbeat": {"Pulse": "HeartbeatThread"},
+    "deliveries.worker.lifecycle": now_in("deliveries.worker.heartbeat", "logger"),
     "deliveries.worker.sender.messages": {"Call": "TaskMessage"},
 }
 ALIASES = Aliases(MODULES, NAMES)

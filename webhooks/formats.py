@@ -14,6 +14,7 @@ from webhooks.errors import invalid, quote, suggestion
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 DATA = "{data}"
 MAX_SIGNATURES = 4
+Path = tuple[str | int, ...]
 
 #: Fixed for a delivery, so the body may use them.
 DELIVERY_VALUES = (
@@ -88,7 +89,7 @@ def header_name(template: str) -> str:
 
 
 def validate_envelope(envelope: Any) -> None:
-    texts = list(_texts(envelope))
+    texts = [value for _, value in leaves(envelope) if isinstance(value, str)]
     if texts.count(DATA) != 1:
         raise invalid(f'Exactly one value of the envelope must be "{DATA}".')
     for text in texts:
@@ -129,12 +130,13 @@ def validate_signatures(value: Any) -> None:
             raise invalid("A signature header cannot start with a space.")
 
 
-def _texts(node: Any) -> Iterator[str]:
-    if isinstance(node, str):
-        yield node
-    elif isinstance(node, dict | list):
-        for child in node.values() if isinstance(node, dict) else node:
-            yield from _texts(child)
+def leaves(node: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
+    """Each value in an envelope that holds no others, with its path."""
+    if node and isinstance(node, dict | list):
+        for key, child in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from leaves(child, (*path, key))
+    else:
+        yield path, node
 
 
 def _check_placeholders(template: str, known: Collection[str]) -> None:

@@ -8,6 +8,7 @@ MODULES = {
     VALUES: None,
     "webhooks.builtins": "webhooks.models.builtins",
     "webhooks.filters": "webhooks.subscriptions.filters",
+    "webhooks.forms.private_keys": "webhooks.forms.fields",
     "webhooks.watching": "webhooks.host.watching",
     **relocated("webhooks", "webhooks.endpoints", "addresses headers secrets"),
     **relocated("webhooks", "webhooks.endpoints", "causes=redaction destinations=urls"),
@@ -31,6 +32,7 @@ NAMES = {
     "webhooks.events.traces": {"surprises": "warnings"},
     "webhooks.host.tenants": {"Follower": "TenantSource"},
     "webhooks.sandbox.protocol": {"Call": "ScriptCall"},
+    "webhooks.templatetags.webhook_pages": now_in("webhooks.payloads", "indented=pretty"),
     "webhooks.visitors": {"surprises": "warnings"},
     "webhooks.models.builtins": {"restore_after_flush": "webhooks.host.syncing:after_migrate"},
     "webhooks.events.publishing": now_in("webhooks.events.accepting", "KnownType TYPES")

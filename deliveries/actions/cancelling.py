@@ -11,7 +11,7 @@ from deliveries.models import Delivery, Lease
 from deliveries.queue import clock, lanes
 from deliveries.queue.skipping import skip, skip_waiting
 from deliveries.waking import notices
-from webhooks import signals, sql
+from webhooks import signals
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint
 
@@ -25,13 +25,12 @@ def skip_one(delivery: Delivery, reason: str = "manual") -> None:
     # Outside the lane's lock: a worker takes its leases first and its lanes second.
     while not lease.update(skip=True):
         with transaction.atomic():
-            now, writes, counts = clock.begin().now, sql.Writes(), Counts()
+            now, counts = clock.begin().now, Counts()
             if not lanes.lock([delivery.endpoint_id]) or lease.exists():
                 continue
             if not skip([delivery], reason, now, counts):
                 raise Conflict("Only a pending delivery can be skipped.")
-            counts.write(writes)
-            writes.send()
+            counts.send()
             notices.look_again([delivery.endpoint_id], resume=True)
             return
 
@@ -46,10 +45,9 @@ def _on_endpoint_changed(endpoint: Endpoint, **kwargs: Any) -> None:
 
 @transaction.atomic
 def _skip_first_chunk(endpoint_id: str) -> None:
-    now, writes, counts = clock.begin().now, sql.Writes(), Counts()
+    now, counts = clock.begin().now, Counts()
     closed = Endpoint.with_deleted.filter(id=endpoint_id, enabled=False)
     if lanes.lock([endpoint_id]):
         for deleted_at in closed.values_list("deleted_at", flat=True):
             skip_waiting(endpoint_id, deleted_at is not None, now, counts)
-        counts.write(writes)
-        writes.send()
+        counts.send()

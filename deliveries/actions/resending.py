@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import NamedTuple
 from uuid import UUID
 
 from django.db import transaction
@@ -22,10 +21,6 @@ from webhooks.models import Event
 MICROSECOND = timedelta(microseconds=1)
 #: The id of a delivery to send again, or of an event that has no delivery yet.
 Item = UUID | str
-
-
-class Created(NamedTuple):
-    id: UUID
 
 
 def retry(delivery: Delivery) -> None:
@@ -133,19 +128,14 @@ class Requeue:
         self._new.append(fanout.new_row(event, size, endpoint_id, self.trigger, due_at))
 
     def send(self) -> int:
-        created = sql.insert_returning(
-            Created, Delivery, self._new, "ON CONFLICT DO NOTHING RETURNING id"
-        )
-        endpoint_of = {row["id"]: row["endpoint_id"] for row in self._new}
-        for row in created:
-            self._counts.moved(row.id, endpoint_of[row.id], None, "pending")
+        created = fanout.insert_missing(self._new, "pending", self._counts)
         writes = sql.Writes()
         writes.update(Delivery, self._reopened)
         writes.update(Delivery, self._hastened)
         self.notices.write(writes)
         self._counts.write(writes)
         writes.send()
-        return len(created) + len(self._reopened) + len(self._hastened)
+        return created + len(self._reopened) + len(self._hastened)
 
     def _place(self, endpoint_id: str) -> datetime:
         due_at = self.start + MICROSECOND * self.size

@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from django.urls import get_script_prefix
 
 from deliveries.counters import failures, summaries, tallies
+from deliveries.counters.periods import PERIODS, Period
 from deliveries.models import FailureTally
 from deliveries.monitoring import readiness
 from deliveries.monitoring.backlog import measure_backlog
@@ -25,8 +26,8 @@ PARTS = {"worker": "Workers", "sweep": "Periodic check"}
 
 def context(request: HttpRequest) -> dict[str, Any]:
     period = request.GET.get("period", "")
-    period = period if period in summaries.PERIODS else "hour"
-    summary = summaries.overall(summaries.PERIODS[period])
+    period = period if period in PERIODS else "hour"
+    summary = summaries.overall(PERIODS[period])
     checks, backlog = readiness.checks(), measure_backlog()
     problems = [check.detail for check in checks.values() if not check.ok]
     is_behind = backlog.unserved_seconds > STALLED_SECONDS
@@ -34,7 +35,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
         problems.append(f"Due deliveries have waited {seconds(backlog.unserved_seconds)}.")
     ailing = Endpoint.objects.needing_attention().select_related("stored_health", "organization")
     return {
-        "periods": summaries.PERIODS,
+        "periods": PERIODS,
         "period": period,
         "summary": summary,
         "since": as_typed(summary.since),
@@ -49,13 +50,13 @@ def context(request: HttpRequest) -> dict[str, Any]:
             :LISTED
         ],
         "ailing_count": ailing.count(),
-        **_failing_most(summaries.PERIODS[period], summary.since),
+        **_failing_most(PERIODS[period], summary.since),
         "near_quota": _near_quota(),
         "first_steps": _first_steps(request),
     }
 
 
-def _failing_most(period: summaries.Period, since: datetime) -> dict[str, Any]:
+def _failing_most(period: Period, since: datetime) -> dict[str, Any]:
     failures.fold_chunk()
     owners = failures.most(FailureTally.ORGANIZATION, period, since, LISTED)
     named = Organization.objects.in_bulk([id for id, _ in owners])

@@ -3,18 +3,21 @@
 from datetime import UTC, datetime
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import Q
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
 
-from deliveries.admin.transformations import WithTransformations
 from deliveries.forms.actions import Replay, SendTest
 from deliveries.forms.past_events import SendEvent
+from deliveries.forms.transformations import TransformationForm
 from deliveries.forms.verifying import Challenge
 from deliveries.monitoring.outcomes import with_outcomes
 from deliveries.wire import rendering
 from webhooks import ids, payloads
 from webhooks.admin import catalog, endpoints, events
-from webhooks.admin.base import extends
+from webhooks.admin.base import extends, posted
 from webhooks.endpoints import key_pairs
 from webhooks.events import routing
 from webhooks.forms.actions import Action
@@ -26,9 +29,30 @@ SAMPLE_SECRET = "whsec_c2FtcGxlLXNlY3JldC1mb3ItcHJldmll"
 
 
 @extends(Endpoint)
-class EndpointAdmin(WithTransformations):
+class EndpointAdmin(endpoints.EndpointAdmin):
     object_actions = (Challenge, SendTest, Replay, *endpoints.EndpointAdmin.object_actions)
     detail_template = "deliveries/admin/endpoint.html"
+
+    def own_urls(self) -> list[URLPattern]:
+        editor = self.route("<str:object_id>/transformation/", "transformation", self.editor_view)
+        return [editor, *super().own_urls()]
+
+    def editor_view(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        endpoint = self.find(request, object_id)
+        self.require(self.has_change_permission(request, endpoint))
+        sees_events = request.user.has_perm("deliveries.view_delivery")
+        form = TransformationForm(
+            endpoint, posted(request), is_operator=True, sees_events=sees_events
+        )
+        back = self.links.to("endpoint", endpoint.id)
+        if not form.saved():
+            template = "deliveries/admin/transformation.html"
+            return self.page(
+                request, template, "Transformation", form=form, original=endpoint, back=back
+            )
+        self.log_change(request, endpoint, form.report)
+        messages.success(request, form.report)
+        return redirect(back)
 
 
 @extends(Event)

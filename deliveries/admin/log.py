@@ -8,7 +8,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
-from deliveries.admin import dashboard, export, search
+from deliveries.admin import dashboard, search
 from deliveries.forms.actions import Retry, RetryMany, Skip
 from deliveries.models import Delivery
 from deliveries.search import spreadsheet
@@ -58,7 +58,7 @@ class DeliveryAdmin(PagesAdmin):
         finder = LogFinder(request.GET)
         if not finder.is_valid():
             return redirect(self.links.to("delivery") + f"?{request.GET.urlencode()}")
-        return spreadsheet.download(request, export.stream(finder.scan()))
+        return spreadsheet.download(request, spreadsheet.chunks(finder.scan().batches()))
 
     def retry_many_view(self, request: HttpRequest) -> HttpResponse:
         self.require(self.has_view_permission(request) and self.may(request, RetryMany))

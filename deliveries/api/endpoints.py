@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from deliveries.actions import endpoint_tests, replays, verifying
 from deliveries.api.log import AttemptSerializer
 from deliveries.counters import summaries
+from deliveries.counters.periods import ENDPOINT_PERIODS
 from deliveries.counters.tallies import STATUSES
 from deliveries.monitoring.delays import Delays
 from webhooks.api.serializers import Strict, TimeField
@@ -40,7 +41,7 @@ class ReplaySerializer(Strict):
 
 
 class PeriodSerializer(serializers.Serializer):
-    period = serializers.ChoiceField(list(summaries.ENDPOINT_PERIODS), default="day")
+    period = serializers.ChoiceField(list(ENDPOINT_PERIODS), default="day")
 
 
 class StatsSerializer(serializers.Serializer):
@@ -101,7 +102,7 @@ class EndpointActionsViewSet(ViewSet):
         """Deliveries by status and attempts, for the last day, week or month."""
         endpoint, query = self.get_object(), PeriodSerializer(data=request.query_params)
         query.is_valid(raise_exception=True)
-        period = summaries.ENDPOINT_PERIODS[query.validated_data["period"]]
+        period = ENDPOINT_PERIODS[query.validated_data["period"]]
         summary, delays = summaries.of_endpoint(endpoint.id, period), Delays(endpoint.id)
         totals, blocker = summary.totals, delays.blocker
         stats = {name: totals[name] for name in (*STATUSES, "attempts", "failed_attempts")} | {

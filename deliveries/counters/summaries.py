@@ -8,9 +8,7 @@ from typing import Self
 from django.db.models import F, Sum
 
 from deliveries.counters import tallies
-from deliveries.counters.periods import ENDPOINT_PERIODS as ENDPOINT_PERIODS
-from deliveries.counters.periods import PERIODS as PERIODS
-from deliveries.counters.periods import Period as Period
+from deliveries.counters.periods import Period
 from deliveries.counters.tallies import BOUNDS_MS, ENDPOINT_COUNTS, STATUSES
 from deliveries.models import EndpointTally, Tally
 

@@ -92,6 +92,10 @@ class Counts:
             writes.insert(TallyEntry, [{"changes": msgspec.json.encode(changes).decode()}])
         self._failures.write(writes)
 
+    def send(self) -> None:
+        self.write(writes := sql.Writes())
+        writes.send()
+
 
 def fold(most_chunks: int = 50) -> None:
     """Add waiting entries to the tallies. Any number of processes may do so at once."""
@@ -122,14 +126,9 @@ def _fold_chunk() -> int:
         totals[Tally.HOUR, minute - minute % Tally.HOUR, name] += n
         totals[Tally.EVER, 0, name] += n
     # Sorted, so that two folds lock rows in the same order.
-    sql.insert(
-        Tally,
-        [
-            {"span": k[0], "start": k[1], "name": k[2], "value": n}
-            for k, n in sorted(totals.items())
-        ],
-        sql.adding(Tally, ["span", "start", "name"], ["value"]),
-    )
+    key = ["span", "start", "name"]
+    rows = [dict(zip(key, each, strict=True), value=n) for each, n in sorted(totals.items())]
+    sql.insert(Tally, rows, sql.adding(Tally, key, ["value"]))
     sql.insert(
         EndpointTally,
         [{"endpoint_id": k[0], "start": k[1], **endpoints[k]} for k in sorted(endpoints)],

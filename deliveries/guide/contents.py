@@ -1,7 +1,6 @@
 """What the guide says, whichever format it is written in. Its texts are Markdown."""
 
 import json
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import cached_property
 from itertools import accumulate
@@ -12,7 +11,7 @@ from deliveries.guide import examples
 from deliveries.guide.examples import Example
 from deliveries.markup import code
 from deliveries.snippets import wording
-from deliveries.snippets.recipe import Path, Recipe, Source
+from deliveries.snippets.recipe import Recipe, Source
 from deliveries.wire.rendering import Renderer
 from webhooks import formats
 from webhooks.conf import conf
@@ -98,7 +97,7 @@ class Guide:
     @property
     def fields(self) -> list[tuple[str, str]]:
         """Each value's path in the body, and what it holds. Empty if the body is the data."""
-        leaves = _leaves(self.profile.envelope, ())
+        leaves = formats.leaves(self.profile.envelope)
         return [(".".join(map(str, path)), meaning(value)) for path, value in leaves if path]
 
     @property
@@ -151,11 +150,3 @@ def meaning(value: Any) -> str:
 def _shown(template: str) -> str:
     filled = template.replace("{brand}", conf().brand)
     return code(formats.PLACEHOLDER.sub(lambda found: f"<{wording.words(found[1])}>", filled))
-
-
-def _leaves(node: Any, path: Path) -> Iterator[tuple[Path, Any]]:
-    if node and isinstance(node, dict | list):
-        for key, child in node.items() if isinstance(node, dict) else enumerate(node):
-            yield from _leaves(child, (*path, key))
-    else:
-        yield path, node

@@ -6,10 +6,10 @@ from typing import Any
 from deliveries.guide import writing
 from deliveries.guide.contents import Guide, meaning
 from deliveries.guide.examples import Example
-from deliveries.snippets.recipe import Path
 from deliveries.wire.rendering import INTEGERS
 from webhooks import formats
 from webhooks.branding import brand
+from webhooks.formats import Path
 from webhooks.openapi import DATA_POINTER, EXTENSIONS, references
 
 FORMATS = {"{time_iso}": "date-time", "{time_iso_ms}": "date-time", "{delivery_id}": "uuid"}

@@ -16,9 +16,7 @@ TLS_BYTES, BYTES_PER_HANDSHAKE_BYTE, ORDINARY_BYTES = 44_000, 5, 55_000
 
 
 class Connector:
-    def __init__(
-        self, dialer: Dialer, proxy: Proxy | None, contexts: Contexts | None = None
-    ) -> None:
+    def __init__(self, dialer: Dialer, proxy: Proxy | None, contexts: Contexts) -> None:
         self._dialer, self._proxy, self._contexts = dialer, proxy, contexts
         # Shared, since loading the authorities costs more than many handshakes.
         self._context = tls.new_context()
@@ -26,10 +24,7 @@ class Connector:
     def connect(
         self, destination: Destination, deadline: float, identity: Identity | None = None
     ) -> Connection:
-        context = self._context
-        if identity:
-            assert self._contexts is not None
-            context = self._contexts.get(identity, deadline)
+        context = self._contexts.get(identity, deadline) if identity else self._context
         stream: Stream
         if self._proxy:
             hops = [self._proxy.address, destination]
@@ -60,7 +55,7 @@ class Connector:
     def may_reuse(self, connection: Connection) -> bool:
         """Bytes that came after the last response would be taken for the next one."""
         return (
-            time.monotonic() < connection.retires_at
+            time.monotonic() < min(connection.retires_at, connection.server_closes_at)
             and self._dialer.is_current(connection.dialed, connection.socket)
             and connection.channel.stream.is_quiet()
         )

@@ -79,7 +79,8 @@ class Connection(SingleConnection):
     dialed: str
     #: Its estimated memory, in ordinary connections.
     weight = 1.0
-    _retires_at = _server_closes_at = math.inf
+    #: It is not reused after our own limit, nor after the one in the server's Keep-Alive header.
+    retires_at = server_closes_at = math.inf
     #: When it was last put to rest, and how long its origin had gone unused before this use.
     idle_since, pause = 0.0, math.inf
 
@@ -88,15 +89,6 @@ class Connection(SingleConnection):
         self.origin, self.channel = destination.origin, SocketAdapter(stream)
         vars(self)["default_port"] = USUAL_PORTS[destination.scheme]  # Left out of `Host`.
         self.connect()
-
-    @property
-    def retires_at(self) -> float:
-        """When it may no longer be used: the time that was set, or sooner by its Keep-Alive."""
-        return min(self._retires_at, self._server_closes_at)
-
-    @retires_at.setter
-    def retires_at(self, moment: float) -> None:
-        self._retires_at = moment
 
     def connect(self) -> None:
         self.sock = self.channel
@@ -107,9 +99,6 @@ class Connection(SingleConnection):
         response = super().urlopen(method, url, body, headers)
         if self.channel.is_cut_short:
             self.sock = None  # The next request would be taken for the rest of this one.
-        if "keep-alive" in response.headers:
-            idle_seconds = heads.idle_seconds(response.headers["keep-alive"])
-            self._server_closes_at = time.monotonic() + idle_seconds
-        else:
-            self._server_closes_at = math.inf
+        idle_seconds = heads.idle_seconds(response.headers.get("keep-alive", ""))
+        self.server_closes_at = time.monotonic() + idle_seconds
         return response

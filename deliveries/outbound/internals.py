@@ -13,8 +13,6 @@ from urllib3.connection import HTTPConnection
 from deliveries.outbound import debug_headers, heads
 
 TESTED = {"requests": "2.34", "urllib3": "2.8"}
-# Released under this module's old path.
-MAX_LINE, KEPT_HEADERS = heads.MAX_LINE, heads.KEPT_OF_FAILURES
 
 
 class Response(http.client.HTTPResponse):

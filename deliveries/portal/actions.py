@@ -1,12 +1,14 @@
-"""The admin's actions, with limits on those that make the sender work."""
+"""The admin's actions, with limits on those that send, and without the operator's fields."""
 
+from collections.abc import Collection
 from typing import Any
 
 from deliveries.actions import endpoint_tests
 from deliveries.forms import actions, verifying
-from deliveries.portal.authentication import Authenticate
+from webhooks.conf import conf
 from webhooks.encryption import WrongKey
 from webhooks.errors import Unavailable
+from webhooks.forms import authentication
 from webhooks.forms.actions import DeleteEndpoint, Disable, Enable, Rotate
 from webhooks.models import Throttle
 
@@ -48,6 +50,18 @@ class Retry(actions.Retry):
     def perform(self) -> str:
         spend(self)
         return super().perform()
+
+
+class Authenticate(authentication.Authenticate):
+    # The rules' own messages go on to name the settings that would allow these.
+    rewordings = {
+        "insecure": "The token URL must use https://.",
+        "not_public": "The token URL must be at a public address.",
+    }
+
+    @classmethod
+    def withheld(cls) -> Collection[str]:
+        return conf().withheld_fields
 
 
 OF_ENDPOINT = (Challenge, SendTest, Replay, Enable, Rotate, Authenticate, Disable, DeleteEndpoint)

@@ -69,10 +69,10 @@ class LogFinder(log.LogFinder):
         self.initial["organization"] = organization.id
 
     def offer_choices(self) -> None:
-        catalog = EventType.objects.for_organization(self._organization_id)
-        self.fields["event_type"].widget = select_or_type(
-            catalog.values_list("name", "name"), "Any"
+        types = EventType.objects.for_organization(self._organization_id).values_list(
+            "name", "name"
         )
+        self.fields["event_type"].widget = select_or_type(types, "Any")
         self.fields["endpoint"].widget = select_or_type(self.endpoint_choices(), "Any")
 
     def endpoint_choices(self) -> QuerySet:

@@ -1,17 +1,20 @@
 """What stands before every page, whoever granted the access."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.views.decorators.debug import sensitive_post_parameters
 
-from deliveries.portal.auditing import audited
 from deliveries.portal.visits import Visit
+from webhooks.audit import pages
+from webhooks.audit.entries import Actor
 from webhooks.conf import conf
 from webhooks.errors import TooFrequent
 from webhooks.models import Throttle
+from webhooks.models.audit_entry import ActorType
 
 View = Callable[..., HttpResponse]
 
@@ -49,3 +52,14 @@ def serve(visit: Visit, view: View, *, writes: bool, **arguments: Any) -> HttpRe
         response = visit.refuse(429, "Slow down", str(error))
         response["Retry-After"] = error.retry_after
         return response
+
+
+def audited(visit: Visit, view: Callable[..., HttpResponse], **arguments: object) -> HttpResponse:
+    # A route's name starts with the kind of object that its page is about.
+    route = getattr(visit.request.resolver_match, "url_name", None) or "portal"
+    page = pages.Page(partial(_actor_of, visit), route.partition("_")[0])
+    return pages.serve(visit.request, page, partial(view, visit, **arguments))
+
+
+def _actor_of(visit: Visit) -> Actor:
+    return Actor(visit.request, ActorType.PORTAL_USER, visit.visitor, "", visit.organization.id)

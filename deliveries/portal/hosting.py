@@ -18,8 +18,7 @@ from django.views.decorators.csrf import csrf_protect
 
 from deliveries.portal import guards
 from deliveries.portal.access import Access, NoOrganization
-from deliveries.portal.checks import problem_of
-from deliveries.portal.layouts import Layout
+from deliveries.portal.layouts import Layout, problem_of
 from deliveries.portal.links import LinksUnder
 from deliveries.portal.routes import ROUTES, Route
 from deliveries.portal.visits import Visit

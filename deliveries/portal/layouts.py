@@ -8,7 +8,9 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
+from django.template import TemplateDoesNotExist
 from django.template.loader import get_template
+from django.template.loader_tags import BlockNode, ExtendsNode
 from django.utils import translation
 from django.utils.safestring import SafeString
 
@@ -69,3 +71,22 @@ class Layout:
         if SLOT not in html:
             raise ImproperlyConfigured(self.lack_of_block)
         return html
+
+
+def problem_of(layout: Layout) -> str:
+    """Why the host's base template cannot hold the pages; empty if it can."""
+    name: Any = layout.base_template
+    seen = set()
+    # Where a parent is chosen at run time, or has its child's name, only a request can tell.
+    while isinstance(name, str) and name not in seen and not name.startswith("."):
+        seen.add(name)
+        try:
+            nodes = getattr(getattr(get_template(name), "template", None), "nodelist", None)
+        except TemplateDoesNotExist:
+            return f"The portal's base template needs {name}, which cannot be found."
+        if nodes is None or layout.block in [b.name for b in nodes.get_nodes_by_type(BlockNode)]:
+            return ""
+        if not (parents := nodes.get_nodes_by_type(ExtendsNode)):
+            return layout.lack_of_block
+        name = parents[0].parent_name.var
+    return ""

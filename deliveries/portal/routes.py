@@ -7,7 +7,7 @@ from functools import partial
 from django.http import HttpResponse
 
 from deliveries.portal import actions
-from deliveries.portal.views import acting, audit_log, endpoints, log, reference, transformations
+from deliveries.portal.views import acting, endpoints, log, reference, transformations
 from webhooks.forms.actions import Action
 
 ENDPOINT, DELIVERY = "endpoints/{}/", "deliveries/{}/"
@@ -46,5 +46,5 @@ ROUTES = (
     *(_acting(DELIVERY, "delivery", action) for action in actions.OF_DELIVERY),
     Route("catalog", "event-types/", reference.catalog),
     Route("usage", "usage/", reference.usage),
-    Route("audit_log", "audit-log/", audit_log.listing),
+    Route("audit_log", "audit-log/", reference.audit_log),
 )

@@ -54,7 +54,7 @@ class RetryFinder(LogFinder):
         """Refuse filters that cannot be what was meant."""
         if not self.is_valid():
             raise ValidationError(self.errors.as_data())
-        values = self._fixed()
+        values = self._in_use()
         if not values:
             raise invalid("Choose at least one filter. With none, the whole log would be retried.")
         if "since" in values and "until" in values and values["since"] > values["until"]:
@@ -72,15 +72,12 @@ class RetryFinder(LogFinder):
             raise invalid("The filters name different organizations, so nothing can match.")
 
     def job_fields(self) -> dict[str, Any]:
-        filters = self._fixed()
+        filters = self._in_use()
         own = {name: filters.pop(name, None) for name in ("since", "until")}
         organization_id = next(iter(owners.named_by(filters)), None)
         filters.pop("organization", None)
         return own | {"organization_id": organization_id, "filters": filters}
 
-    def _fixed(self) -> dict[str, Any]:
-        """The filters that are set, with a time preset turned into its time."""
-        pinned = type(self)(QueryDict(self.pinned()))
-        pinned.full_clean()
-        pinned.cleaned_data.pop("tests", None)  # They are never retried, so it narrows nothing.
-        return {name: value for name, value in pinned.cleaned_data.items() if value}
+    def _in_use(self) -> dict[str, Any]:
+        """The filters that are set. Tests are never retried, so hiding them is no filter."""
+        return {name: v for name, v in self.values.items() if v and name not in ("before", "tests")}

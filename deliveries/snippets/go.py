@@ -1,15 +1,8 @@
 import re
 from collections.abc import Iterator
 
-from deliveries.snippets.recipe import (
-    CLOCKS,
-    DECODABLE,
-    SEVERAL,
-    TOLERANCE_SECONDS,
-    Recipe,
-    Source,
-)
-from deliveries.snippets.templates import camel_case, indented, literal, terms
+from deliveries.snippets.recipe import SEVERAL, TOLERANCE_SECONDS, Recipe, Source
+from deliveries.snippets.templates import DECODABLE, camel_case, indented, literal, terms
 
 PACKAGES = (
     *("bytes", "crypto/ed25519", "crypto/hmac", "crypto/sha1", "crypto/sha256", "crypto/sha512"),
@@ -79,8 +72,8 @@ def _read(source: Source) -> str:
 def _timing(recipe: Recipe) -> Iterator[str]:
     if clock := recipe.clock:
         yield f"sent, err := strconv.ParseInt({_name(recipe, clock)}, 10, 64)"
-        if CLOCKS[clock] > 1:
-            yield f"sent /= {CLOCKS[clock]}"
+        if recipe.to_seconds:
+            yield "sent" + recipe.to_seconds.replace("/", "/=")
         yield "now := time.Now().Unix()"
         is_off = f"sent < now-{TOLERANCE_SECONDS} || sent > now+{TOLERANCE_SECONDS}"
         yield f"if err != nil || {is_off} {{"

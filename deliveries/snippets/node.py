@@ -1,15 +1,7 @@
 from collections.abc import Iterator
 
-from deliveries.snippets.recipe import (
-    CLOCKS,
-    DECODABLE,
-    DER_START,
-    SEVERAL,
-    TOLERANCE_SECONDS,
-    Recipe,
-    Source,
-)
-from deliveries.snippets.templates import camel_case, indented, literal, terms
+from deliveries.snippets.recipe import SEVERAL, TOLERANCE_SECONDS, Recipe, Source
+from deliveries.snippets.templates import DECODABLE, DER_START, camel_case, indented, literal, terms
 
 START = """import { createHmac, timingSafeEqual } from "node:crypto";
 
@@ -50,7 +42,7 @@ def _read(source: Source) -> str:
 
 def _timing(recipe: Recipe) -> Iterator[str]:
     if clock := recipe.clock:
-        sent = f"Number({_name(recipe, clock)})" + f" / {CLOCKS[clock]}" * (CLOCKS[clock] > 1)
+        sent = f"Number({_name(recipe, clock)})" + recipe.to_seconds
         yield f"if (!(Math.abs(Date.now() / 1000 - {sent}) <= {TOLERANCE_SECONDS})) {{"
         yield from ("  return false; // Too old or too new: it may be a replay.", "}")
 

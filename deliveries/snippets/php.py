@@ -1,15 +1,8 @@
 import re
 from collections.abc import Iterator
 
-from deliveries.snippets.recipe import (
-    CLOCKS,
-    DECODABLE,
-    SEVERAL,
-    TOLERANCE_SECONDS,
-    Recipe,
-    Source,
-)
-from deliveries.snippets.templates import camel_case, indented, terms
+from deliveries.snippets.recipe import SEVERAL, TOLERANCE_SECONDS, Recipe, Source
+from deliveries.snippets.templates import DECODABLE, camel_case, indented, terms
 
 START = """<?php
 
@@ -47,7 +40,7 @@ def _read(source: Source) -> str:
 
 def _timing(recipe: Recipe) -> Iterator[str]:
     if clock := recipe.clock:
-        sent = f"(int) {_name(recipe, clock)}" + f" / {CLOCKS[clock]}" * (CLOCKS[clock] > 1)
+        sent = f"(int) {_name(recipe, clock)}" + recipe.to_seconds
         yield f"if (abs(time() - {sent}) > {TOLERANCE_SECONDS}) {{"
         yield from ("    return false; // Too old or too new: it may be a replay.", "}")
 

@@ -1,15 +1,8 @@
 import re
 from collections.abc import Iterator
 
-from deliveries.snippets.recipe import (
-    CLOCKS,
-    DECODABLE,
-    SEVERAL,
-    TOLERANCE_SECONDS,
-    Recipe,
-    Source,
-)
-from deliveries.snippets.templates import indented, literal, terms
+from deliveries.snippets.recipe import SEVERAL, TOLERANCE_SECONDS, Recipe, Source
+from deliveries.snippets.templates import DECODABLE, indented, literal, terms
 
 MODULES = ("base64", "hashlib", "hmac", "json", "re", "time")
 CRYPTOGRAPHY = """
@@ -56,7 +49,7 @@ def _read(source: Source) -> str:
 def _timing(recipe: Recipe) -> Iterator[str]:
     if clock := recipe.clock:
         name = recipe.variable(clock)
-        sent = f"int({name})" + f" / {CLOCKS[clock]}" * (CLOCKS[clock] > 1)
+        sent = f"int({name})" + recipe.to_seconds
         yield from (f'if not re.fullmatch("[0-9]{{1,15}}", {name}):', "    return False")
         yield f"if abs(time.time() - {sent}) > {TOLERANCE_SECONDS}:"
         yield "    return False  # Too old or too new: it may be a replay."

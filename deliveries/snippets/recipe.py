@@ -5,16 +5,14 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from deliveries.snippets.templates import escape, pattern, pieces, variable
 from webhooks import formats
 from webhooks.conf import conf
+from webhooks.formats import Path
 from webhooks.models import Endpoint
 
 TOLERANCE_SECONDS = 300
-#: The secrets whose key is decoded; any other is used as text.
-DECODABLE = "^whsec_([A-Za-z0-9+/]{4})*[A-Za-z0-9+/]{2,4}=*$"
 #: The attempt's time, and its units in a second.
 CLOCKS = {"sent_unix": 1, "sent_unix_ms": 1000}
 #: The headers that a variable can be named after. One word could be a keyword, and these three
@@ -22,11 +20,7 @@ CLOCKS = {"sent_unix": 1, "sent_unix_ms": 1000}
 NAMEABLE = re.compile(
     r"(?!create-hmac$|timing-safe-equal$|public-key$)[a-z][a-z0-9]*(-[a-z][a-z0-9]*)+"
 )
-#: What comes before the 32 bytes of an Ed25519 public key in DER, as base64.
-DER_START = "MCowBQYDK2VwAyEA"
 SEVERAL = "The header may hold several signatures, and one valid one is enough."
-
-Path = tuple[str | int, ...]
 
 
 @dataclass(frozen=True)
@@ -58,6 +52,8 @@ class Recipe:
         self.sources = {name: source for name, source in found.items() if source}
         self.missing = [name for name, source in found.items() if not source]
         self.clock = next((name for name in CLOCKS if name in signed), "")
+        #: Code that turns the clock's value into seconds, when it is appended.
+        self.to_seconds = f" / {units}" if (units := CLOCKS.get(self.clock, 1)) > 1 else ""
 
     def variable(self, placeholder: str) -> str:
         """Its name in code, in snake case: that of the header that holds it, where possible."""
@@ -132,9 +128,15 @@ class Recipe:
 
     def _candidates(self, name: str) -> Iterator[Source]:
         profile = self._endpoint.profile
-        headers = [(formats.header_name(n), text.strip()) for n, text in profile.headers.items()]
-        places = [(header, (), text) for header, text in headers]
-        for header, path, text in [*places, *(("", p, t) for p, t in _texts(profile.envelope))]:
+        places: list[tuple[str, Path, str]] = [
+            (formats.header_name(header), (), text.strip())
+            for header, text in profile.headers.items()
+        ]
+        for path, value in formats.leaves(profile.envelope):
+            # A receiver cannot know a key that is filled in.
+            if isinstance(value, str) and not any(formats.PLACEHOLDER.search(str(k)) for k in path):
+                places.append(("", path, value))
+        for header, path, text in places:
             template = self._fixed(text)
             if template == f"{{{name}}}":
                 yield Source(header, path)
@@ -163,12 +165,3 @@ class Recipe:
         if rule.encoding == "hex":
             return f"[0-9a-f]{{{2 * size}}}"
         return f"[A-Za-z0-9+/=]{{{4 * math.ceil(size / 3)}}}"
-
-
-def _texts(node: Any, path: Path = ()) -> Iterator[tuple[Path, str]]:
-    if isinstance(node, str) and node != formats.DATA:
-        yield path, node
-    elif isinstance(node, dict | list):
-        for key, child in node.items() if isinstance(node, dict) else enumerate(node):
-            if not formats.PLACEHOLDER.search(str(key)):
-                yield from _texts(child, (*path, key))

@@ -1,16 +1,8 @@
 import re
 from collections.abc import Iterator
 
-from deliveries.snippets.recipe import (
-    CLOCKS,
-    DECODABLE,
-    DER_START,
-    SEVERAL,
-    TOLERANCE_SECONDS,
-    Recipe,
-    Source,
-)
-from deliveries.snippets.templates import indented, literal, terms
+from deliveries.snippets.recipe import SEVERAL, TOLERANCE_SECONDS, Recipe, Source
+from deliveries.snippets.templates import DECODABLE, DER_START, indented, literal, terms
 
 START = """require "openssl"
 
@@ -45,7 +37,7 @@ def _read(source: Source) -> str:
 
 def _timing(recipe: Recipe) -> Iterator[str]:
     if clock := recipe.clock:
-        sent = f"{recipe.variable(clock)}.to_i" + f" / {CLOCKS[clock]}" * (CLOCKS[clock] > 1)
+        sent = f"{recipe.variable(clock)}.to_i" + recipe.to_seconds
         yield "# Too old or too new: it may be a replay."
         yield f"return false if (Time.now.to_i - {sent}).abs > {TOLERANCE_SECONDS}"
 

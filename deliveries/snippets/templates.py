@@ -6,6 +6,10 @@ from collections.abc import Callable
 
 from webhooks.formats import PLACEHOLDER
 
+#: The secrets whose key is decoded; any other is used as text.
+DECODABLE = "^whsec_([A-Za-z0-9+/]{4})*[A-Za-z0-9+/]{2,4}=*$"
+#: What comes before the 32 bytes of an Ed25519 public key in DER, as base64.
+DER_START = "MCowBQYDK2VwAyEA"
 DATE_AND_TIME = "[0-9-]{10}T[0-9:]{8}"
 #: What each placeholder's value looks like, in the syntax that all the languages share.
 SHAPES = {

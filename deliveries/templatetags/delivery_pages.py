@@ -8,6 +8,7 @@ from django import template
 
 from deliveries import emails
 from deliveries.counters import plotting, summaries, tallies
+from deliveries.counters.periods import ENDPOINT_PERIODS
 from deliveries.models import Attempt, Delivery, DisableEmail, Error, Trigger
 from deliveries.monitoring.delays import Delays
 from deliveries.search.log import log_rows
@@ -55,10 +56,7 @@ def as_shown(context: Any, attempt: Attempt) -> dict[str, str]:
     text = detail(attempt, context.get("for_operator"))
     if context.get("hides_urls"):
         body = redaction.body_without_paths(body, url, text)
-        url, text = (
-            redaction.without_path(url),
-            redaction.without_paths(text),
-        )
+        url, text = redaction.without_path(url), redaction.without_paths(text)
     return {"url": url, "detail": text, "body": body}
 
 
@@ -86,7 +84,7 @@ def refused_email(endpoint: Endpoint) -> DisableEmail | None:
 
 @register.inclusion_tag("deliveries/parts/activity.html", takes_context=True)
 def activity(context: Any, endpoint: Endpoint) -> dict[str, Any]:
-    periods = summaries.ENDPOINT_PERIODS
+    periods = ENDPOINT_PERIODS
     period = context["request"].GET.get("period")
     period = period if period in periods else "day"
     return {
@@ -150,13 +148,11 @@ def time_chart(context: Any, summary: summaries.Summary, name: str, title: str) 
         return {"title": title}
     scale = plotting.Scale(min(filter(None, usual)), max(filter(None, slow)))
     starts = [start for start, _ in summary.series]
+    length = starts[1] - starts[0]
     only = {"status": "succeeded"} if name == tallies.LATENCY else {}
 
     def step(x: int) -> tuple[int, str, str]:
-        times = {
-            "since": as_typed(starts[x]),
-            "until": as_typed(starts[x] + (starts[1] - starts[0])),
-        }
+        times = {"since": as_typed(starts[x]), "until": as_typed(starts[x] + length)}
         figures = f"p50 {milliseconds(usual[x])} and p95 {milliseconds(slow[x])}"
         url = context["links"].to("delivery", **only, **times, tests="hide")
         return x, f"{figures} from {starts[x]:%b %d, %H:%M} UTC", url

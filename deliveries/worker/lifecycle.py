@@ -1,6 +1,5 @@
 """Celery's hooks: a worker's start, and a shutdown that repeats no delivery."""
 
-import logging
 import math
 import threading
 import time
@@ -12,8 +11,6 @@ from celery import signals
 from deliveries.waking import wakeups
 from deliveries.worker import dispatcher
 from webhooks.conf import conf
-
-logger = logging.getLogger(__name__)  # A released name.
 
 RECONNECT_SECONDS = 1
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, cast
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django_filters import rest_framework as filters
 
 from webhooks.api.channels import ChannelFilter
@@ -15,7 +15,6 @@ from webhooks.forms.fields import UtcField
 from webhooks.models import Endpoint
 from webhooks.search.fields import AnyOf, ChannelField, choices_of
 from webhooks.search.filters import Cost, Filter, History
-from webhooks.search.finders import either
 from webhooks.search.scans import Scan
 
 SHORT_PAGES = (
@@ -43,7 +42,7 @@ class HistoryFilter(filters.FilterSet):
     def filter_queryset(self, queryset: QuerySet) -> QuerySet:
         """By all that an index serves. The other filters need the scan."""
         scan = self.history.scan(queryset, self._values())
-        return scan.rows.filter(either(scan.alternatives))
+        return scan.rows.filter(Q(*(Q(*each) for each in scan.alternatives), _connector=Q.OR))
 
     @property
     def needs_scan(self) -> bool:

@@ -7,21 +7,19 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.forms.fields import InvalidJSONInput
+from django.forms.utils import ErrorList
 
 from webhooks import payloads, times
-from webhooks.forms.private_keys import BoundSecret
+from webhooks.endpoints import key_pairs
 from webhooks.models import Organization
 
 MOST_CHOICES = 300
+AGAIN = "Enter the private key again. It is never sent back to the browser."
 SECRET_HELP = "Paste your own, or leave this empty to generate one."
 
 
 def code_area(rows: int, placeholder: str = "") -> forms.Textarea:
-    attrs = {
-        "rows": rows,
-        "spellcheck": "false",
-        "autocomplete": "off",
-    }
+    attrs = {"rows": rows, "spellcheck": "false", "autocomplete": "off"}
     return forms.Textarea({**attrs, "class": "code hooks-code", "placeholder": placeholder})
 
 
@@ -96,6 +94,26 @@ class HeadersField(forms.Field):
             if colon:
                 headers[name] = text
         return headers
+
+
+class BoundSecret(forms.BoundField):
+    """A form that is shown again with its errors must not show a private key typed in it."""
+
+    @property
+    def is_private_key(self) -> bool:
+        return any(mark in (self.data or "") for mark in (key_pairs.PRIVATE_PREFIX, "PRIVATE KEY"))
+
+    @property
+    def errors(self) -> ErrorList:
+        # Sent again with the field empty, the form would generate a key in its place.
+        if self.is_private_key and self.form.errors and not super().errors:
+            return self.form.error_class(
+                [AGAIN], renderer=self.form.renderer, field_id=self.auto_id
+            )
+        return super().errors
+
+    def value(self) -> Any:
+        return "" if self.is_private_key else super().value()
 
 
 class SecretField(forms.CharField):

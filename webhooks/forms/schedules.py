@@ -5,7 +5,6 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 
 from webhooks import payloads
 from webhooks.errors import invalid, quote
@@ -82,9 +81,3 @@ class ScheduleField(forms.Field):
         if text.startswith("[") or text == "null":
             return payloads.load(text.encode())
         return read(text) if text else None
-
-    def has_changed(self, initial: Any, data: Any) -> bool:
-        try:
-            return bool(initial != self.to_python(data))
-        except ValidationError:
-            return True

@@ -1,8 +1,5 @@
 """Filtering a list, newest first, and paging it by id: nothing is counted or skipped over."""
 
-from collections.abc import Iterable, Mapping
-from functools import reduce
-from operator import or_
 from typing import Any
 
 from django import forms
@@ -22,14 +19,6 @@ PAGE_SIZE = 50
 
 def events_named(text: str) -> QuerySet[Event]:
     return Event.objects.filter(Q(id=text) | Q(idempotency_key=text)).defer("data")
-
-
-def equal_to(values: Mapping[str, Any], *names: str) -> list[Q]:
-    return [Q((name, values[name])) for name in names if values.get(name)]
-
-
-def either(alternatives: Iterable[Iterable[Q]]) -> Q:
-    return reduce(or_, (Q(*conditions) for conditions in alternatives))
 
 
 class Finder(forms.Form):
@@ -82,7 +71,7 @@ class Finder(forms.Form):
         return self.equal_to("organization")
 
     def equal_to(self, *names: str) -> list[Q]:
-        return equal_to(self.cleaned_data, *names)
+        return [Q((name, value)) for name in names if (value := self.cleaned_data.get(name))]
 
     def scan(self) -> Scan:
         return Scan(self.narrow(self._rows), [self.conditions()])

@@ -78,9 +78,19 @@ class HistoryFinder(Finder):
     def narrow(self, rows: QuerySet) -> QuerySet:
         return rows if self.named is None else rows.filter(id__in=self.named)
 
+    @property
+    def values(self) -> dict[str, Any]:
+        """With `period` resolved into `since`, and a `q` that names no row into `search`."""
+        q = "" if self.named is None else self.cleaned_data["q"]
+        return self.cleaned_data | {
+            "period": "",
+            "since": self.start,
+            "q": q,
+            "search": self.search,
+        }
+
     def scan(self) -> Scan:
-        values = self.cleaned_data | {"since": self.start, "search": self.search}
-        return self.history.scan(self.narrow(self._rows), values)
+        return self.history.scan(self.narrow(self._rows), self.values)
 
     def pinned(self) -> str:
         """The filters as a query string that will mean the same later."""

@@ -59,13 +59,14 @@ class Scan:
         page.is_cut_short = bool(page.older)
         return page
 
-    def batches(self, size: int = BATCH) -> Iterator[list[Any]]:
+    def batches(self) -> Iterator[list[Any]]:
         """Every matching id. No cursor or transaction stays open between two lists."""
-        page = self.step(None, size)
-        yield page.rows
-        while page.older:
-            page = self.step(page.older, size)
+        before = None
+        while True:
+            page = self.step(before, BATCH)
             yield page.rows
+            if not (before := page.older):
+                return
 
     def floor(self, rows: QuerySet) -> Any:
         """The id where a step stops: no index serves two filters, and they may never meet."""

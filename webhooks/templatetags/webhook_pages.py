@@ -98,13 +98,9 @@ def pairs(mapping: dict[str, str]) -> list[tuple[str, str]]:
     return list(mapping.items())
 
 
-def indented(json_text: str) -> str:
-    return payloads.pretty(json_text)
-
-
 @register.filter("indented", needs_autoescape=True)
 def highlighted_text(json_text: str, autoescape: bool = True) -> str:
-    return highlighted(indented(json_text), autoescape)
+    return highlighted(payloads.pretty(json_text), autoescape)
 
 
 @register.filter

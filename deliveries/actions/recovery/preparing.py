@@ -1,8 +1,6 @@
 """The stages before any delivery is queued. Each step returns whether its stage is complete."""
 
 from datetime import datetime
-from typing import NamedTuple
-from uuid import UUID
 
 import msgspec
 from django.db.models import Count
@@ -12,18 +10,12 @@ from deliveries.actions import sendable
 from deliveries.actions.missed import Cursor
 from deliveries.actions.recovery.scope import Scope
 from deliveries.counters.tallies import Counts
-from deliveries.models import Delivery, DisableEmail, Job, Trigger
+from deliveries.models import DisableEmail, Job, Trigger
 from webhooks import sql
 from webhooks.models import Event
 
 ENABLED_IN_A_STEP, COUNTED_IN_A_STEP = 25, 50
 ENABLED = "SELECT id FROM webhooks_endpoint WHERE id IN %s AND enabled"
-UNLESS_MADE = "ON CONFLICT DO NOTHING RETURNING id, endpoint_id"
-
-
-class Made(NamedTuple):
-    id: UUID
-    endpoint_id: str
 
 
 def enable(job: Job, now: datetime) -> bool:
@@ -57,11 +49,8 @@ def collect(job: Job, now: datetime) -> bool:
         for event_id, by in missed
         for endpoint_id in sorted(enabled.intersection(by))
     ]
-    counts, writes = Counts(), sql.Writes()
-    for id, endpoint_id in sql.insert_returning(Made, Delivery, rows, UNLESS_MADE):
-        counts.moved(id, endpoint_id, None, "skipped")
-    counts.write(writes)
-    writes.send()
+    fanout.insert_missing(rows, "skipped", counts := Counts())
+    counts.send()
     return following is None
 
 

@@ -6,7 +6,6 @@ import pytest
 from django.contrib.admin.models import LogEntry
 from django.http import QueryDict
 
-from deliveries.admin import export
 from deliveries.models import Delivery
 from deliveries.search.log import LogFinder
 from tests.support.pages import links, settle, text
@@ -183,7 +182,7 @@ def test_many_deliveries_are_retried_after_one_confirmation(api, operator, to):
 
 
 def test_the_export_streams_the_filtered_log_and_defuses_formulas(api, operator, to, monkeypatch):
-    monkeypatch.setattr(export, "CHUNK", 2)
+    monkeypatch.setattr(scans, "BATCH", 2)
     api.endpoint("https://receiver.test/")
     keys = ["=1+1", "+1", "-1", "@SUM(A1)", 'Привет,"x";=2']
     for key in keys:

@@ -9,6 +9,7 @@ import time_machine
 
 from deliveries.cleanup import retention
 from deliveries.counters import failures, summaries, tallies
+from deliveries.counters.periods import PERIODS
 from deliveries.models import Delivery, FailureEntry, FailureTally, TallyEntry
 from deliveries.monitoring import prometheus
 from tests.support.cycles import answered, run_cycle
@@ -37,7 +38,7 @@ def publish_test(endpoint):
 
 
 def most(kind, period="hour"):
-    period = summaries.PERIODS[period]
+    period = PERIODS[period]
     failures.fold_chunk()
     return failures.most(kind, period, summaries.overall(period).since, 10)
 
@@ -45,7 +46,7 @@ def most(kind, period="hour"):
 def assert_equal_to_the_log():
     failed = Delivery.objects.filter(status="failed").exclude(trigger="test")
     for kind in ("event_type", "organization"):
-        for period in summaries.PERIODS:
+        for period in PERIODS:
             assert dict(most(kind, period)) == Counter(failed.values_list(kind, flat=True))
 
 
