@@ -78,7 +78,7 @@ def new_row(
         "status": "pending",
         "trigger": str(trigger),
         "size": size,
-        "counted": event.is_test,  # A test is free.
+        "counted": event.is_test,  # A test uses no quota.
         "created_at": event.published_at,
         "next_attempt_at": due_at,
     }

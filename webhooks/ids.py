@@ -10,7 +10,7 @@ EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MILLISECOND = timedelta(milliseconds=1)
 VERSION_AND_VARIANT = 0x7 << 76 | 0b10 << 62
 
-# Per thread: a batch's order rests on its ids, so no other thread may break their run.
+# Per thread: a batch's order rests on its ids, so another thread's must not come between.
 _latest = threading.local()
 _random = random.Random()  # Our own, since a host project may seed the shared one.
 os.register_at_fork(after_in_child=_random.seed)

@@ -44,7 +44,7 @@ def organization_id(tenant: Any) -> Any:
 
 
 def require_named(tenant: Any) -> None:
-    """Where there are tenants, an event of nobody's is a mistake, and `default` must not get it."""
+    """In a project with tenants, refuse an event that names none. `default` must not get it."""
     if tenant is None and _model:
         raise invalid(f'Name a {_model.__name__}, or "{DEFAULT}" for an event that is nobody\'s.')
 

@@ -27,7 +27,7 @@ def address(request: HttpRequest) -> str:
 
 
 def network(request: HttpRequest) -> str:
-    """What to count a visitor's tries under."""
+    """The address or IPv6 network by which a visitor's logins are throttled."""
     visitor = _visitor(request)
     if isinstance(visitor, IPv6Address):
         return str(IPv6Network((visitor, IPV6_PREFIX), strict=False))

@@ -17,7 +17,7 @@ from webhooks.models import Endpoint
 
 
 def skip_one(delivery: Delivery, reason: str = "manual") -> None:
-    """An operator gives up on a pending delivery, which frees those ordered behind it.
+    """Skip a pending delivery, so that an ordered endpoint goes on to the next.
 
     One that is in flight is skipped if that attempt fails.
     """

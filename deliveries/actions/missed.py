@@ -17,7 +17,7 @@ MISSED = f"""
         AND data <> '{EXPUNGED}' AND (organization_id, published_at, id) > (%s, %s, %s) {{}}
     ORDER BY organization_id, published_at, id LIMIT %s
 """
-#: A page names about this many endpoints in all.
+#: A page's size is adjusted so that its events name about this many endpoints in all.
 PAGE_WIDTH = 2000
 
 
@@ -44,7 +44,7 @@ class Cursor(NamedTuple):
 def page(
     since: datetime, until: datetime, organization_id: str | None, cursor: Cursor
 ) -> tuple[list[MissedEvent], Cursor | None]:
-    """Some that can still be sent, and the cursor of the next page."""
+    """A page of missed events that still have their data, and the next page's cursor."""
     own = [organization_id] if organization_id else []
     query = MISSED.format("AND organization_id = %s" if own else "")
     events = sql.fetch(MissedEvent, query, [since, until, *cursor[:3], *own, cursor.size])
@@ -56,7 +56,7 @@ def page(
 
 
 def events(endpoint: Endpoint, since: datetime, until: datetime) -> Iterator[tuple[datetime, str]]:
-    """When each that this endpoint missed was published, and its id, oldest first."""
+    """The time and id of each event that this endpoint missed, oldest first."""
     cursor: Cursor | None = Cursor(endpoint.organization_id, since)
     while cursor:
         found, cursor = page(since, until, endpoint.organization_id, cursor)

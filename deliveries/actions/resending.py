@@ -41,7 +41,7 @@ def retry_all(delivery_ids: Sequence[UUID]) -> int:
     chosen = Delivery.objects.filter(id__in=delivery_ids, endpoint__enabled=True)
     chosen = chosen.filter(HAS_DATA).exclude(trigger=Trigger.TEST)
     waiting = list(chosen.pending().values_list("id", "endpoint_id"))
-    # One that is due already may be in flight, and is its worker's to change.
+    # A delivery that is already due may be in flight, and then only its worker may change it.
     later = Delivery.objects.pending().filter(
         id__in=dict(waiting), next_attempt_at__gt=requeue.start
     )
@@ -56,8 +56,8 @@ def retry_all(delivery_ids: Sequence[UUID]) -> int:
 
 
 def retriable_at(asked_at: datetime, now: datetime) -> DeliveryQuerySet:
-    """Those that a replay or a job may send: they have ended, or wait for a retry."""
-    # One that has been tried since was sent in another way. One that is due may be in flight.
+    """The deliveries that a replay or a job may send: they have ended, or wait for a retry."""
+    # Leave out what has had an attempt since `asked_at`, and what is due and may be in flight.
     tried = Attempt.objects.filter(delivery=OuterRef("id"), started_at__gt=asked_at)
     is_idle = Q(finished_at__lte=asked_at) | (Q(next_attempt_at__gt=now) & ~Exists(tried))
     idle = Delivery.objects.filter(is_idle, HAS_DATA, created_at__lte=asked_at)
@@ -144,7 +144,7 @@ class Requeue:
 
 
 def _mark_overdue_retries(delivery_ids: list[UUID]) -> None:
-    """One that is due may still wait its turn. As an automatic retry, it would run no script."""
+    """Mark due retries that are still queued as manual, since an automatic one runs no script."""
     in_flight = Exists(Lease.objects.filter(delivery_id=OuterRef("id")))
     retries = Delivery.objects.pending().filter(
         ~in_flight, id__in=delivery_ids, trigger=Trigger.AUTOMATIC, attempt_count__gt=0

@@ -13,7 +13,7 @@ from webhooks.models.event import EXPUNGED
 
 
 def require_enabled(endpoint_id: str, name: str = "The endpoint") -> None:
-    """It reads the row afresh, and its refusal names what must be done first."""
+    """Read the endpoint again. If it cannot receive, raise a Conflict that says what to do."""
     endpoint = Endpoint.objects.filter(id=endpoint_id).only("enabled", "verification").first()
     if endpoint is None:
         raise Conflict(f"{name} has been deleted.")
@@ -28,7 +28,7 @@ def check_range(since: datetime, until: datetime) -> None:
 
 
 def lock_events(event_ids: Iterable[str], most: int | None = None) -> list[tuple[Event, int]]:
-    """Those that still have their data, oldest first, each with the length of that data.
+    """Lock the events that still have data. Returns them oldest first, with the data's length.
 
     The lock keeps an erasure or an expunging from coming before their new deliveries are stored.
     """

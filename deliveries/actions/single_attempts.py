@@ -6,7 +6,7 @@ from deliveries.actions import past_events
 from deliveries.models import Delivery
 from webhooks.models import Endpoint, Event
 
-#: A place beyond the end of every retry schedule.
+#: A value of `retries_used` that is past the end of every retry schedule.
 NO_RETRIES_LEFT = 1000
 
 
@@ -14,7 +14,7 @@ NO_RETRIES_LEFT = 1000
 def send(event: Event, endpoint: Endpoint, *, by_customer: bool = False) -> None:
     """A failure is not retried. A delivery that is pending goes now, and keeps its schedule."""
     delivery = Delivery.objects.filter(event=event.id, endpoint=endpoint.id)
-    # In the order in which an erasure locks them.
+    # Lock the event and then the delivery, as an erasure does, so the two cannot deadlock.
     list(Event.objects.filter(id=event.id).select_for_update(no_key=True).values_list("id"))
     statuses = list(delivery.select_for_update(no_key=True).values_list("status", flat=True))
     past_events.send(event, [endpoint.id], by_customer=by_customer)

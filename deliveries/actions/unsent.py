@@ -18,7 +18,7 @@ from webhooks.search.filters import on_channel
 from webhooks.search.scans import by_id
 
 PAGE, SCHEDULED_PAGE = 500, 500
-#: An event may be large, and the data of so many is in memory at once.
+#: How many events have their data in memory at once. Each may be large.
 FILTERED_AT_ONCE = 20
 
 #: When an event was published, and its id.
@@ -26,7 +26,7 @@ Entry = tuple[datetime, str]
 
 
 def events(endpoint: Endpoint, since: datetime, until: datetime) -> Iterator[Entry]:
-    """Those of which it has no delivery, oldest first."""
+    """The events that it subscribes to and has no delivery of, oldest first."""
     names = EventType.objects.values_list("name", flat=True)
     rows = Event.objects.filter(
         ~Exists(Delivery.objects.filter(event=OuterRef("id"), endpoint=endpoint)),

@@ -18,7 +18,7 @@ from webhooks.errors import describe
 from webhooks.forms.fields import as_typed
 
 LISTED, NAMED = 20, 10
-#: Failures begin before they are known to be an outage.
+#: A recovery is offered from this long before an outage was detected, when failures began.
 MARGIN = timedelta(minutes=15)
 
 TO_RETRY = ("deliveries.view_delivery", "deliveries.retry_delivery", "deliveries.add_job")

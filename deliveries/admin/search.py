@@ -1,4 +1,4 @@
-"""The front page's search: whatever support has in hand leads to its page."""
+"""The front page's search: an id, name, email or URL leads to that object's page."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Failed deliveries by event type and by organization. Nothing is written while none fails."""
+"""Failed deliveries by event type and by organization. Only failures cause writes."""
 
 from collections import Counter
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""Counting one endpoint's deliveries in any time range, at a cost that the log does not raise."""
+"""Counting one endpoint's deliveries in any time range, at a cost that is always bounded."""
 
 from collections import Counter
 from datetime import datetime

@@ -48,13 +48,13 @@ class Summary:
 
     @property
     def success_rate(self) -> float | None:
-        """Of the deliveries that were tried to the end, test messages aside."""
+        """The share of finished deliveries that succeeded, without test messages."""
         finished = self.totals["succeeded"] + self.totals["failed"]
         return self.totals["succeeded"] / finished if finished else None
 
     @property
     def average_duration_ms(self) -> float | None:
-        """Of an endpoint's attempts."""
+        """Only an endpoint's summary has it."""
         attempts = self.totals["attempts"]
         return round(self.totals["duration_ms"] / attempts, 1) if attempts else None
 

@@ -78,7 +78,7 @@ class Counts:
         self.observed(RESPONSE, duration_ms, now)
 
     def script_failed(self, now: datetime) -> None:
-        """No attempt is made then, so the attempts' counts do not show it."""
+        """Count a script's failure, which makes no attempt and so is in no other count."""
         self._changes[_minute(now), "", SCRIPT_ERRORS] += 1
 
     def observed(self, histogram: str, ms: int, now: datetime) -> None:
@@ -102,7 +102,7 @@ def fold(most_chunks: int = 50) -> None:
     for _ in range(most_chunks):
         if not TallyEntry.objects.exists():
             return
-        failures.fold_chunk()  # Each of its entries was written with one of these.
+        failures.fold_chunk()  # A failure entry is always written with a tally entry.
         if _fold_chunk() < FOLD_CHUNK:
             return
 

@@ -11,7 +11,7 @@ from webhooks.forms.actions import Action
 from webhooks.models import Endpoint
 from webhooks.models.fields import no_nul
 
-#: Any other can be chosen from its row on the event's page.
+#: How many endpoints the form lists. Others are chosen from their rows on the event's page.
 LISTED = 100
 
 

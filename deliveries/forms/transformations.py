@@ -60,7 +60,7 @@ class TransformationForm(forms.Form):
         return str(self.cleaned_data["transformation"]).replace("\r\n", "\n")
 
     def saved(self) -> bool:
-        """False after a trial too, which leaves its result in `trial`."""
+        """Act on the button. Returns whether it saved. A trial leaves its result in `trial`."""
         if not (self.may_read and self.is_valid()):
             return False
         script, button = self.cleaned_data["transformation"], self.data.get("do")

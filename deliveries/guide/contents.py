@@ -1,4 +1,4 @@
-"""What the guide says, whichever format it is written in. Its texts are Markdown."""
+"""What the guide says, whichever format it is written in. Its strings are Markdown."""
 
 import json
 from datetime import UTC, datetime
@@ -47,7 +47,7 @@ class Guide:
         self._endpoint = Endpoint(
             id=examples.ENDPOINT_ID, organization_id=examples.ORGANIZATION_ID, profile=profile
         )
-        #: For what `writing` makes once and uses in several files.
+        #: Rendered parts that `writing` uses in several files.
         self.parts: dict[str, str] = {}
 
     @cached_property
@@ -63,7 +63,7 @@ class Guide:
 
     @cached_property
     def example(self) -> Example:
-        """Of the test message, which every installation has."""
+        """An example of the test message, which every installation has."""
         test = next((t for t in self.types if t.name == EventType.TEST), EventType(name="example"))
         return Example.of(test, self._renderer, self.sent)
 
@@ -139,7 +139,7 @@ class Guide:
 
 
 def meaning(value: Any) -> str:
-    """Of a header's template, or of a value in the envelope."""
+    """Explain a header's template, or a value in the envelope."""
     if not isinstance(value, str):
         return code(json.dumps(value))
     if (whole := formats.PLACEHOLDER.fullmatch(value)) and whole[1] in MEANINGS:

@@ -75,13 +75,13 @@ class Edition:
         self._files: dict[str, PeriodCache[File]] = {}
 
     def signed(self, name: str, write: Callable[[Guide], str]) -> File:
-        """With examples that verify now. They are the same in every process."""
+        """A file whose examples have fresh signatures, the same in every process."""
         sent = time.time() // SIGNED_SECONDS * SIGNED_SECONDS
         guide = self._guide.get(sent, lambda: Guide(self._profile, self._types, sent))
         return self._file(name, guide, write)
 
     def lasting(self, name: str, write: Callable[[Guide], str]) -> File:
-        """With examples of a fixed time, so that it changes only when the webhooks do."""
+        """A file whose examples have a fixed time, so it changes only when the webhooks do."""
         return self._file(name, Guide(self._profile, self._types, HAPPENED.timestamp()), write)
 
     def _file(self, name: str, guide: Guide, write: Callable[[Guide], str]) -> File:

@@ -1,4 +1,4 @@
-"""They need no login, and read neither the session nor anything that one customer owns."""
+"""The guide's views. They need no login, and read no session and no customer's data."""
 
 import json
 import re

@@ -91,7 +91,7 @@ def _sections(guide: Guide, titles: dict[str, str], more: dict[str, str]) -> lis
 
 
 def _joined(parts: list[str]) -> str:
-    """Templates' tags leave empty lines. Code keeps its two, which are between definitions."""
+    """Join the parts, and collapse the empty lines that template tags leave, except in code."""
     pieces = re.split(r"(^(`{3,})\w+\n.*?\n\2$)", "\n\n".join(parts), flags=re.M | re.S)
     pieces[::3] = [re.sub(r"\n{3,}", "\n\n", piece) for piece in pieces[::3]]
     del pieces[2::3]
@@ -99,6 +99,6 @@ def _joined(parts: list[str]) -> str:
 
 
 def _render(template: str, guide: Guide, **context: Any) -> str:
-    """With no request, so that nothing of one visitor's can reach the next."""
+    """Render without a request, since every visitor gets the same copy."""
     usual = {"guide": guide, "profile": guide.profile, "brand": brand.current().name}
     return render_to_string(f"deliveries/guide/{template}", usual | context)

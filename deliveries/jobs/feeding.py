@@ -14,17 +14,18 @@ from deliveries.models.job import Feed
 from deliveries.queue import lanes
 from webhooks import sql
 
-#: Between two looks at a queue. One that does not move is looked at less and less often.
+#: The time between two checks of a queue. It grows while the queue does not move.
 INTERVAL, LONGEST_INTERVAL = timedelta(seconds=0.25), timedelta(seconds=10)
 #: A queue is filled with this many seconds of work, at the pace that it was last seen to keep.
 SECONDS_AHEAD = 1
-#: What an empty queue gets whatever its pace, and the most that any gets.
+#: How many deliveries an empty queue gets at least, and how many any queue gets at most.
 FEWEST, MOST = 16, 2000
 ENDPOINTS_IN_A_STEP, DELIVERIES_IN_A_STEP = 50, 1000
 #: Once sendable work waits this long for a worker, more would only delay new events.
 WORKERS_BEHIND = timedelta(seconds=0.25)
-# Behind more than MOST other deliveries ours cannot be seen, so all of those count.
-# No chat service takes more than one message a second.
+# Each endpoint's rate limit, and how many replayed deliveries are due. It reads only MOST + 1 due
+# deliveries. If there are that many, more replayed ones may follow, so it counts all of them.
+# A chat endpoint's limit defaults to 1, since no chat service takes more in a second.
 QUEUES = f"""
     SELECT e.id, coalesce(
         CASE WHEN e.allowed_rate < e.rate_limit THEN e.allowed_rate END,
@@ -53,7 +54,7 @@ class Queue(NamedTuple):
 
 
 def feed(take: Take, job: Job, now: datetime) -> bool:
-    """Returns whether nothing is left."""
+    """Top up the endpoints' queues that are due. Returns whether the job has queued everything."""
     due = job.feeds.filter(due_at__lte=now).order_by("due_at")
     feeds = list(due[:ENDPOINTS_IN_A_STEP])
     if feeds and (lanes.next_due() or now) > now - WORKERS_BEHIND:

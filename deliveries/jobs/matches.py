@@ -10,13 +10,13 @@ from deliveries.models.delivery import DeliveryQuerySet
 from deliveries.models.job import Feed, Match
 from webhooks import sql
 
-#: How many matches are looked at together, once some turn out to have been sent in another way.
+#: How many matches are read at once, after some turned out to need no sending any more.
 LOOK_AHEAD = 500
 EVENT_PREFIX = "msg_"
 
 
 def note(job: Job, found: Sequence[tuple[Item, str]]) -> None:
-    """Each comes with the id of its endpoint."""
+    """Store a match for each delivery or event, which comes with the id of its endpoint."""
     rows = [{"job_id": job.id, "delivery_id": _key(item), "endpoint_id": e} for item, e in found]
     sql.insert(Match, rows)
     job.feed({endpoint_id for _, endpoint_id in found})
@@ -24,7 +24,7 @@ def note(job: Job, found: Sequence[tuple[Item, str]]) -> None:
 
 
 def note_deliveries(job: Job, delivery_ids: list[UUID], now: datetime) -> None:
-    """Note those that can be retried."""
+    """Store a match for each of these deliveries that can be retried."""
     found = retriable_at(job.created_at, now).filter(id__in=delivery_ids, endpoint__enabled=True)
     rows = list(found.values_list("id", "endpoint_id"))
     hastened = _hasten_blockers(found, dict(rows))
@@ -56,7 +56,7 @@ def _key(item: Item) -> UUID:
 
 
 def _hasten_blockers(found: DeliveryQuerySet, endpoint_ids: dict[UUID, str]) -> set[UUID]:
-    """An ordered endpoint takes nothing before the one that failed, so it cannot wait its turn."""
+    """Retry now each failing delivery that holds up an ordered endpoint, or nothing would move."""
     lanes = Lane.objects.filter(pk__in=set(endpoint_ids.values())).exclude(blocker_id=None)
     blockers = [id for id in lanes.values_list("blocker_id", flat=True) if id in endpoint_ids]
     waiting = found.filter(id__in=blockers, status="pending").order_by("id")

@@ -1,4 +1,4 @@
-"""Taking jobs forward. Any worker may take the next step."""
+"""Running the steps of jobs. Any worker may take the next step."""
 
 import logging
 import time
@@ -44,7 +44,7 @@ def run_due() -> None:
 
 
 def run_forgotten() -> None:
-    """For the sweep: a job whose worker died, or whose wake-up was lost."""
+    """For the sweep: run the jobs whose worker died, or whose wake-up was lost."""
     overdue = sql.now() - timedelta(seconds=conf().sweep_seconds / 2)
     if Job.objects.running().filter(due_at__lt=overdue).exists() or _untidy().exists():
         run_due()

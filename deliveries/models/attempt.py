@@ -59,6 +59,6 @@ class Attempt(models.Model):
 
     @property
     def is_handshake(self) -> bool:
-        """An OPTIONS request that asked the URL for its consent. No other lacks a body."""
+        """Whether it was the CloudEvents OPTIONS handshake, the only request that has no body."""
         names = set(map(str.lower, self.request_headers))
         return "webhook-request-origin" in names and "content-type" not in names

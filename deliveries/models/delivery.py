@@ -73,7 +73,7 @@ class Delivery(models.Model):
         db_default=0, help_text="The place in the retry schedule. Sending again resets it."
     )
     counted = models.BooleanField(db_default=False, help_text="The quota has been charged.")
-    #: Or of the body, once a script has made a much longer one: it is what a claim needs of memory.
+    #: Workers budget memory by it, so it becomes the body's length if a script makes a long one.
     size = models.PositiveIntegerField(help_text="The length of the event's data.")
     #: The envelope.
     frame = models.TextField(

@@ -20,7 +20,7 @@ class HeartbeatQuerySet(models.QuerySet["Heartbeat"]):
 
 
 class Heartbeat(models.Model):
-    """When a worker, the sweep or the pruning last showed life."""
+    """When a worker, the sweep or the pruning was last seen running."""
 
     SWEEP, PRUNE, WORKER = "sweep", "prune", "worker:"
 

@@ -20,7 +20,7 @@ class JobQuerySet(models.QuerySet["Job"]):
 
 
 class Job(models.Model):
-    """Workers do it in short steps, and each step stores where the next begins."""
+    """Long work that workers do in short steps. Each step stores where the next begins."""
 
     class Kind(models.TextChoices):
         RECOVERY = "recovery"
@@ -99,7 +99,7 @@ class Feed(models.Model):  # noqa: DJ008
     endpoint_id = NameField(max_length=40)
     #: The last delivery that was looked at.
     after = models.UUIDField()
-    #: When it was last fed, and how many of the job's deliveries were waiting after that.
+    #: When its queue was last topped up, and how many of the job's deliveries it then held.
     fed_at = models.DateTimeField()
     level = models.PositiveIntegerField()
     due_at = models.DateTimeField()

@@ -12,7 +12,7 @@ class Notice(models.Model):  # noqa: DJ008
     #: The `next_attempt_at` of a delivery that joined the queue, if one did.
     due_at = models.DateTimeField(null=True)
     has_test = models.BooleanField()
-    #: Someone asked for it now, so any pause is over.
+    #: A person asked for the delivery, which ends any pause.
     resume = models.BooleanField()
 
     class Meta:
@@ -20,7 +20,7 @@ class Notice(models.Model):  # noqa: DJ008
 
 
 class Lane(models.Model):  # noqa: DJ008
-    """An endpoint's queue. Its lock makes one writer of the cap, order, pace and health."""
+    """An endpoint's queue. Its row lock guards the concurrency limit, order, rate and health."""
 
     endpoint_id = NameField(primary_key=True, max_length=40)
     #: No unclaimed delivery is due before this; empty when none waits.
@@ -33,7 +33,7 @@ class Lane(models.Model):  # noqa: DJ008
     #: Failures in a row: attempts that got no response, or were told to slow down.
     strikes = models.PositiveIntegerField()
     paused_until = models.DateTimeField(null=True)
-    #: A backlog waits until then; a lone delivery does not.
+    #: After failures, a backlog waits until this time. A single delivery does not.
     cool_until = models.DateTimeField(null=True)
     #: When the endpoint's rate limit allows the next request.
     rate_at = models.DateTimeField(null=True)

@@ -30,7 +30,7 @@ class Tally(models.Model):  # noqa: DJ008
 
 
 class EndpointTally(models.Model):  # noqa: DJ008
-    """One endpoint's hour."""
+    """One endpoint's counts for one hour."""
 
     endpoint_id = NameField(max_length=40)
     start = models.BigIntegerField(help_text="Unix time.", db_index=True)

@@ -19,7 +19,7 @@ SOME = f"""
 # A delivery's id has its event's time, so an index that ends in the id leads straight to it.
 ANY = "SELECT DISTINCT event_id FROM deliveries_delivery WHERE {} AND id >= %s AND id < %s"
 ERRORS = ", ".join(f"'{error}'" for error in Error.values)
-#: The states that keep an event from being delivered. The first that it has names its outcome.
+#: States of an undelivered event. Its outcome is the first that any of its deliveries has.
 TROUBLES = {
     "failed": "status = 'failed'",
     "retrying": f"error IN ({ERRORS}) AND error > '' AND status <> 'skipped'",

@@ -30,7 +30,7 @@ SQLITE_LEAST_BYTES = 64 * 1024
 
 
 def refusal() -> str:
-    """Why it would not, or an empty string. Raises if it does not respond at all."""
+    """Why a write would fail, or an empty string. Raises if the database does not respond."""
     return _of_postgresql() if sql.is_postgresql() else _of_sqlite()
 
 

@@ -19,7 +19,7 @@ class Prepared(requests.PreparedRequest):
 
 
 class Adapter(HTTPAdapter):
-    """Sends on the connection that it is given. It replaces only methods that are made for that."""
+    """Sends on the connection that it is given. It overrides only documented methods."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -62,7 +62,7 @@ class Adapter(HTTPAdapter):
 
 
 def _proxy_headers(proxy: str) -> dict[str, str]:
-    """As curl sends them. `requests` drops a user with no password, and allows only Latin-1."""
+    """Credentials as curl sends them. `requests` needs a password, and allows only Latin-1."""
     user, _, password = urls.parse(proxy).credentials.partition(":")
     if not (user or password):
         return {}

@@ -26,7 +26,11 @@ class LocalFailure(Exception):
 
 
 class Diagnosis:
-    """One receiver without a route may have only IPv6, so the last ones reached are checked too."""
+    """Decides whether a failure to connect is ours.
+
+    A receiver may be unreachable only because it has no IPv4 address. So this machine counts as
+    offline only if it also has no route to the last addresses that it reached.
+    """
 
     def __init__(self) -> None:
         self._reached: dict[bool, str] = {}

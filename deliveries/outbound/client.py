@@ -117,7 +117,7 @@ class Client:
 
 
 def read_body(response: urllib3.HTTPResponse) -> tuple[bytes, bool]:
-    """Its start, and whether that is all of it."""
+    """The start of the body, and whether that is all of it."""
     content = b""
     try:
         for _ in range(DRAINED_PIECES):
@@ -126,7 +126,7 @@ def read_body(response: urllib3.HTTPResponse) -> tuple[bytes, bool]:
             if len(content) > DRAINED_BYTES:
                 break
             content += response.read1(DRAINED_BYTES, decode_content=False)
-    except (*NETWORK_ERRORS, OverflowError, ValueError):  # These come of an absurd chunk size.
+    except (*NETWORK_ERRORS, OverflowError, ValueError):  # From an absurd chunk size.
         pass
     return content, False
 

@@ -53,7 +53,7 @@ class Connector:
         return connection
 
     def may_reuse(self, connection: Connection) -> bool:
-        """Bytes that came after the last response would be taken for the next one."""
+        """False if it is too old, its host has moved, or stray bytes have arrived on it."""
         return (
             time.monotonic() < min(connection.retires_at, connection.server_closes_at)
             and self._dialer.is_current(connection.dialed, connection.socket)

@@ -81,7 +81,7 @@ class Connection(SingleConnection):
     weight = 1.0
     #: It is not reused after our own limit, nor after the one in the server's Keep-Alive header.
     retires_at = server_closes_at = math.inf
-    #: When it was last put to rest, and how long its origin had gone unused before this use.
+    #: When it last became idle, and how long its origin had gone unused before this use.
     idle_since, pause = 0.0, math.inf
 
     def __init__(self, destination: Destination, stream: Stream) -> None:

@@ -13,9 +13,9 @@ from deliveries.outbound.sockets import Socket
 from webhooks.endpoints import addresses, urls
 
 NOT_PUBLIC = "The host is not at a public address, nor inside WEBHOOKS_ALLOWED_NETWORKS."
-#: How long an address has to itself before the next joins it, as RFC 8305 advises.
+#: How long one address is tried before the next is tried too, as RFC 8305 advises.
 HEAD_START = 0.25
-#: A name with many silent addresses must not take a file for each.
+#: How many addresses are tried at once, since each takes a file descriptor.
 MOST_AT_ONCE = 3
 
 
@@ -93,7 +93,7 @@ class Dialer:
 
 
 def _take_winner(racing: list[Socket], errors: dict[str, OSError]) -> Socket | None:
-    """The first that has connected. Those that have failed leave the race too."""
+    """Remove and return the first socket that has connected. Failed ones are removed too."""
     for sock in racing.copy():
         try:
             if sock.has_connected():

@@ -21,12 +21,12 @@ class Idle(Protocol):
 
 
 class OpenFiles:
-    """Whatever opens a file takes one first. Idle connections make way for it."""
+    """A budget of file descriptors. When it runs out, an idle connection is closed."""
 
     def __init__(self, loop: Loop, idle: Idle) -> None:
         self._loop, self._idle, self._used = loop, idle, 0
         self.limit = _available()
-        #: The most that attempts may count on. The rest is for lookups that outlive theirs.
+        #: The attempts' share. The rest is for name lookups that outlast their attempt.
         self.for_attempts = max(1, self.limit * 3 // 4)
 
     def take(self, deadline: float) -> None:

@@ -28,7 +28,7 @@ KEPT_HEADERS = frozenset(
 )
 KEPT_OF_FAILURES = KEPT_HEADERS | {b"date", b"location", b"proxy-authenticate", b"retry-after"}
 KEPT_OF_FAILURES |= frozenset(map(str.encode, debug_headers.OF_FAILURES))
-#: Of these, a repeat is dropped. That of any other continues a list.
+#: If one of these headers is repeated, the first counts. Other repeats are joined with commas.
 SINGLE = frozenset({"content-type", "date", "location"})
 ENDS = frozenset({b"\r\n", b"\n", b"\r\r\n"})
 LENGTH = re.compile(r"\s*\+?0*([0-9]{1,18})(?:\s+bytes)?\s*")
@@ -48,7 +48,7 @@ def read_status(file: IO[bytes]) -> tuple[int, int, str]:
 
 
 def read_headers(file: IO[bytes], wanted: frozenset[bytes]) -> dict[str, str]:
-    """Those that are wanted, by their names in lower case. The file bounds their size."""
+    """The wanted headers, by their names in lower case. The file bounds their size."""
     headers: dict[str, str] = {}
     name = ""
     while (line := file.readline()) not in ENDS:
@@ -81,7 +81,7 @@ def content_length(header: str) -> int | None:
 
 @lru_cache(maxsize=256)
 def idle_seconds(keep_alive: str) -> float:
-    """How long the connection may rest: a little less than the server says that it will wait."""
+    """How long the connection may idle: a little less than the server says that it will wait."""
     if not (found := IDLE_TIMEOUT.search(keep_alive)):
         return math.inf
     return max(float(found[1]) - 1, float(found[1]) / 2)

@@ -21,7 +21,7 @@ CONTEXT_BYTES, PUBLIC_CONTEXT_BYTES = 40_000, 900_000
 
 @dataclass(frozen=True)
 class Identity:
-    #: Its connections are used for nobody else, even with the same certificates.
+    #: The endpoint. No other endpoint uses its connections, even with the same certificates.
     owner: str
     certificate: str = ""
     private_key: str = field(default="", repr=False)
@@ -40,7 +40,7 @@ class Identity:
 
 
 class Contexts:
-    """Built on another thread, since loading the public authorities would stall the loop."""
+    """TLS contexts, built on a thread: loading the public authorities would stall the loop."""
 
     def __init__(self, loop: Loop) -> None:
         self._loop = loop

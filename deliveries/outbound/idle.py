@@ -9,7 +9,7 @@ from webhooks.conf import conf
 
 
 class IdleConnections:
-    """When it is full, those that it holds stay, unless a newcomer is clearly used more often.
+    """A full pool keeps its connections, unless a new one is clearly used more often.
 
     A fan-out visits its origins in a cycle. Dropping the least recently used would then always drop
     the one that is needed next, and one origin too many would make every delivery a handshake.
@@ -24,7 +24,7 @@ class IdleConnections:
         return len(self._by_age)
 
     def take(self, origin: str) -> Connection | None:
-        """The most recently used, so that those which a burst left over grow old and go."""
+        """Take the most recently used, so that spare connections from a burst expire."""
         if not (connections := self._by_origin.get(origin)):
             return None
         connection = connections[-1]
@@ -37,7 +37,7 @@ class IdleConnections:
         return connection
 
     def keep(self, connection: Connection) -> bool:
-        """Whether there was a place for it."""
+        """Add the connection. Returns False if the pool has no room for it."""
         connection.idle_since = now = time.monotonic()
         while self._weight + connection.weight > conf().idle_connections:
             oldest = next(iter(self._by_age), None)

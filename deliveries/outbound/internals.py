@@ -16,7 +16,7 @@ TESTED = {"requests": "2.34", "urllib3": "2.8"}
 
 
 class Response(http.client.HTTPResponse):
-    """Takes what curl does and the stock class does not, such as any 1xx, or over 100 headers.
+    """Accepts what curl does and the stock class does not, such as any 1xx, or over 100 headers.
 
     It replaces `begin`, and so sets the attributes by which the stock class reads a body.
     """
@@ -58,7 +58,7 @@ class Response(http.client.HTTPResponse):
 
 
 def headers_of(response: HTTPResponse) -> dict[str, str]:
-    """All that were read, by their names in lower case."""
+    """Every header that was read, by its name in lower case."""
     original: Any = response._original_response
     headers: dict[str, str] = original.plain_headers
     return headers

@@ -1,6 +1,6 @@
 """An event loop whose tasks are plain blocking code, which is what `requests` is.
 
-Each task is a greenlet, and gives way only where it calls `suspend`. Nothing is patched, so the
+Each task is a greenlet, and yields only where it calls `suspend`. Nothing is patched, so the
 loop works inside any project's worker.
 """
 
@@ -55,7 +55,7 @@ class Loop:
             self._interrupter.send(b"\0")
 
     def suspend(self, until: float) -> None:
-        """Give way until `wake`, or until the monotonic clock says `until`.
+        """Pause this task until `wake`, or until the monotonic clock says `until`.
 
         A task may be woken for another reason than it expects, so it checks again afterwards.
         """

@@ -23,9 +23,9 @@ NOT_ALLOWED = "The token URL is not allowed: it must use https:// and be at a pu
 HEADERS = {"Content-Type": "application/x-www-form-urlencoded", "Accept": "application/json"}
 LONGEST_TOKEN, LONGEST_EXPLANATION = 8192, 300
 TOKEN = re.compile(r"[\x21-\x7e]+")
-#: In seconds: a token's life if the server names none, and the most that is believed.
+#: In seconds: a token's lifetime if the server gives none, and the longest that we accept.
 USUAL_LIFE, LONGEST_LIFE = 300, 24 * 3600
-#: A token is given up this share of its life early, and at most this many seconds.
+#: A token is renewed early by this share of its lifetime, and by at most this many seconds.
 EARLY_SHARE, EARLY_SECONDS = 0.2, 60
 
 

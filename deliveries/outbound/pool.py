@@ -70,7 +70,7 @@ class Pool:
             connection = self._connector.connect(destination, deadline, identity)
         except BaseException:
             origin.busy -= 1
-            origin.connected_at = started  # Those that wait make their own tries now.
+            origin.connected_at = started  # Waiting attempts now open their own.
             raise
         else:
             origin.connected_at = time.monotonic()
@@ -105,7 +105,7 @@ class Pool:
         return self._origins.get(name) or self._origins.setdefault(name, Origin())
 
     def _await_busy(self, origin: Origin, deadline: float) -> Connection | None:
-        """A handshake costs ten times a request, and a busy connection is often free sooner."""
+        """Wait briefly for a busy connection, since a handshake costs as much as ten requests."""
         started, waiter = time.monotonic(), Waiter(self._loop.current())
         latest = started + (deadline - started) * WAITING_SHARE
         origin.waiting.append(waiter)
@@ -126,6 +126,6 @@ class Pool:
 
 
 def _name(destination: Destination, identity: Identity | None) -> str:
-    """A server is another origin for each identity, so that none gets another's connection."""
+    """The pool's key. It includes the TLS identity, so that no two share a connection."""
     origin = destination.origin
     return f"{origin} {identity.owner} {identity.digest}" if identity else origin

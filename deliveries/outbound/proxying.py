@@ -42,7 +42,7 @@ class Proxy:
             self._context.load_default_certs()
 
     def open(self, deadline: float) -> tuple[Socket, Stream]:
-        """No receiver has a part in this, so every failure is ours."""
+        """Connect to the proxy. No receiver is involved yet, so every failure is ours."""
         host, port = self.address.host, self.address.port
         try:
             with ExitStack() as on_failure:
@@ -94,7 +94,7 @@ class Proxy:
             raise LocalFailure(REFUSED)
 
     def _require_life(self, destination: Destination) -> None:
-        """A load balancer in front of a dead proxy still accepts connections."""
+        """Raise if the proxy is down. A load balancer would still accept, so ask for a tunnel."""
         other = self._other_than(destination)
         if not (other and other.scheme == "https"):
             self.open(time.monotonic() + CHECK_SECONDS)[0].close()
@@ -129,7 +129,7 @@ class Proxy:
 
 
 def _cause(error: OSError | Failure) -> str:
-    """Without the proxy's name, which is private."""
+    """Describe the error without the proxy's name, which is private."""
     if isinstance(error, Failure):
         return "its name could not be resolved"
     if isinstance(error, ssl.SSLError):

@@ -1,4 +1,4 @@
-"""Looking up names in bounded time, and remembering the answers briefly."""
+"""Looking up names in bounded time, and caching the results briefly."""
 
 import socket
 import threading
@@ -14,15 +14,15 @@ from deliveries.outbound.loop import Loop, Task
 from deliveries.outbound.replies import Failure
 from webhooks.conf import conf
 
-#: Each address costs the loop time to judge, and one answer can hold thousands.
+#: Each address costs the loop time to judge, and one lookup can return thousands.
 MOST_OF_A_FAMILY = 32
 
 
 @dataclass(slots=True)
 class CachedName:
-    #: The latest answer. A lookup that fails leaves it, so that open connections stay in use.
+    #: The latest result. A lookup that fails leaves it, so that open connections stay in use.
     addresses: tuple[str, ...] = ()
-    #: Until when a new connection may go by that answer.
+    #: Until when a new connection may use that result.
     fresh_until: float = 0
     #: When to look again on behalf of open connections.
     recheck_at: float = 0
@@ -32,7 +32,7 @@ class CachedName:
 
 
 class Resolver:
-    """The system's resolver reports no time to live, so every answer is kept equally long."""
+    """The system's resolver reports no time to live, so every result is kept equally long."""
 
     def __init__(self, loop: Loop, files: OpenFiles) -> None:
         self._loop, self._files = loop, files
@@ -60,7 +60,7 @@ class Resolver:
         return name.addresses
 
     def still_points_to(self, host: str, address: str) -> bool:
-        """By the latest answer. It never waits: an old answer is renewed in the background."""
+        """Check the latest result without waiting. An old one is renewed in the background."""
         name = self._name(host)
         is_old = not name.is_looking and time.monotonic() >= name.recheck_at
         if is_old and self._files.take_if_spare():
@@ -82,19 +82,19 @@ class Resolver:
         return self._names.get(host) or self._names.setdefault(host, CachedName())
 
     def _look_up(self, host: str, name: CachedName) -> None:
-        """The caller has taken a file for it."""
+        """Start a lookup. The caller has reserved a file descriptor for it."""
         if name.is_looking:  # Another task began while this one waited for the file.
             self._files.give_back()
             return
 
         def ask() -> None:
-            answer: tuple[str, ...] | Exception
+            result: tuple[str, ...] | Exception
             try:
                 found = socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)
-                answer = _alternating(dict.fromkeys(str(entry[4][0]) for entry in found))
+                result = _alternating(dict.fromkeys(str(entry[4][0]) for entry in found))
             except Exception as error:
-                answer = error.with_traceback(None)
-            self._loop.call(partial(self._finish, name, answer))
+                result = error.with_traceback(None)
+            self._loop.call(partial(self._finish, name, result))
 
         name.is_looking = True
         try:
@@ -103,13 +103,13 @@ class Resolver:
         except RuntimeError as error:
             self._finish(name, error)
 
-    def _finish(self, name: CachedName, answer: tuple[str, ...] | Exception) -> None:
+    def _finish(self, name: CachedName, result: tuple[str, ...] | Exception) -> None:
         self._files.give_back()
         name.is_looking, name.recheck_at = False, time.monotonic() + conf().dns_cache_seconds
-        if isinstance(answer, Exception):
-            name.error = answer
+        if isinstance(result, Exception):
+            name.error = result
         else:
-            name.addresses, name.fresh_until, name.error = answer, name.recheck_at, None
+            name.addresses, name.fresh_until, name.error = result, name.recheck_at, None
         for task in name.waiting:
             self._loop.wake(task)
 

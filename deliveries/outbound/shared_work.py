@@ -15,7 +15,7 @@ class SharedWork(Generic[T]):
         self.result: T | None = None
 
     def wait(self, deadline: float) -> bool:
-        """Whether it ended in time. Each task that waits has a deadline of its own."""
+        """Wait for the result until this task's own deadline. Returns whether it came."""
         task = self._loop.current()
         self._waiting[task] = None
         while not self._has_ended and time.monotonic() < deadline:

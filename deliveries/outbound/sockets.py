@@ -14,12 +14,12 @@ MAX_BYTES = 1024 * 1024
 
 
 class Socket:
-    """It stays registered with the loop, which so notices at once when an idle one is closed."""
+    """It stays registered with the loop while idle, so that a close is noticed at once."""
 
     def __init__(self, loop: Loop, files: OpenFiles, address: str, port: int) -> None:
         """Starts to connect. The caller has taken a file for it, which `close` gives back."""
         self.address, self.deadline, self.bytes_read = address, 0.0, 0
-        #: Who is woken when the socket is ready; or, with nobody, what is called.
+        #: The task to wake when the socket is ready. While it is idle, `_on_close` is called.
         self._task: Task | None = loop.current()
         self._on_close: Callable[[], None] | None = None
         self._loop, self._files, self._event = loop, files, WRITE
@@ -56,7 +56,7 @@ class Socket:
     def recv(self, size: int) -> bytes:
         if self.bytes_read > MAX_BYTES:
             raise ConnectionAbortedError(0, "The server sent too much")
-        # Giving way before each read keeps a flood from holding up the other tasks.
+        # Yielding before each read keeps a flood from holding up the other tasks.
         if time.monotonic() < self.deadline:
             self._wait_for(READ)
         while True:
@@ -77,7 +77,7 @@ class Socket:
         return False
 
     def rest(self, on_close: Callable[[], None]) -> None:
-        """While it is idle, anything that arrives means that it cannot be used again."""
+        """Mark it as idle. Anything that arrives now means that it cannot be reused."""
         self._task, self._on_close = None, on_close
         self._listen_for(READ)
 

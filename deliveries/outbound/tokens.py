@@ -20,7 +20,7 @@ class Token:
 
 class NoToken(Exception):
     def __init__(self, detail: str, *, is_late: bool = False) -> None:
-        #: `is_late` says that only the asker's own time ran out.
+        #: `is_late` says that only the fetching attempt's own deadline passed.
         self.detail, self.is_late = detail, is_late
 
 
@@ -34,7 +34,7 @@ class Tokens:
         return len(self._held)
 
     def get(self, key: str, fetch: Callable[[], Token], deadline: float) -> Token | None:
-        """None if another task's fetch outlasted the deadline. Its failure is shared."""
+        """Tasks share one fetch, and its failure. None if it outlasts this task's deadline."""
         while True:
             if (token := self._held.get(key)) and time.monotonic() < token.usable_until:
                 self._held.move_to_end(key)
@@ -49,7 +49,7 @@ class Tokens:
                 return work.result
 
     def discard(self, key: str, refused: Token) -> None:
-        """Only that very token, so that many refusals of it lead to one renewal."""
+        """Drop the token unless it has been replaced, so that many 401s cause one renewal."""
         if self._held.get(key) is refused:
             del self._held[key]
 
@@ -60,7 +60,7 @@ class Tokens:
 
     def _fetch(self, key: str, fetch: Callable[[], Token]) -> Token:
         self._fetching[key] = SharedWork(self._loop)
-        result: Token | str | None = None  # With none, a task that has time left takes over.
+        result: Token | str | None = None  # With None, a waiting task fetches instead.
         try:
             result = self._held[key] = token = fetch()
         except NoToken as failure:

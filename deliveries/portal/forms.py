@@ -1,4 +1,4 @@
-"""The admin's forms, held to one organization and without what is the operator's."""
+"""The admin's forms, limited to one organization and without the operator's fields."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""What stands before every page, whoever granted the access."""
+"""The method check, rate limit, read-only check and auditing around every page."""
 
 from collections.abc import Callable
 from functools import partial

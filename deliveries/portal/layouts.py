@@ -42,7 +42,7 @@ class Layout:
     def render(
         self, request: HttpRequest, template: str, context: dict[str, Any], language: str | None
     ) -> str:
-        """The two are rendered apart, so that neither sees the other's context."""
+        """Our page and the host's template render apart, and do not share a context."""
         for form in context.values():
             if isinstance(form, BaseForm):
                 form.auto_id = "webhooks_%s"  # The host's own search box may be `id_q`.

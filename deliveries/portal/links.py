@@ -17,7 +17,7 @@ class Links:
 
 @dataclass(frozen=True)
 class LinksUnder(Links):
-    """Under the very address that a request came by.
+    """Builds addresses under the root that the request came through.
 
     `reverse()` would need the host's namespaces and arguments, and could choose another mount.
     """

@@ -16,7 +16,7 @@ from webhooks.conf import conf
 
 
 def policy(assets: str = "", *, framed_by: Sequence[str] = ()) -> str:
-    """It permits our static files, the operator's logo, and what their stylesheet has beside it."""
+    """A Content-Security-Policy for our static files and the operator's logo and stylesheet."""
     own, scripts = brand.current(), assets.split() or _static_sources()
     styles = [own.stylesheet.source] if own.stylesheet else []
     logos = [own.logo.source] if own.logo else []
@@ -50,7 +50,7 @@ def keep_private(response: HttpResponse) -> HttpResponse:
 
 
 def confine(response: HttpResponse, policy: str) -> HttpResponse:
-    """For a page that is wholly ours."""
+    """Add the security headers for a page that has no host template around it."""
     response["Content-Security-Policy"] = policy
     # With no-referrer, browsers post `Origin: null`, which the CSRF check refuses.
     response["Referrer-Policy"] = "same-origin"

@@ -31,7 +31,7 @@ class DeliveryHistory(History):
         if not (values.get("endpoint") and status in NOT_RECEIVED_STATUSES):
             return super().with_status(status, values)
         others = self.conditions({**values, "endpoint": ""}, Cost.INDEXED)
-        return [*others, Q(endpoint=values["endpoint"], status=status)]  # These share an index.
+        return [*others, Q(endpoint=values["endpoint"], status=status)]  # One index serves both.
 
 
 def _menu(*choices: tuple[str, Any], **options: Any) -> forms.ChoiceField:
@@ -89,7 +89,7 @@ class LogFinder(HistoryFinder):
 
     @cached_property
     def events(self) -> list[Event]:
-        """Those that the search names. One may have no delivery at all."""
+        """The events that the search names. An event may have no delivery at all."""
         text = self.is_valid() and self.cleaned_data["q"]
         return list(events_named(text).filter(*self.equal_to("organization"))) if text else []
 

@@ -1,4 +1,4 @@
-"""The log's filters, as the subject of a job."""
+"""The log's filters as a bulk retry takes, checks and stores them."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -41,7 +41,7 @@ class RetryFinder(LogFinder):
         return True
 
     def offer_choices(self) -> None:
-        """It is never shown as a form."""
+        """Load no menus, since this form is never shown."""
 
     def narrow(self, rows: Any) -> Any:
         if event := self.cleaned_data["event"]:

@@ -42,7 +42,7 @@ def chunks(
     columns: Mapping[str, str] = COLUMNS,
     show_url: Callable[[str], str] = str,
 ) -> Chunks:
-    """A query to a batch of ids, so that a slow download holds no cursor or transaction open."""
+    """One query per batch of ids, so that a slow download holds no cursor or transaction open."""
     # Without the byte-order mark, Excel guesses another encoding.
     yield "\N{BYTE ORDER MARK}" + _lines([columns])
     rows = Delivery.objects.order_by("-id").values_list(*columns.values())

@@ -35,7 +35,7 @@ LANGUAGES: dict[str, tuple[Callable[[Recipe], str], str]] = {
 
 @dataclass(frozen=True)
 class Snippet:
-    """One way to check one signature. Its texts are Markdown."""
+    """One way to check one signature. Its descriptions are Markdown."""
 
     recipe: Recipe
     #: Empty if the signature covers something that a receiver cannot know, or for a library that

@@ -29,7 +29,7 @@ class Source:
 
     header: str = ""
     path: Path = ()
-    #: Picks the value out of a longer text.
+    #: Picks the value out of a longer string.
     pattern: str = ""
 
     @property
@@ -92,7 +92,7 @@ class Recipe:
 
     @property
     def is_plain(self) -> bool:
-        """Whether splitting the header yields whole signatures, each a text around a digest."""
+        """Whether splitting the header yields whole signatures, each a digest in fixed text."""
         separator = self.rule.separator or " "
         placeholders = formats.PLACEHOLDER.findall(self.value)
         clashes = set(separator) & set(self.value) or re.search("[A-Za-z0-9+/=]", separator)

@@ -37,7 +37,7 @@ def outcome(delivery: Delivery) -> str:
 
 @register.filter
 def purpose(attempt: Attempt) -> str:
-    """What asked for it. The log stores a URL's verification as a test."""
+    """What triggered the attempt. The log stores a URL's verification as a test."""
     is_challenge = ownership.CHALLENGE in attempt.request_headers
     asks_for_proof = attempt.trigger == Trigger.TEST and (is_challenge or attempt.is_handshake)
     return "URL verification" if asks_for_proof else attempt.trigger

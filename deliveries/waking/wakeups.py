@@ -22,9 +22,9 @@ SEND_EMAILS = "deliveries.send_emails"
 SWEEP = "deliveries.sweep"
 PRUNE = "deliveries.prune"
 
-# While a key stands, a message for that task is queued and another would add nothing.
+# While its Redis key exists, a message for that task is queued and another would add nothing.
 QUEUED_MS = 30_000
-# The wake-ups of one process coalesce for this long, and for longer while none is wanted.
+# The wake-ups of one process coalesce for this long, and for longer while one is still queued.
 SPACING, UNWANTED_SPACING = 0.01, 0.08
 
 
@@ -78,7 +78,7 @@ class WakeupPublisher:
         atexit.register(self._flush)
 
     def send(self, task: str, key: str, due: float | None, ms: int = QUEUED_MS) -> None:
-        if not self._started and self._is_muted():  # Later the thread asks, and spares the caller.
+        if not self._started and self._is_muted():  # Once started, the thread checks this.
             return
         with self._changed:
             self._outbox[key] = (task, due, ms)

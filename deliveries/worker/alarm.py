@@ -1,4 +1,4 @@
-"""A worker's own timer behind a countdown.
+"""A worker's own timer, as a backup for a Celery countdown.
 
 Celery sets a countdown by one host's clock and ends it by another's, and Redis may lose it.
 """
@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 
-#: The countdown gets this long to come first.
+#: The timer is this much later, so that the countdown normally comes first.
 MARGIN = 0.25
 LONGEST_WAIT = 3600
 

@@ -27,11 +27,11 @@ from webhooks.encryption import WrongKey
 logger = logging.getLogger(__name__)
 
 POLL = 0.25  # Between cycles while requests are in flight; also the shortest countdown.
-CONTENDED = 0.02  # Before trying again for due work that could not be had.
+CONTENDED = 0.02  # Before trying again for due work that another worker had locked.
 GATHER = 0.02  # The longest that an outcome waits for others to be recorded with.
-RECRUIT = 0.25
+RECRUIT = 0.25  # Between requests for one more worker, while work is left over.
 UNPROMPTED = 0.25  # How long a busy worker does without wake-ups, before it needs the next.
-REPLAN = 3
+REPLAN = 3  # How long the database's query plans are kept.
 PROBLEM_SECONDS = 30
 LAST_TRY_SECONDS = 60  # How long a stopping worker waits for the database to take its outcomes.
 
@@ -155,7 +155,7 @@ class Dispatcher:
         return result
 
     def _record_apart(self, outcomes: list[Outcome], batch: int) -> None:
-        """An outcome that cannot be stored fails alone, and the rest of its group is kept."""
+        """Record the outcomes one by one, so that one that cannot be stored fails alone."""
         if outcomes:  # If a cycle fails without them too, they are not the cause, and all are kept.
             self._start(cycle.run([], Capacity(batch=batch)).claims)
         for outcome in outcomes:
@@ -212,7 +212,7 @@ class Dispatcher:
             self._nudged.wait(started + min(GATHER, unfinished / 10_000) - time.monotonic())
 
     def _survive(self, error: Exception) -> float | None:
-        """Outcomes in hand are kept until the database takes them."""
+        """Handle a failed cycle. Unrecorded outcomes are kept until the database takes them."""
         unconfirmed = leases.pop_unconfirmed()
         if sql.may_have_committed(error):
             # If these leases exist, nobody would send their deliveries until they expired.

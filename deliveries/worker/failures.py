@@ -18,7 +18,7 @@ class Failures:
 
     @property
     def problem(self) -> str:
-        """It is public, so it quotes no message."""
+        """What /readyz shows. Anyone can read that, so it quotes no error message."""
         if self.count < PERSISTENT:
             return ""
         return f"A worker's transactions are failing with {self._kind}. Its log has the cause."

@@ -9,7 +9,7 @@ from deliveries.sending.claims import Claim, Outcome, Sent
 from webhooks.conf import conf
 
 FIRST_WAIT = 0.25
-#: These end before a connection is tried, and so prove nothing.
+#: These errors come before connecting, so they do not show that the worker can send again.
 INCONCLUSIVE = (Error.DNS, Error.BLOCKED, Error.OAUTH2)
 
 
@@ -34,7 +34,7 @@ class Hold:
         elif any(map(self._got_through, outcomes)):
             self.is_on = False
         elif not obstacles and any(isinstance(result, Sent) for _, result in outcomes):
-            self._probe_at = now  # Or many dead names at the queue's head would keep it on.
+            self._probe_at = now  # Probe again now, or dead host names would prolong the hold.
         if obstacles:
             self._report(now, obstacles[-1].cause)
         elif self.is_on and is_waiting:
@@ -52,7 +52,7 @@ class Hold:
             self._probe_at = time.monotonic() + self._wait
 
     def _report(self, now: float, cause: str = "") -> None:
-        """Each has its own interval, or a probe's wait would always crowd out its cause."""
+        """Record the outage. Confirming and prolonging it are throttled apart, so both happen."""
         earlier = now - conf().sweep_seconds / 2
         if cause and self._confirmed_at < earlier:
             outages.confirm(Outage.Kind.LOCAL, cause)

@@ -29,7 +29,7 @@ class InSenderProcess:
             self._supervisor.start()
 
     def on_ready(self) -> None:
-        """The sender process has not waited for the broker."""
+        """Nothing to do: the sender process starts without waiting for the broker."""
 
     def stop_claiming(self, *, is_cold: bool) -> None:
         self._supervisor.stop(is_cold=is_cold)
@@ -81,7 +81,7 @@ class InThisProcess:
 class Sending(bootsteps.StartStopStep):
     """A step of Celery's start-up. It starts before the broker is connected."""
 
-    #: That of this process's latest worker.
+    #: Where the latest worker that started in this process sends from.
     place: InSenderProcess | InThisProcess
 
     def __init__(self, worker: Any, **options: Any) -> None:

@@ -43,5 +43,5 @@ def release_scheduled() -> None:
         due_at = scheduling.next_due_at()
     if due_at:
         now = sql.now()
-        # One that is due still is in another worker's hands.
+        # An event that is still due is being released by another worker.
         wakeups.arm(wakeups.RELEASE, max(due_at, now + timedelta(milliseconds=50)), now)

@@ -10,7 +10,7 @@ M_ARENA_MAX = -8  # From glibc's malloc.h.
 
 
 def allow_open_files() -> None:
-    """Every request in flight and every idle connection is one."""
+    """Raise the limit, since each request in flight and each idle connection is an open file."""
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     wanted = OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, OPEN_FILES)
     resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
@@ -23,7 +23,7 @@ def share_one_heap() -> None:
 
 
 def spare_the_collector() -> None:
-    """What is loaded by now stays, and most later objects die with their request or cycle."""
+    """Collect garbage less often: what is loaded stays, and reference counts free the rest."""
     gc.collect()
     gc.freeze()
     gc.set_threshold(10_000)

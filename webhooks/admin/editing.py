@@ -16,12 +16,12 @@ from webhooks.models import Organization
 class Section(NamedTuple):
     title: str | None
     description: str | None
-    #: Runs of neighbours: read-only labels and values if the flag is set, and else fields.
+    #: Groups of adjacent entries: (True, read-only labels and values) or (False, form fields).
     runs: list[tuple[bool, list[Any]]]
 
 
 class Checklist(forms.CheckboxSelectMultiple):
-    """Ticks in a box that scrolls. A long one gets a search from `admin.js`."""
+    """Checkboxes in a box that scrolls. A long one gets a search from `admin.js`."""
 
     def __init__(self) -> None:
         super().__init__({"class": "checklist"})

@@ -55,7 +55,7 @@ class ListFinder(Finder):
 
 
 def plain_query(query: QueryDict) -> str | None:
-    """What a `ListFinder` sent, in Django's own parameters. None if it is so already."""
+    """What a `ListFinder` sent, in Django's own parameters. None if nothing changes."""
     if not any(name.startswith(MENU) for name in query) and query.get("organization") != "":
         return None
     plain = QueryDict(mutable=True)

@@ -34,7 +34,7 @@ def made_by(response: Response) -> models.Model | None:
 
 
 class AuditedCall:
-    """One call that writes. The view tells it what it finds, and the response tells the rest."""
+    """Builds the entry for one API call that writes, from the view's row and its response."""
 
     def __init__(self, view: Any) -> None:
         self._request, self._kind = view.request, kind_of(view)
@@ -56,7 +56,7 @@ class AuditedCall:
         self._draft.details |= values.details(arguments)
 
     def changed(self, changes: dict[str, Any]) -> None:
-        """Those of an update that the row's editable fields do not show."""
+        """Add changes that the row's editable fields do not show."""
         self._other_changes |= changes
 
     def did_nothing(self) -> None:

@@ -26,7 +26,7 @@ logger = logging.getLogger(__name__)
 
 MOST_IN_A_GROUP = 100
 GATHER_SECONDS = 0.01
-#: Behind a transaction that has taken this long, requests go on alone.
+#: Once a group's transaction has taken this long, the waiting requests publish on their own.
 STALLED_SECONDS = 1
 # One event may have to wait for another transaction, such as one with its idempotency key. The
 # others must not, so the group then breaks up. The planner's statistics may be older than a
@@ -65,7 +65,7 @@ class GroupCommit:
         self._expected, self._gathered = 0, asyncio.Event()
 
     async def publish(self, draft: Draft, key_digest: str) -> Event | None:
-        """The event, committed. With None nothing was stored, and publishing it alone says why.
+        """The committed event, or None if nothing was stored and it must be published alone.
 
         The key, the catalog and the subscriptions are read after this call begins.
         """

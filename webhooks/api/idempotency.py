@@ -87,7 +87,7 @@ def _audit_secret(
 
 
 def _owners(request: Request, response: Response, subject: Any) -> tuple[str | None, str]:
-    """The ids of the organization and the object whose erasure takes the response with it."""
+    """The ids of the organization and the object whose erasure deletes the stored response."""
     subject = subject or auditing.made_by(response)
     if isinstance(subject, Organization):
         return subject.pk, subject.pk

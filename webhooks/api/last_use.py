@@ -18,7 +18,7 @@ NOTE = """
 
 
 def note(stored: dict[str, datetime | None]) -> None:
-    """Takes the keys that are in use now, each with the time that its row has."""
+    """Record that these keys are in use. `stored` has each one's `last_used_at`, by id."""
     now = timezone.now()
     if stale := [id for id, at in stored.items() if at is None or now - at >= PRECISION]:
         # A database that is read-only or busy must still serve reads. The next call tries again.

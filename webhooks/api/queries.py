@@ -7,7 +7,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-#: What other APIs call ours.
+#: Other APIs' names for our parameters.
 SYNONYMS = {
     "type": "event_type",
     "eventtype": "type",
@@ -36,7 +36,7 @@ def known_to(view: Any) -> list[str]:
 
 
 def refuse_near_misses(names: Iterable[str], known: Collection[str]) -> None:
-    """Others are ignored, since proxies and browsers add their own, such as a cache buster."""
+    """Refuse misspelt parameters. Other unknown ones pass: proxies and browsers add some."""
     for name in names:
         if name not in known and (meant := _nearest(name[:80], known)):
             label = ascii(name[:80])[1:-1]

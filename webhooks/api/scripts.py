@@ -35,7 +35,7 @@ class ScriptField(serializers.CharField):
             return MASK
 
     def run_validation(self, data: Any = empty) -> Any:
-        """The model judges the text. What was read passes, so that it can be sent back."""
+        """The model validates the script. The masked value is ignored, so it can be sent back."""
         is_set = bool(getattr(self.parent.instance, "encrypted_transformation", ""))
         if data is empty or data in ((MASK,) if is_set else (None, "")):
             raise SkipField

@@ -44,7 +44,7 @@ class AlwaysJSON(DefaultContentNegotiation):
 
 
 class ViewSet(viewsets.GenericViewSet):
-    """For operators only, but for the actions in `organization_may`.
+    """For operators only, except for the actions in `organization_may`.
 
     An action that writes is refused to a `read` key and is audited, with no code of its own.
     """
@@ -58,7 +58,7 @@ class ViewSet(viewsets.GenericViewSet):
     atomic_actions: Container[str] = ("create",)
     #: No response of these is stored. They read the header themselves, or have no need of it.
     own_idempotency: Container[str] = ()
-    #: By action, those that it reads besides a list's filters and paging.
+    #: By action, the query parameters that it reads besides a list's filters and paging.
     query_parameters: Mapping[str, Sequence[str]] = {}
     #: All that a `publish` key may call. The events are their record, so they are not audited.
     publishing_actions: Container[str] = ()

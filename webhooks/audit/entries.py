@@ -1,4 +1,4 @@
-"""An entry, from the moment when someone sets out to do something until it is stored."""
+"""Building and storing entries of the audit log."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -65,7 +65,7 @@ class Subject:
 
 @dataclass
 class Draft:
-    """It makes one entry for each subject, and so none until it has one."""
+    """An entry that is being built. It is stored once for each subject, so not without one."""
 
     actor: Actor
     verb: str
@@ -124,7 +124,7 @@ def record_export(actor: Actor, kind: str) -> None:
 
 
 def _only_organization(query: QueryDict) -> str | None:
-    """The one to which an operator's filters keep, so that it sees the export in its own log."""
+    """The one organization that an export is limited to. The entry appears in its log."""
     named = owners.named_by(query)
     return named.pop() if len(named) == 1 else None
 

@@ -19,7 +19,7 @@ SHOWN_FIELDS = {
 #: The system sets these, though a form could.
 BOOKKEEPING = ("created_at", "due_at", "stage", "cursor", "last_login", "date_joined")
 HARMLESS = (models.BooleanField, models.IntegerField, models.FloatField, models.DateTimeField)
-#: Of an action's arguments and an export's filters.
+#: The arguments of an action, and the filters of an export, whose values are shown.
 SHOWN_DETAILS = {
     *("organization", "endpoint", "endpoint_ids", "event", "event_type", "user"),
     *("status", "error", "since", "until", "period", "tests", "channel"),
@@ -73,7 +73,7 @@ def text(value: object) -> str:
 
 
 def _label(row: models.Model) -> str:
-    """Of a group or a permission."""
+    """The name of a group or a permission."""
     return getattr(row, "codename", None) or str(row)
 
 

@@ -49,7 +49,7 @@ def contrast(one: str, other: str) -> float:
 
 
 def _text_on(background: str) -> str:
-    """Where white falls short, black never does."""
+    """White if that has enough contrast. Otherwise black always has."""
     return WHITE if contrast(WHITE, background) >= TEXT else BLACK
 
 

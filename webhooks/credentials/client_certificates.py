@@ -19,7 +19,7 @@ from webhooks.credentials.parts import BadPart, read_parts
 from webhooks.endpoints.urls import MASK
 
 CERTIFICATE, KEY = PARTS = ("certificate", "private_key")
-#: Read back with it, and ignored when they are sent.
+#: Read-only parts, which are ignored in a request.
 FACTS = ("subject", "issuer", "expires_at")
 #: Every handshake signs with the key, while the worker's other requests wait.
 RSA_BITS = range(2048, 4096 + 1)
@@ -38,7 +38,7 @@ def clean(given: Any, stored: dict[str, str] | None) -> dict[str, str]:
         return kept  # Even if it has expired, or nothing else could be edited.
     key = _read_key(pem.blocks(kept[KEY], KEY) if kept else keys)
     chain = _chain(key, certificates)
-    # Receivers have their own copy of a root, so the dates of ours decide nothing.
+    # A root's dates are not checked, since receivers use their own copy of it.
     counted = [chain[0], *(each for each in chain if each.subject != each.issuer)]
     for certificate in counted:
         pem.require_current(certificate, CERTIFICATE)
@@ -101,7 +101,7 @@ def _read_key(keys: list[pem.Block]) -> PrivateKeyTypes:
 
 
 def _check_size(der: bytes) -> None:
-    """First, since validating a huge RSA key takes minutes."""
+    """Check the size before validating the key, which takes minutes for a huge RSA key."""
     key = serialization.load_der_private_key(der, None, unsafe_skip_rsa_key_validation=True)
     if not isinstance(key, rsa.RSAPrivateKey):
         return

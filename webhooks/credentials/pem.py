@@ -47,7 +47,7 @@ def blocks(text: str, part: str) -> list[Block]:
 
 
 def certificates(found: list[Block], part: str) -> list[x509.Certificate]:
-    """Each one once, and at least one."""
+    """The distinct certificates in the blocks. Raises if there is none."""
     read: list[x509.Certificate] = []
     for number, block in enumerate((each for each in found if each.label in CERTIFICATES), 1):
         try:
@@ -90,7 +90,7 @@ def _load(block: Block) -> list[x509.Certificate]:
         loaded = pkcs7.load_der_pkcs7_certificates(block.der)
     else:
         loaded = [x509.load_der_x509_certificate(block.der)]
-    for each in loaded:  # These are parsed at their first use, which must not be on some page.
+    for each in loaded:  # These are parsed at their first use, so errors must be found now.
         _ = each.subject, each.issuer, each.extensions, each.public_key(), each.not_valid_after_utc
     return loaded
 

@@ -51,7 +51,7 @@ def accept_all(drafts: Sequence[Draft], field: str | None) -> list[Event]:
 
 
 def _register(names: set[str]) -> None:
-    """As archived, so that no guide or form offers them and other publishers are still refused."""
+    """Add the types as archived, so that no page offers them and other publishers are refused."""
     with blame("type"):
         for name in names:
             EventType._meta.get_field("name").run_validators(name)

@@ -1,4 +1,4 @@
-"""Tenterhook's news about itself: a Django signal, and an event in the `system` organization."""
+"""Operational events: a Django signal, and an event in the `system` organization."""
 
 from collections.abc import Sequence
 from functools import partial

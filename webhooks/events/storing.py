@@ -18,7 +18,7 @@ class Stored(NamedTuple):
 
 
 def store(events: list[Event]) -> dict[str, Event]:
-    """By id, each event that is new, or else the one that it repeats. A conflict is left out."""
+    """Map each id to its event if new, or to the event that it repeats. Conflicts are left out."""
     plain = [event for event in events if event.idempotency_key is None]
     sql.insert(Event, [_row(event) for event in plain])
     # One order for everyone, so that two batches that share keys cannot deadlock.

@@ -49,7 +49,7 @@ class EventPicker(forms.Widget):
         return [*ticked, *typed]
 
     def value_omitted_from_data(self, data: Any, files: Any, name: str) -> bool:
-        return False  # No tick is a choice too.
+        return False  # With nothing ticked, it subscribes to nothing.
 
 
 class SubscriptionsField(forms.Field):

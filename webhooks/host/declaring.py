@@ -8,7 +8,7 @@ from django.core.exceptions import ImproperlyConfigured
 Entry = dict[str, Any]
 
 DECLARED: dict[str, Entry] = {}
-#: Those of `watch()`. Each is described late, when the models that it refers to have loaded.
+#: The types that `watch()` makes. Each is described later, once its models have loaded.
 GENERATED: dict[str, Callable[[], Entry]] = {}
 
 

@@ -17,7 +17,7 @@ MARK = "Made by watch(), and updated by migrate. Remove this comment to keep you
 
 
 def problems() -> list[str]:
-    """Found without a query."""
+    """What is wrong with the declared types. It makes no query."""
     try:
         in_file, in_code = _from_file(), [*map(_untranslated, DECLARED.values())]
         in_code += _generated(_declared(in_file)).values()
@@ -72,7 +72,7 @@ def _declared(in_file: list[Entry]) -> dict[str, Entry]:
 
 
 def _generated(declared: Collection[str]) -> dict[str, Entry]:
-    """Those of `watch()`, unless they are declared too."""
+    """The types that `watch()` makes, unless they are declared too."""
     with translation.override(None):
         entries = {name: describe() | {"name": name} for name, describe in GENERATED.items()}
     for entry in entries.values():

@@ -21,14 +21,14 @@ def logging_failure(consequence: str) -> Iterator[None]:
     except ValidationError as error:
         logger.error("%s. %s", consequence, " ".join(describe(error)))
     except Exception as error:
-        # Hiding this would commit the row without its event. The save could meet it just as well.
+        # Hiding an outage would commit the row without its event. The save could fail on it too.
         if connection.in_atomic_block and sql.is_unavailable(error):
             raise
         logger.exception("%s.", consequence)
 
 
 def with_the_row(using: str, consequence: str, work: Callable[[], object]) -> None:
-    """In the row's own transaction, or after its commit if it is in another database."""
+    """Run `work` in the row's transaction, or after its commit if it is in another database."""
 
     def guarded() -> None:
         with logging_failure(consequence):

@@ -95,7 +95,7 @@ def _store_tenants(chunk: list[Any]) -> bool:
 
 
 def _clean(entry: dict[str, Any]) -> dict[str, Any]:
-    """Only a key that cannot be an id keeps a tenant from having an organization."""
+    """Drop or shorten bad values. Only a key that is not a valid id raises an error."""
     values = dict(entry)
     with blame("id"):
         Organization._meta.get_field("id").run_validators(values["id"])

@@ -89,7 +89,7 @@ class Watcher:
         with guarding.logging_failure(consequence):
             owner = self._owner_of(instance)
             if self.owner and owner is None:
-                return  # It is nobody's, and must not go to the default organization.
+                return  # It has no tenant, and must not go to the default organization.
             data = columns.read(instance, self.columns, using)
             channels = self._channels_of(instance)
             work = partial(publish, type, data, organization=owner, channels=channels)
@@ -108,7 +108,7 @@ class Watcher:
         if not isinstance(self.owner, str):
             return self.owner and tenant_keys.organization_id(self.owner(instance))
         for field in self.model._meta.concrete_fields:
-            # The key is at hand, where the tenant might take a query.
+            # Use the foreign key's value, since loading the tenant might take a query.
             if field.name == self.owner and isinstance(field, models.ForeignKey):
                 key = getattr(instance, field.attname)
                 if key is not None and field.target_field.primary_key:

@@ -30,7 +30,7 @@ class Body:
         return "data" in names and bool(keys & TYPE_KEYS) and keys <= TYPE_KEYS | OTHER_KEYS
 
     def schemas(self, path: list[str]) -> list[Any]:
-        """All that is said of the value at `path`. Each branch of an `allOf` may say some."""
+        """Every schema that applies to the value at `path`, through each branch of an `allOf`."""
         found = [self._media["schema"]] if "schema" in self._media else []
         for step in path:
             places = [

@@ -125,5 +125,5 @@ def _names(definitions: Any) -> list[str]:
 
 
 def _copy(value: Any) -> Any:
-    """Unlike `deepcopy`, this parts the places that one YAML alias filled."""
+    """Unlike `deepcopy`, this gives each use of a YAML alias its own copy."""
     return json.loads(json.dumps(value))

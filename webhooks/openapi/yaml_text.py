@@ -40,7 +40,7 @@ class Loader(SafeLoader):
     }
 
     def flatten_mapping(self, node: Any) -> None:
-        """Otherwise the last of two equal keys would win, and a webhook be lost without a word."""
+        """Refuse duplicate keys. PyYAML would keep the last, and silently lose a webhook."""
         if not hasattr(node, "is_flat"):  # Merging repeats keys, and an alias brings us back here.
             node.is_flat, seen = True, set()
             for key, _ in node.value:
@@ -85,7 +85,7 @@ def dump(value: Any) -> str:
 
 
 def _check_size(text: str) -> None:
-    """Before anything is built, since the C loader has no limit on its recursion."""
+    """Check depth and size before loading, since the C loader has no limit on recursion."""
     sizes: dict[str | None, int] = {}
     opened: list[tuple[str | None, int]] = []
     values = repeated = 0
@@ -111,7 +111,7 @@ def _check_size(text: str) -> None:
 
 
 def _hint(text: str, line: int) -> str:
-    """The parser's words do not name a character that the user cannot see."""
+    """A hint about an invisible character near the error, which the parser does not name."""
     near = "\n".join(text.splitlines()[max(line - 1, 0) : line + 1])
     if re.search(r"^ *\t", near, re.M):
         return ". Indent with spaces, and not with tabs"

@@ -149,7 +149,7 @@ def _describe(error: Exception) -> tuple[int, bytes]:
 def _send(
     kind: int, seconds: float = 0, head: bytes = b"", body: bytes = b"", log: bytes = b""
 ) -> None:
-    """At once, so that if the process dies, the first call with no result is the cause."""
+    """Write unbuffered, so that if the process dies, the first call with no result caused it."""
     left = RESULT.pack(kind, seconds, len(head), len(body), len(log)) + head + body + log
     while left:
         left = left[os.write(1, left) :]

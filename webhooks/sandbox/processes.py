@@ -12,7 +12,7 @@ from webhooks.sandbox.protocol import NoSandbox, Result, ScriptCall
 MISSING = "Transformations need an extra: pip install 'tenterhook[transformations]'."
 NOT_STARTED = "The process that runs transformations could not be started."
 SILENT = "The process that runs transformations has stopped responding."
-#: A child limits its own CPU time. This is for one that gets none.
+#: A child limits its own CPU time. This wall-clock limit is for one that is never scheduled.
 PATIENCE_SECONDS = 30
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from webhooks.errors import Unavailable
 from webhooks.sandbox import child
 
-#: Of CPU, so that a busy machine fails no script.
+#: A script's limit. It is CPU time, so that a busy machine fails no script.
 SECONDS = 1.0
-#: Ours, and not a result that a child sends.
+#: The kind of result that the parent makes when a child has died.
 CRASHED = 255
 LIMITS = {
     child.OUT_OF_TIME: "The script ran for too long.",
@@ -38,7 +38,7 @@ class ScriptCall(NamedTuple):
     #: The webhook object without its payload, as JSON. If empty, the script is only loaded.
     facts: bytes = b""
     payload: bytes = b""
-    #: Of a longer body, only the length comes back.
+    #: The longest body to return. For a longer one, only its length is returned.
     longest: int = 0
     logs: bool = False
 
@@ -60,7 +60,7 @@ class Result(NamedTuple):
 
     @property
     def length(self) -> int:
-        """Of the body, even if it was too long to come back."""
+        """The body's length, even if it was too long to come back."""
         return int(self.head) if self.kind == child.TOO_LONG else len(self.body)
 
     @property
@@ -73,7 +73,7 @@ class Result(NamedTuple):
     def check(self, script: str) -> None:
         if self.broke_a_limit or self.kind == child.THREW:
             message, line = json.loads(self.head) if self.head else ("", None)
-            # What is left open is noticed only after the last line.
+            # The engine reports an unclosed bracket or string after the last line.
             line = line and min(line, script.rstrip().count("\n") + 1)
             raise ScriptError(LIMITS.get(self.kind) or message or "The script threw.", line)
 

@@ -41,7 +41,7 @@ class AuditFinder(Finder):
         names = ("action", "subject", "actor", "organization")
         found = [self._named(name, values[name]) for name in names if values.get(name)]
         if text := values["q"]:
-            # The first meaning that has entries: no index could give all of them in order.
+            # Take it as an action, else an actor, else a subject: no index serves all three.
             meanings = [self._named(name, text) for name in ("action", "actor", "subject")]
             found.append(next((m for m in meanings if self._rows.filter(m).exists()), meanings[0]))
         return found

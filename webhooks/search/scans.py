@@ -69,7 +69,7 @@ class Scan:
                 return
 
     def floor(self, rows: QuerySet) -> Any:
-        """The id where a step stops: no index serves two filters, and they may never meet."""
+        """The id where a step stops. No index serves two filters, and no row may match both."""
         floors = (self._floor(rows, conditions) for conditions in self.alternatives)
         return max(filter(None, floors), default=None)
 

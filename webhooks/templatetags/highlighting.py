@@ -3,7 +3,7 @@
 from django.utils.html import escape
 from django.utils.safestring import SafeString
 
-#: A longer text stays plain: the markup would be five times its size, and slow to draw.
+#: A longer string stays plain: the markup would be five times its size, and slow to draw.
 LONGEST = 100_000
 
 

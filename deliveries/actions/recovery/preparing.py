@@ -24,7 +24,7 @@ def enable(job: Job, now: datetime) -> bool:
     for endpoint in endpoints:
         endpoint.enable()
         job.cursor = endpoint.id
-    DisableEmail.objects.filter(endpoint__in=endpoints).delete()  # They are no longer true.
+    DisableEmail.objects.filter(endpoint__in=endpoints).delete()  # They say that it is disabled.
     job.enabled += len(endpoints)
     if not endpoints:
         job.until = job.until or now  # So that what was missed until the enabling is covered.

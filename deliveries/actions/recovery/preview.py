@@ -14,7 +14,7 @@ SECONDS = 2
 
 class Preview(NamedTuple):
     to_enable: EndpointQuerySet
-    #: Those that stay disabled, and so are sent nothing.
+    #: The endpoints that stay disabled, and so are sent nothing.
     left_disabled: EndpointQuerySet
     #: Failed and skipped deliveries.
     not_received: int

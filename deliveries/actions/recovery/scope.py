@@ -68,7 +68,7 @@ class Scope:
 
     @property
     def not_received(self) -> DeliveryQuerySet:
-        """Of any endpoint. One that was published earlier and gave up in the range counts too."""
+        """Failed and skipped deliveries, including older ones that ended in the range."""
         ended = Delivery.objects.filter(NOT_RECEIVED, HAS_DATA, finished_at__gte=self.since)
         ended = ended.until(self.until)
         # Another recovery may have sent it meanwhile, only for it to fail again.

@@ -19,7 +19,7 @@ def texts() -> dict[str, Any]:
 
 
 def describe(result: dict[str, Any], **others: Any) -> dict[str, Any]:
-    """A postprocessing hook of drf-spectacular. Routes that an operator has added are passed by."""
+    """A postprocessing hook of drf-spectacular. Routes that an operator has added are skipped."""
     for item in result["paths"].values():
         for operation in item.values():
             if text := texts()["operations"].get(operation["operationId"]):

@@ -33,7 +33,7 @@ def under(prefix: str, *, as_json: bool) -> str:
 
 
 def _is_mounted(path: str) -> bool:
-    """Those of portal links are the service's alone."""
+    """False for the routes of portal links, which only the service has."""
     example = re.sub(r"\{\w+\}", str(UUID(int=0)), path)
     return resolve(example, "deliveries.urls").url_name != "no-such-route"
 

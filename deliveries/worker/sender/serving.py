@@ -83,7 +83,7 @@ class Inbox:
 
 
 def _leave_the_pool() -> None:
-    """Our threads keep their connections, so in a small pool they would starve each other."""
+    """Turn off the connection pool: our threads keep their connections, and would empty it."""
     wrapper: Any = connection
     if wrapper.settings_dict["OPTIONS"].get("pool"):
         wrapper.close()

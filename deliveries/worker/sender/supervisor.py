@@ -71,7 +71,7 @@ class Supervisor:
                 self._postpone(f"cannot start ({error})")
 
     def _postpone(self, what: str) -> None:
-        """One that fails again and again must not take the CPU from the project's tasks."""
+        """Back off before the next start, so that a failing sender does not use up the CPU."""
         now = time.monotonic()
         was_steady = now > self._started_at + LONGEST_PAUSE
         self._pause = 1 if was_steady else min(max(1, 2 * self._pause), LONGEST_PAUSE)

@@ -21,10 +21,10 @@ from webhooks_project.svix.models import MAX_UID
 PREFIX = "msg_"
 MAX_TAGS = 5
 TAG = re.compile(rf"[A-Za-z0-9_./\\#:-]{{1,{MAX_TAG}}}")
-#: Some of the SDKs send it unasked.
+#: Some SDKs send this `payloadRetentionPeriod` even if the caller gave none.
 DEFAULT_DAYS = 90
 FIELDS = dict[str, msgspec.Raw]
-#: Ours, and what Svix calls them.
+#: Our fields, and Svix's names for them.
 FIELD_NAMES = {
     "type": "eventType",
     "data": "payload",

@@ -60,7 +60,7 @@ def publish_alone(message: Message, organization_id: str, key: Caller) -> Event:
 
 
 def publish_group(group: list[tuple[Draft, Caller]]) -> list[Event | None]:
-    """Only what is plainly new. A repeat is left to `publish_alone`, as a refusal is."""
+    """Publish the new, valid messages. Repeats and refusals are left to `publish_alone`."""
     names = list({draft.organization for draft, _ in group})
     ids = {name: id for _, name, id in sorted(sql.execute(APPLICATIONS, [names, names]))}
     for draft, key in group:
@@ -78,7 +78,7 @@ def publish_group(group: list[tuple[Draft, Caller]]) -> list[Event | None]:
 
 
 def _label(fresh: list[tuple[Any, Event]]) -> set[str]:
-    """Returns the ids of the events whose eventId is taken."""
+    """Store the eventIds and tags. Returns the ids of the events whose eventId is taken."""
     rows = [_extras(message, event) for message, event in fresh if message.uid or message.retention]
     # One order for everyone, so that two groups that share eventIds cannot deadlock.
     rows.sort(key=lambda row: (row["organization_id"], row["uid"] or ""))

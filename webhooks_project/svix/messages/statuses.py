@@ -50,6 +50,6 @@ def deliveries_with(status: int, *, expanded: bool) -> Q:
 
 
 def attempts_with(status: int) -> Q:
-    """An attempt is stored once it has ended, so it has one of two."""
+    """An attempt is stored only once it has ended, so it is a success or a failure."""
     known: dict[int, Q] = {Status.SUCCESS: Q(error=""), Status.FAIL: ~Q(error="")}
     return known.get(status, Q(pk__in=[]))
