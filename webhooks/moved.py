@@ -8,6 +8,7 @@ MODULES = {
     VALUES: None,
     "webhooks.builtins": "webhooks.models.builtins",
     "webhooks.filters": "webhooks.subscriptions.filters",
+    "webhooks.forms.private_keys": "webhooks.forms.fields",
     "webhooks.watching": "webhooks.host.watching",
     **relocated("webhooks", "webhooks.endpoints", "addresses headers secrets"),
     **relocated("webhooks", "webhooks.endpoints", "causes=redaction destinations=urls"),
@@ -26,10 +27,22 @@ MODULES = {
     **relocated("webhooks.forms", "webhooks.search", "history scans search=payloads"),
 }
 NAMES = {
+    "webhooks.api.auditing": {"Call": "AuditedCall"},
+    "webhooks.api.group_commit": {"Member": "WaitingRequest"},
+    "webhooks.events.traces": {"surprises": "warnings"},
+    "webhooks.host.tenants": {"Follower": "TenantSource"},
+    "webhooks.sandbox.protocol": {"Call": "ScriptCall"},
+    "webhooks.templatetags.webhook_pages": now_in("webhooks.payloads", "indented=pretty"),
+    "webhooks.visitors": {"surprises": "warnings"},
     "webhooks.models.builtins": {"restore_after_flush": "webhooks.host.syncing:after_migrate"},
     "webhooks.events.publishing": now_in("webhooks.events.accepting", "KnownType TYPES")
     | now_in("webhooks.events.storing", "COLUMNS Stored UNLESS_REPEATED"),
-    "webhooks.search.finders": now_in("webhooks.search.history", "EventFinder"),
+    "webhooks.forms.channels": now_in("webhooks.search.fields", "ChannelField")
+    | now_in("webhooks.search.filters", "on_channel"),
+    "webhooks.search.finders": now_in("webhooks.search.history", "EventFinder")
+    | now_in("webhooks.search.filters", "event_alternatives=EVENTS.alternatives")
+    | now_in("webhooks.search.fields", "AnyOf LONGEST_SEARCH")
+    | now_in("webhooks.search.scans", "REACH"),
     "webhooks.sql": {"patience": "idle_timeout", "take_turn": "try_lock"},
     "webhooks.sql.transactions": {"patience": "idle_timeout", "take_turn": "try_lock"},
 }

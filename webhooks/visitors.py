@@ -27,7 +27,7 @@ def address(request: HttpRequest) -> str:
 
 
 def network(request: HttpRequest) -> str:
-    """What to count a visitor's tries under."""
+    """The address or IPv6 network by which a visitor's logins are throttled."""
     visitor = _visitor(request)
     if isinstance(visitor, IPv6Address):
         return str(IPv6Network((visitor, IPV6_PREFIX), strict=False))
@@ -88,7 +88,7 @@ def problems() -> Iterator[str]:
             )
 
 
-def surprises() -> Iterator[str]:
+def warnings() -> Iterator[str]:
     for entry in conf().trusted_proxies:
         trusted = _range(str(entry))
         if trusted and trusted.prefixlen == 0:

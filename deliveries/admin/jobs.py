@@ -10,15 +10,15 @@ from django.utils import timezone
 
 from deliveries.actions.recovery import preview
 from deliveries.forms.recovery import CancelJob, RecoveryForm
-from deliveries.forms.retrying import RetryFinder
 from deliveries.jobs import recovering, retrying
 from deliveries.models import Job, Outage
+from deliveries.search.retrying import RetryFinder
 from webhooks.admin.base import PagesAdmin, posted
 from webhooks.errors import describe
 from webhooks.forms.fields import as_typed
 
 LISTED, NAMED = 20, 10
-#: Failures begin before they are known to be an outage.
+#: A recovery is offered from this long before an outage was detected, when failures began.
 MARGIN = timedelta(minutes=15)
 
 TO_RETRY = ("deliveries.view_delivery", "deliveries.retry_delivery", "deliveries.add_job")

@@ -8,11 +8,11 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
-from deliveries.admin import dashboard, export, search
-from deliveries.forms import spreadsheet
+from deliveries.admin import dashboard, search
 from deliveries.forms.actions import Retry, RetryMany, Skip
-from deliveries.forms.log import LogFinder
 from deliveries.models import Delivery
+from deliveries.search import spreadsheet
+from deliveries.search.log import LogFinder
 from webhooks.admin.base import PagesAdmin, posted
 from webhooks.models import Organization
 
@@ -58,7 +58,7 @@ class DeliveryAdmin(PagesAdmin):
         finder = LogFinder(request.GET)
         if not finder.is_valid():
             return redirect(self.links.to("delivery") + f"?{request.GET.urlencode()}")
-        return spreadsheet.download(request, export.stream(finder.scan()))
+        return spreadsheet.download(request, spreadsheet.chunks(finder.scan().batches()))
 
     def retry_many_view(self, request: HttpRequest) -> HttpResponse:
         self.require(self.has_view_permission(request) and self.may(request, RetryMany))

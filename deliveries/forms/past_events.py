@@ -11,17 +11,17 @@ from webhooks.forms.actions import Action
 from webhooks.models import Endpoint
 from webhooks.models.fields import no_nul
 
-#: Any other can be chosen from its row on the event's page.
+#: How many endpoints the form lists. Others are chosen from their rows on the event's page.
 LISTED = 100
 
 
-class Ticks(forms.CheckboxSelectMultiple):
+class CheckboxList(forms.CheckboxSelectMultiple):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         return render_to_string("deliveries/parts/ticks.html", self.get_context(name, value, attrs))
 
 
 class EndpointsField(forms.MultipleChoiceField):
-    widget = Ticks
+    widget = CheckboxList
 
     def valid_value(self, value: str) -> bool:
         no_nul(value)

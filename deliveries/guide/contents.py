@@ -1,7 +1,6 @@
-"""What the guide says, whichever format it is written in. Its texts are Markdown."""
+"""What the guide says, whichever format it is written in. Its strings are Markdown."""
 
 import json
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import cached_property
 from itertools import accumulate
@@ -12,7 +11,7 @@ from deliveries.guide import examples
 from deliveries.guide.examples import Example
 from deliveries.markup import code
 from deliveries.snippets import wording
-from deliveries.snippets.recipe import Path, Recipe, Source
+from deliveries.snippets.recipe import Recipe, Source
 from deliveries.wire.rendering import Renderer
 from webhooks import formats
 from webhooks.conf import conf
@@ -48,7 +47,7 @@ class Guide:
         self._endpoint = Endpoint(
             id=examples.ENDPOINT_ID, organization_id=examples.ORGANIZATION_ID, profile=profile
         )
-        #: For what `writing` makes once and uses in several files.
+        #: Rendered parts that `writing` uses in several files.
         self.parts: dict[str, str] = {}
 
     @cached_property
@@ -64,7 +63,7 @@ class Guide:
 
     @cached_property
     def example(self) -> Example:
-        """Of the test message, which every installation has."""
+        """An example of the test message, which every installation has."""
         test = next((t for t in self.types if t.name == EventType.TEST), EventType(name="example"))
         return Example.of(test, self._renderer, self.sent)
 
@@ -98,7 +97,7 @@ class Guide:
     @property
     def fields(self) -> list[tuple[str, str]]:
         """Each value's path in the body, and what it holds. Empty if the body is the data."""
-        leaves = _leaves(self.profile.envelope, ())
+        leaves = formats.leaves(self.profile.envelope)
         return [(".".join(map(str, path)), meaning(value)) for path, value in leaves if path]
 
     @property
@@ -140,7 +139,7 @@ class Guide:
 
 
 def meaning(value: Any) -> str:
-    """Of a header's template, or of a value in the envelope."""
+    """Explain a header's template, or a value in the envelope."""
     if not isinstance(value, str):
         return code(json.dumps(value))
     if (whole := formats.PLACEHOLDER.fullmatch(value)) and whole[1] in MEANINGS:
@@ -151,11 +150,3 @@ def meaning(value: Any) -> str:
 def _shown(template: str) -> str:
     filled = template.replace("{brand}", conf().brand)
     return code(formats.PLACEHOLDER.sub(lambda found: f"<{wording.words(found[1])}>", filled))
-
-
-def _leaves(node: Any, path: Path) -> Iterator[tuple[Path, Any]]:
-    if node and isinstance(node, dict | list):
-        for key, child in node.items() if isinstance(node, dict) else enumerate(node):
-            yield from _leaves(child, (*path, key))
-    else:
-        yield path, node

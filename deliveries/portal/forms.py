@@ -1,4 +1,4 @@
-"""The admin's forms, held to one organization and without what is the operator's."""
+"""The admin's forms, limited to one organization and without the operator's fields."""
 
 from typing import Any
 
@@ -6,13 +6,14 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.http import QueryDict
 
-from deliveries.forms import log
+from deliveries.search import log
 from webhooks.conf import conf
 from webhooks.endpoints import redaction
 from webhooks.forms import endpoint, schedules
 from webhooks.forms.fields import select_or_type
 from webhooks.models import Endpoint, EventType, Organization
 from webhooks.search import finders
+from webhooks.search.fields import search_field
 
 OPERATORS_OWN = ("organization", "profile", "metadata")
 URL_HELP = (
@@ -46,12 +47,12 @@ class EndpointForm(endpoint.EndpointForm):
 
 
 class EndpointFinder(finders.EndpointFinder):
-    q = finders.search_field("URL, description or id")
+    q = search_field("URL, description or id")
     organization = None  # type: ignore[assignment]
 
 
 class ReadOnlyEndpointFinder(EndpointFinder):
-    q = finders.search_field("Host, description or id")
+    q = search_field("Host, description or id")
 
     def url_has(self, text: str) -> Q:
         """A search of whole URLs would give a token away, a character at a time."""
@@ -60,7 +61,7 @@ class ReadOnlyEndpointFinder(EndpointFinder):
 
 
 class LogFinder(log.LogFinder):
-    q = finders.search_field("Payload text, event id or delivery id")
+    q = search_field("Payload text, event id or delivery id")
     # A disabled field keeps its initial value, whatever the query says.
     organization = forms.CharField(disabled=True, widget=forms.HiddenInput)
 
@@ -70,10 +71,10 @@ class LogFinder(log.LogFinder):
         self.initial["organization"] = organization.id
 
     def offer_choices(self) -> None:
-        catalog = EventType.objects.for_organization(self._organization_id)
-        self.fields["event_type"].widget = select_or_type(
-            catalog.values_list("name", "name"), "Any"
+        types = EventType.objects.for_organization(self._organization_id).values_list(
+            "name", "name"
         )
+        self.fields["event_type"].widget = select_or_type(types, "Any")
         self.fields["endpoint"].widget = select_or_type(self.endpoint_choices(), "Any")
 
     def endpoint_choices(self) -> QuerySet:

@@ -8,7 +8,9 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
+from django.template import TemplateDoesNotExist
 from django.template.loader import get_template
+from django.template.loader_tags import BlockNode, ExtendsNode
 from django.utils import translation
 from django.utils.safestring import SafeString
 
@@ -40,7 +42,7 @@ class Layout:
     def render(
         self, request: HttpRequest, template: str, context: dict[str, Any], language: str | None
     ) -> str:
-        """The two are rendered apart, so that neither sees the other's context."""
+        """Our page and the host's template render apart, and do not share a context."""
         for form in context.values():
             if isinstance(form, BaseForm):
                 form.auto_id = "webhooks_%s"  # The host's own search box may be `id_q`.
@@ -69,3 +71,22 @@ class Layout:
         if SLOT not in html:
             raise ImproperlyConfigured(self.lack_of_block)
         return html
+
+
+def problem_of(layout: Layout) -> str:
+    """Why the host's base template cannot hold the pages; empty if it can."""
+    name: Any = layout.base_template
+    seen = set()
+    # Where a parent is chosen at run time, or has its child's name, only a request can tell.
+    while isinstance(name, str) and name not in seen and not name.startswith("."):
+        seen.add(name)
+        try:
+            nodes = getattr(getattr(get_template(name), "template", None), "nodelist", None)
+        except TemplateDoesNotExist:
+            return f"The portal's base template needs {name}, which cannot be found."
+        if nodes is None or layout.block in [b.name for b in nodes.get_nodes_by_type(BlockNode)]:
+            return ""
+        if not (parents := nodes.get_nodes_by_type(ExtendsNode)):
+            return layout.lack_of_block
+        name = parents[0].parent_name.var
+    return ""

@@ -11,7 +11,8 @@ from django.utils.text import capfirst
 
 from webhooks.admin import cells
 from webhooks.forms.fields import OrganizationPicker
-from webhooks.search.finders import Finder, search_field
+from webhooks.search.fields import search_field
+from webhooks.search.finders import Finder
 
 #: The start of a menu's name. Its value is a query string, as one filter may set several names.
 MENU = "_filter"
@@ -54,7 +55,7 @@ class ListFinder(Finder):
 
 
 def plain_query(query: QueryDict) -> str | None:
-    """What a `ListFinder` sent, in Django's own parameters. None if it is so already."""
+    """What a `ListFinder` sent, in Django's own parameters. None if nothing changes."""
     if not any(name.startswith(MENU) for name in query) and query.get("organization") != "":
         return None
     plain = QueryDict(mutable=True)

@@ -1,29 +1,21 @@
 """The stages before any delivery is queued. Each step returns whether its stage is complete."""
 
 from datetime import datetime
-from typing import NamedTuple
-from uuid import UUID
 
 import msgspec
 from django.db.models import Count
 
 from deliveries import fanout
 from deliveries.actions import sendable
-from deliveries.actions.missed import Place
+from deliveries.actions.missed import Cursor
 from deliveries.actions.recovery.scope import Scope
 from deliveries.counters.tallies import Counts
-from deliveries.models import Delivery, DisableEmail, Job, Trigger
+from deliveries.models import DisableEmail, Job, Trigger
 from webhooks import sql
 from webhooks.models import Event
 
 ENABLED_IN_A_STEP, COUNTED_IN_A_STEP = 25, 50
 ENABLED = "SELECT id FROM webhooks_endpoint WHERE id IN %s AND enabled"
-UNLESS_MADE = "ON CONFLICT DO NOTHING RETURNING id, endpoint_id"
-
-
-class Made(NamedTuple):
-    id: UUID
-    endpoint_id: str
 
 
 def enable(job: Job, now: datetime) -> bool:
@@ -32,7 +24,7 @@ def enable(job: Job, now: datetime) -> bool:
     for endpoint in endpoints:
         endpoint.enable()
         job.cursor = endpoint.id
-    DisableEmail.objects.filter(endpoint__in=endpoints).delete()  # They are no longer true.
+    DisableEmail.objects.filter(endpoint__in=endpoints).delete()  # They say that it is disabled.
     job.enabled += len(endpoints)
     if not endpoints:
         job.until = job.until or now  # So that what was missed until the enabling is covered.
@@ -44,8 +36,8 @@ def collect(job: Job, now: datetime) -> bool:
 
     One pass over the events serves every endpoint, and later stages need read only deliveries.
     """
-    place = msgspec.convert(job.cursor, Place) if job.cursor else Place()
-    events, following = Scope.of(job).missed_events(place)
+    cursor = msgspec.convert(job.cursor, Cursor) if job.cursor else Cursor()
+    events, following = Scope.of(job).missed_events(cursor)
     job.cursor = msgspec.to_builtins(following)
     locked = sendable.lock_events([each.id for each in events])
     present = {event.id: (event, size) for event, size in locked}
@@ -57,11 +49,8 @@ def collect(job: Job, now: datetime) -> bool:
         for event_id, by in missed
         for endpoint_id in sorted(enabled.intersection(by))
     ]
-    counts, writes = Counts(), sql.Writes()
-    for id, endpoint_id in sql.insert_returning(Made, Delivery, rows, UNLESS_MADE):
-        counts.moved(id, endpoint_id, None, "skipped")
-    counts.write(writes)
-    writes.send()
+    fanout.insert_missing(rows, "skipped", counts := Counts())
+    counts.send()
     return following is None
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from django.db.models import Q
 
-from deliveries.forms import conditions
-from deliveries.jobs.replaying import Filters
+from deliveries.actions.replays import Filters
 from deliveries.models import Delivery
+from deliveries.search import conditions
 
 
 class Status(IntEnum):
@@ -50,6 +50,6 @@ def deliveries_with(status: int, *, expanded: bool) -> Q:
 
 
 def attempts_with(status: int) -> Q:
-    """An attempt is stored once it has ended, so it has one of two."""
+    """An attempt is stored only once it has ended, so it is a success or a failure."""
     known: dict[int, Q] = {Status.SUCCESS: Q(error=""), Status.FAIL: ~Q(error="")}
     return known.get(status, Q(pk__in=[]))

@@ -8,14 +8,14 @@ from deliveries.outbound.loop import Loop, Task
 T = TypeVar("T")
 
 
-class Flight(Generic[T]):
+class SharedWork(Generic[T]):
     def __init__(self, loop: Loop) -> None:
         self._loop, self._has_ended = loop, False
         self._waiting: dict[Task, None] = {}
         self.result: T | None = None
 
     def wait(self, deadline: float) -> bool:
-        """Whether it ended in time. Each task that waits has a deadline of its own."""
+        """Wait for the result until this task's own deadline. Returns whether it came."""
         task = self._loop.current()
         self._waiting[task] = None
         while not self._has_ended and time.monotonic() < deadline:
