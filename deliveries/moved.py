@@ -3,7 +3,8 @@
 from webhooks.aliases import Aliases, now_in, relocated
 
 TOP, ENGINE, SNIPPETS = "deliveries", "deliveries.engine", "deliveries.portal.snippets"
-PORTAL = "deliveries.portal"
+PORTAL, QUEUE, OUTAGES = "deliveries.portal", "deliveries.queue", "deliveries.outages"
+HTTP, CHAT = "deliveries.destinations.http", "deliveries.destinations.chat"
 MODULES = {
     ENGINE: None,
     SNIPPETS: "deliveries.snippets",
@@ -29,10 +30,24 @@ MODULES = {
     **relocated(PORTAL, PORTAL, "auditing=guards authentication=actions checks=layouts"),
     **relocated(PORTAL, PORTAL, "notices=flash views.audit_log=views.reference"),
     **relocated("deliveries.forms", "deliveries.search", "conditions log retrying spreadsheet"),
+    **relocated(QUEUE, OUTAGES, "crowd=detection outages=periods votes"),
+    **relocated(QUEUE, HTTP, "proofs"),
+    **relocated("deliveries.sending", HTTP, "authenticating challenging"),
+    **relocated(TOP, "deliveries.destinations", "queue.chat=chat sending.chatting=chat"),
+    **relocated(TOP, "deliveries.destinations", "wire.chat=chat wire.chat.rendering=chat"),
+    **relocated("deliveries.wire.chat", CHAT, "discord escaping messages slack teams"),
+    **relocated("deliveries.wire.chat", CHAT, "verdicts=responses"),
     **relocated(SNIPPETS, "deliveries.snippets", "go libraries node php python recipe ruby"),
     **relocated(SNIPPETS, "deliveries.snippets", "templates wording"),
 }
 NAMES = {
+    CHAT: now_in("deliveries.sending.kinds", "adapt=load"),
+    f"{CHAT}.responses": {"Verdict": "Meaning"},
+    f"{HTTP}.authenticating": now_in(f"{OUTAGES}.silence", "OWN_FAULTS"),
+    f"{OUTAGES}.detection": now_in(f"{OUTAGES}.silence", "PROXY_STATUSES is_silence"),
+    f"{OUTAGES}.votes": {"Witness": "Ballot"},
+    "deliveries.sending.attempting": now_in(f"{HTTP}.verdicts", "GONE"),
+    "deliveries.sending.preparing": {"Prepared": "Message"},
     "deliveries.actions.missed": {"Place": "Cursor"},
     "deliveries.actions.recovery.preparing": now_in(
         "deliveries.fanout", "Made=Created UNLESS_MADE=UNLESS_STORED"
@@ -77,7 +92,8 @@ NAMES = {
         "STRIKES_TO_TRIP": "FAILURES_TO_OPEN_CIRCUIT",
         "LaneRow.strikes": "failures",
         "LaneRow.width": "concurrency",
-    },
+    }
+    | now_in(f"{HTTP}.verdicts", "SLOW_DOWN SUCCESSES UNAVAILABLE"),
     "deliveries.queue.selection": {
         "FRONT": "CANDIDATES",
         "MAKE_WAY": "DEFERRAL",

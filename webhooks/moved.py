@@ -3,6 +3,7 @@
 from webhooks.aliases import Aliases, now_in, relocated
 
 RULES, VALUES = "webhooks.rules", "webhooks.values"
+MODELS, ENDPOINT = "webhooks.models", "webhooks.models.endpoint"
 MODULES = {
     RULES: None,
     VALUES: None,
@@ -23,10 +24,16 @@ MODULES = {
     **relocated(RULES, "webhooks.subscriptions", "channels filters"),
     **relocated(VALUES, "webhooks", "encryption ids payloads tenants=tenant_keys times"),
     **relocated(VALUES, "webhooks", "highlighting=templatetags.highlighting traces=events.traces"),
+    "webhooks.forms.connectors": "deliveries.destinations.http.form",
+    **relocated(MODELS, ENDPOINT, "addressed=address authentication confidential=keys sealed"),
+    **relocated(MODELS, ENDPOINT, "endpoint_queries=queries verifiable=status"),
     **relocated("webhooks.forms", "webhooks.search", "audit_log finder_fields=fields finders"),
     **relocated("webhooks.forms", "webhooks.search", "history scans search=payloads"),
 }
 NAMES = {
+    f"{ENDPOINT}.address": now_in(MODELS, "Addressed=Endpoint"),
+    f"{ENDPOINT}.keys": now_in(MODELS, "Confidential=Endpoint"),
+    f"{ENDPOINT}.status": now_in(MODELS, "Verifiable=Endpoint"),
     "webhooks.api.auditing": {"Call": "AuditedCall"},
     "webhooks.api.group_commit": {"Member": "WaitingRequest"},
     "webhooks.events.traces": {"surprises": "warnings"},

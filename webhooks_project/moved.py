@@ -11,6 +11,7 @@ MODULES = {
     **relocated(ROOT, f"{ROOT}.local", "banner demo processes receiver"),
     **relocated(ROOT, f"{ROOT}.management", "startup"),
     **relocated(ROOT, f"{ROOT}.server", "middleware unavailable"),
+    **relocated(f"{ROOT}.svix.messages", f"{ROOT}.svix.messages", "scans=pages"),
     **relocated(PORTAL, "deliveries", "snippets snippets.node snippets.python snippets.recipe"),
     **relocated(PORTAL, "deliveries", "snippets.templates"),
     **relocated(PORTAL, "deliveries.portal", "actions forms views.acting views.endpoints"),
@@ -19,7 +20,8 @@ MODULES = {
 NAMES = {
     f"{CONFIG}.environment": {"flag": "env.bool", "items": "env.list", "number": "env"}
     # `env`, which a star import of the settings brings, was that module.
-    | {"Env.flag": "bool", "Env.items": "list", "Env.text": "str"},
+    | {"Env.flag": "bool", "Env.items": "list", "Env.text": "str"}
+    | now_in(f"{CONFIG}.env_file", "ASSIGNMENT=ENTRY VALUE=ENTRY"),
     f"{CONFIG}.service_urls.mail_servers": {"BACKENDS": "SCHEMES"},
     f"{CONFIG}.service_urls.parts": {"Kinds": "Casts"},
     f"{ROOT}.addressing.public": {"Public": "PublicUrl"},
@@ -28,6 +30,7 @@ NAMES = {
     f"{ROOT}.management.startup": now_in(TUNING, "spare_the_collector"),
     f"{ROOT}.server.shortcut": {"CIRCUMSTANCES": "CALLER_VARIABLES", "MOST_CALLERS": "MAX_CALLERS"},
     f"{ROOT}.server.threads": {"Call": "ThreadedRequest"},
+    f"{ROOT}.svix.messages.pages": {"Scan": "Pager"},
 }
 ALIASES = Aliases(MODULES, NAMES)
 ALIASES.install()

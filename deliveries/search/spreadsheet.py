@@ -8,10 +8,12 @@ from typing import Any
 
 from asgiref.sync import sync_to_async
 from django.core.handlers.asgi import ASGIRequest
+from django.db.models import QuerySet
 from django.http import HttpRequest, StreamingHttpResponse
 
 from deliveries.models import Delivery
 from webhooks import times
+from webhooks.search.scans import Scan
 
 Chunks = Generator[str, None, None]
 
@@ -49,6 +51,13 @@ def chunks(
     for ids in batches:
         records = (dict(zip(columns, row, strict=True)) for row in rows.filter(id__in=ids))
         yield _lines((each | {"url": show_url(each["url"])}).values() for each in records)
+
+
+def stream(newest_first: Scan | QuerySet) -> Chunks:
+    """A released name. Use `chunks`."""
+    return chunks(
+        (newest_first if isinstance(newest_first, Scan) else Scan(newest_first)).batches()
+    )
 
 
 def download(request: HttpRequest, content: Chunks) -> StreamingHttpResponse:

@@ -8,7 +8,7 @@ from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
-from django.db import connections
+from django.db import InterfaceError, OperationalError, connections
 
 from deliveries.outbound import Client
 from deliveries.queue import clock, cycle, leases
@@ -34,6 +34,7 @@ UNPROMPTED = 0.25  # How long a busy worker does without wake-ups, before it nee
 REPLAN = 3  # How long the database's query plans are kept.
 PROBLEM_SECONDS = 30
 LAST_TRY_SECONDS = 60  # How long a stopping worker waits for the database to take its outcomes.
+UNAVAILABLE = (OperationalError, InterfaceError)  # A released name. Use `sql.is_unavailable`.
 
 
 class Dispatcher:

@@ -36,6 +36,8 @@ PUBLIC = {
     "webhooks.testing": "CapturedEvent captured_events",
     "webhooks.catalog": "export load",
     "deliveries.models": "Attempt Delivery Error Trigger",
+    "deliveries.destinations": "Kind Message Reply Request Result Verdict register",
+    "deliveries.destinations.http": "judge",
     "deliveries.portal": "Access portal_urls",
     "deliveries.testing": "CapturedRequest captured_requests",
     "deliveries.urls": "urlpatterns",
@@ -56,10 +58,13 @@ RETIRED[1] |= {
     "deliveries.outbound.exchange": "Exchange Steps T Wait current",
     "deliveries.outbound.reading": "PROMPT_READS",
 }
-# What read the settings before django-environ did.
-for _retired in RETIRED.values():
-    _retired["webhooks_project.environment"] = "ASSIGNMENT VALUE url"
-RETIRED[2]["webhooks_project.service_urls.parts"] = "T"
+RETIRED[2] |= {
+    "deliveries.queue.crowd": "Crowd",
+    "deliveries.sending.chatting": "addressed heed hide_url",
+    "webhooks.forms.connectors": "connector_field",
+    "webhooks.forms.finders": "either equal_to",
+    "webhooks_project.service_urls.parts": "T",
+}
 
 
 def modules_in(folder):

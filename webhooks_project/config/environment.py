@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -154,3 +155,17 @@ def _items(name: str, value: str) -> list[str]:
         value = value.replace("\n", ",")
     items = env.parse_value(value, [str.strip if name in SECRETS else _unquoted])
     return [item for item in items if item]
+
+
+# Nothing here uses this. It was released, so a settings module of your own may.
+def url(name: str, schemes: tuple[str, ...], parse: Callable[[str], Any] = str) -> Any:
+    """No message repeats the URL, which may hold a password."""
+    try:
+        if text(name).partition("://")[0] in schemes:
+            return parse(text(name))
+    except ValueError:
+        pass
+    raise ImproperlyConfigured(
+        f"{name} must be a URL that starts with {' or '.join(f'{s}://' for s in schemes[:2])}, "
+        "with special characters in its password percent-encoded."
+    )
