@@ -19,8 +19,8 @@ def is_ours(thing):
     return (getattr(thing, "__module__", None) or "").partition(".")[0] in PACKAGES
 
 
-def arguments(label, function):
-    for place, each in enumerate(inspect.signature(function).parameters.values()):
+def arguments(label, function, skipped=0):
+    for place, each in enumerate(list(inspect.signature(function).parameters.values())[skipped:]):
         if each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD):
             continue
         if each.kind != each.KEYWORD_ONLY:
@@ -36,7 +36,8 @@ def members(label, kind):
             if not name.startswith("_") and name != "Meta":
                 yield f"{label} has {name}"
                 if inspect.isfunction(method := getattr(kind, name, None)) and is_ours(method):
-                    yield from arguments(f"{label}.{name}", method)
+                    has_self = not isinstance(inspect.getattr_static(kind, name), staticmethod)
+                    yield from arguments(f"{label}.{name}", method, skipped=has_self)
 
 
 def python(public):
