@@ -45,7 +45,9 @@ def clean(row: "Endpoint") -> None:
     if row.kind not in kinds.names():
         message = f"There is no kind {quote(row.kind)}. Use one of: {', '.join(kinds.names())}."
         raise ValidationError({"kind": invalid(message)})
-    parts = {"config": row.config or {}, "credentials": row.credentials if given is None else given}
+    if given is None:  # Not `row.credentials`, which would drop those that cannot be decrypted.
+        given = dict.fromkeys(credentials_in(row.encrypted_credentials), urls.MASK)
+    parts = {"config": row.config or {}, "credentials": given}
     for part, values in parts.items():
         with blame(part):
             if not isinstance(values, dict):
