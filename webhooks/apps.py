@@ -11,7 +11,6 @@ class WebhooksConfig(AppConfig):
         from webhooks.events import operational  # noqa: F401
         from webhooks.host import checks as host_checks  # noqa: F401
         from webhooks.host import replicas, syncing
-        from webhooks.models import checks as model_checks  # noqa: F401
 
         replicas.install()
         post_migrate.connect(syncing.after_migrate, sender=self)

@@ -10,37 +10,29 @@ from typing import Any
 
 from django.conf import settings
 from django.core import checks
-from django.core.exceptions import ValidationError
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, connection
 
 from webhooks import visitors
 from webhooks.branding import brand
 from webhooks.conf import Conf, conf, setting_name
 from webhooks.credentials import ca_bundle
 from webhooks.csp import origins
-from webhooks.endpoints import headers, ownership, urls
+from webhooks.endpoints import headers, ownership, scripts, urls
+from webhooks.errors import problem_with, quote, suggestion
 from webhooks.events import traces
+from webhooks.models.endpoint import authentication
+from webhooks.models.fields import NAME
+from webhooks.models.profile import Profile
 
-POSITIVE = (
-    "rate_limit",
-    "rate_burst",
-    "retention_days",
-    "audit_retention_days",
-    "max_event_bytes",
-    "max_batch_bytes",
-    "organization_calls_per_minute",
-    "worker_slots",
-    "endpoint_concurrency",
-    "idle_connections",
-    "idle_connection_seconds",
-    "dns_cache_seconds",
-    "lease_seconds",
-    "sweep_seconds",
-    "outage_hours",
-)
+#: Every setting that is a number.
+POSITIVE = tuple(f.name for f in fields(Conf) if f.type in (int, float, int | None, float | None))
 SHORTEST_KEY = 24
 #: A URL whose credentials are ended early by a character that was not escaped.
 CUT_SHORT = re.compile(r"https?://[^/?#]*[/?#].*@", re.I)
+WITHHOLDABLE = (
+    *("profile", "timeout_seconds", "retry_schedule"),
+    *(*authentication.FIELDS, "connector", "transformation"),
+)
 
 
 @checks.register("webhooks")
@@ -51,15 +43,9 @@ def check_settings(**kwargs: Any) -> list[checks.CheckMessage]:
 
 @checks.register("webhooks", deploy=True)
 def check_encryption_keys(**kwargs: Any) -> list[checks.CheckMessage]:
-    if conf().encryption_keys:
-        return []
-    return [
-        checks.Warning(
-            "Endpoint secrets are encrypted with SECRET_KEY, and are lost if it changes.",
-            hint="Set WEBHOOKS_ENCRYPTION_KEYS to a long random string.",
-            id="webhooks.W001",
-        )
-    ]
+    message = "Endpoint secrets are encrypted with SECRET_KEY, and are lost if it changes."
+    hint = "Set WEBHOOKS_ENCRYPTION_KEYS to a long random string."
+    return [] if conf().encryption_keys else [checks.Warning(message, hint, id="webhooks.W001")]
 
 
 def _problems() -> Iterator[str]:
@@ -90,11 +76,9 @@ def _problems() -> Iterator[str]:
     yield from visitors.problems()
     yield from traces.problems()
     yield from ownership.problems()
-    try:
-        if options.ca_bundle:
-            ca_bundle.load(ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT), options.ca_bundle)
-    except ValidationError as error:
-        yield f"WEBHOOKS_CA_BUNDLE: {error.messages[0]}"
+    if options.ca_bundle:
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        yield from problem_with("WEBHOOKS_CA_BUNDLE", ca_bundle.load, context, options.ca_bundle)
 
 
 def _network_problems() -> Iterator[str]:
@@ -119,13 +103,11 @@ def _url_problems() -> Iterator[str]:
         elif name == "proxy" and CUT_SHORT.match(url):
             yield "WEBHOOKS_PROXY: In a user or password, write / as %2F, ? as %3F and # as %23."
         else:
-            try:
-                urls.parse(url)
-            except ValidationError as error:
-                yield f"{setting_name(name)}: {error.messages[0]}"
+            yield from problem_with(setting_name(name), urls.parse, url)
 
 
 def _warnings() -> Iterator[str]:
+    """Only for settings that have no errors."""
     options = conf()
     if any(len(key) < SHORTEST_KEY or len(set(key)) < 8 for key in options.encryption_keys[:1]):
         yield (
@@ -133,16 +115,14 @@ def _warnings() -> Iterator[str]:
             "from `python -c 'import secrets; print(secrets.token_urlsafe(48))'`, "
             "and run the command rotate_encryption_keys."
         )
-    if proxy := _parsed(options.proxy):
+    if proxy := options.proxy and urls.parse(options.proxy):
         if proxy.scheme == "http" and not re.match(r"[^/]*//[^/?#]*:\d+([/?#]|$)", options.proxy):
             yield "WEBHOOKS_PROXY has no port, so 80 is used, where curl would use 1080. Add one."
         if proxy.target != "/":
             yield "WEBHOOKS_PROXY has a path, which has no effect. PAC files are not supported."
-    if (public := _parsed(options.public_url)) and (
-        public.credentials or re.search("[?#]", options.public_url)
-    ):
+    if (url := options.public_url) and (urls.parse(url).credentials or re.search("[?#]", url)):
         yield "WEBHOOKS_PUBLIC_URL has a user, a query or a fragment, which links leave out."
-    if (product := _parsed(options.product_url)) and product.credentials:
+    if options.product_url and urls.parse(options.product_url).credentials:
         yield "WEBHOOKS_PRODUCT_URL has a user or a password, which your customers will see."
     if any(str(each).lower().startswith("::ffff:") for each in options.allowed_networks):
         yield "WEBHOOKS_ALLOWED_NETWORKS has a mapped range, which matches nothing. Use IPv4."
@@ -155,8 +135,44 @@ def _warnings() -> Iterator[str]:
                 yield f"{name} is not a setting, and has no effect. Did you mean {meant}?"
 
 
-def _parsed(url: str) -> urls.Destination | None:
-    try:
-        return urls.parse(url) if url else None
-    except ValidationError:
-        return None
+@checks.register("webhooks")
+def check_customer_settings(**kwargs: Any) -> list[checks.CheckMessage]:
+    return [checks.Error(problem, id="webhooks.E001") for problem in _customer_problems()]
+
+
+@checks.register(checks.Tags.database)
+def check_default_profile(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessage]:
+    """Only a warning, since a profile is created through the running service."""
+    name = conf().default_profile
+    if name == Profile.DEFAULT or DEFAULT_DB_ALIAS not in (databases or ()):
+        return []
+    is_migrated = Profile._meta.db_table in connection.introspection.table_names()
+    names = list(Profile.objects.values_list("name", flat=True)) if is_migrated else []
+    if not names or name in names:
+        return []
+    message = f"WEBHOOKS_DEFAULT_PROFILE is {quote(name)}, and there is no such profile."
+    hint = "Create it, or name another. Until then, endpoints that need it cannot be added."
+    return [checks.Warning(message + suggestion(str(name), names), hint, id="webhooks.W011")]
+
+
+def _customer_problems() -> Iterator[str]:
+    name = conf().default_profile
+    if not (isinstance(name, str) and NAME.match(name)):
+        yield f"WEBHOOKS_DEFAULT_PROFILE is {quote(name)}: use a profile's name, such as standard."
+    yield from _withheld_fields()
+    if url := conf().upgrade_url:
+        yield from problem_with("WEBHOOKS_UPGRADE_URL", brand.read_link, str(url))
+    yield from scripts.setting_problems()
+
+
+def _withheld_fields() -> Iterator[str]:
+    names: object = conf().withheld_fields
+    if not isinstance(names, list | tuple | set | frozenset):
+        yield 'WEBHOOKS_WITHHELD_FIELDS must be a list of strings, such as ["profile"].'
+        return
+    for name in names:
+        if name not in WITHHOLDABLE:
+            yield (
+                f"WEBHOOKS_WITHHELD_FIELDS holds {quote(name)}: "
+                f"use any of {', '.join(WITHHOLDABLE)}."
+            )

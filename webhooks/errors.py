@@ -1,6 +1,6 @@
 """Refusals that the API, the admin and the portal each show in their own way."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -25,8 +25,8 @@ class TooFrequent(Exception):
         self.retry_after = retry_after
 
 
-def invalid(message: str) -> ValidationError:
-    return ValidationError(message, code="invalid")
+def invalid(message: str, code: str = "invalid") -> ValidationError:
+    return ValidationError(message, code=code)
 
 
 @contextmanager
@@ -49,6 +49,14 @@ def describe(error: ValidationError) -> list[str]:
     if not hasattr(error, "error_dict"):
         return error.messages
     return [f"{name}: {text}" for name, texts in error.message_dict.items() for text in texts]
+
+
+def problem_with(label: str, check: Callable[..., object], *arguments: object) -> Iterator[str]:
+    """For a system check: why `check` refuses the arguments, if it does."""
+    try:
+        check(*arguments)
+    except ValidationError as error:
+        yield f"{label}: {error.messages[0]}"
 
 
 def quote(value: object) -> str:

@@ -18,17 +18,8 @@ Path = tuple[str | int, ...]
 
 #: Fixed for a delivery, so the body may use them.
 DELIVERY_VALUES = (
-    "brand",
-    "delivery_id",
-    "endpoint_id",
-    "event_id",
-    "organization_id",
-    "severity",
-    "type",
-    "time_iso",
-    "time_iso_ms",
-    "time_unix",
-    "time_unix_ms",
+    *("brand", "delivery_id", "endpoint_id", "event_id", "organization_id", "severity", "type"),
+    *("time_iso", "time_iso_ms", "time_unix", "time_unix_ms"),
 )
 #: These change with each attempt, so only headers and signatures may use them.
 ATTEMPT_VALUES = (*DELIVERY_VALUES, "attempt", "sent_unix", "sent_unix_ms")

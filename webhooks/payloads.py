@@ -81,10 +81,8 @@ def dump(value: Any) -> str:
         raise invalid(f"This cannot be sent as JSON: {error}.") from None
     limit = conf().max_event_bytes
     if len(encoded) > limit:
-        raise TooLarge(
-            f"This is {len(encoded):,} bytes; WEBHOOKS_MAX_EVENT_BYTES allows {limit:,}.",
-            code="too_large",
-        )
+        message = f"This is {len(encoded):,} bytes; WEBHOOKS_MAX_EVENT_BYTES allows {limit:,}."
+        raise TooLarge(message, code="too_large")
     _check_depth(encoded, MAX_DEPTH)
     return encoded.decode()
 

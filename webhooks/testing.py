@@ -31,18 +31,9 @@ def captured_events() -> Iterator[list[CapturedEvent]]:
 
     def collect(events: list[Event], **kwargs: Any) -> None:
         for event in events:
-            data = payloads.load(event.data.encode())
-            captured.append(
-                CapturedEvent(
-                    event.id,
-                    event.type,
-                    data,
-                    event.organization_id,
-                    event.endpoint_ids,
-                    event.deliver_at,
-                    event.channels,
-                )
-            )
+            data, owner = payloads.load(event.data.encode()), event.organization_id
+            routing = event.endpoint_ids, event.deliver_at, event.channels
+            captured.append(CapturedEvent(event.id, event.type, data, owner, *routing))
 
     watched = (signals.event_published, signals.event_scheduled)
     for signal in watched:

@@ -2,8 +2,6 @@
 
 from datetime import UTC, datetime
 
-from django.core.exceptions import ValidationError
-
 from webhooks.errors import invalid, quote
 
 EXAMPLE = "2026-01-31T09:30:00Z"
@@ -20,10 +18,8 @@ def parse(value: object) -> datetime:
     if not isinstance(moment, datetime):
         raise invalid(f"{quote(value)} is not an ISO 8601 time such as {EXAMPLE}.")
     if moment.utcoffset() is None:
-        raise ValidationError(
-            f"{quote(str(value))} has no time zone. End it with Z or an offset, as in {EXAMPLE}.",
-            code="no_time_zone",
-        )
+        advice = f"End it with Z or an offset, as in {EXAMPLE}."
+        raise invalid(f"{quote(str(value))} has no time zone. {advice}", "no_time_zone")
     if not 1970 <= moment.year <= 9000:
         raise invalid("The year must be between 1970 and 9000.")
     return moment.astimezone(UTC)

@@ -3,19 +3,15 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial, wraps
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from django.contrib.admin import ModelAdmin
 from django.db import transaction
 from django.http import HttpRequest
 from django.urls import URLPattern
 
 from webhooks.audit import entries, pages, values
 from webhooks.audit.entries import Actor, Draft, Subject
-
-if TYPE_CHECKING:
-    from django.contrib.admin import ModelAdmin
-else:
-    ModelAdmin = object
 
 
 class Audited(ModelAdmin):

@@ -1,6 +1,6 @@
 """What every admin here shares. It works on django-unfold if installed, else on Django's own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from copy import copy
 from functools import partial, update_wrapper
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ from webhooks import csp
 from webhooks.admin.auditing import Audited
 from webhooks.admin.links import AdminLinks
 from webhooks.admin.look import SharedLook
-from webhooks.forms.actions import Action, Delete
+from webhooks.forms.actions import Action, Actions, Delete
 from webhooks.forms.fields import JSONField, code_area
 from webhooks.models.fields import JSONTextField
 
@@ -33,7 +33,7 @@ else:
 
 class Admin(Audited, SharedLook, ModelAdmin):
     #: Each gets a button, a page that asks first, a permission and an entry in the history.
-    object_actions: Sequence[type[Action]] = (Delete,)
+    object_actions: Actions = (Delete,)
     #: Shown above the object's form.
     panel_template = ""
 

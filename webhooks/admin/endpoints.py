@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from copy import deepcopy
 from functools import partial
 from typing import Any
@@ -11,10 +10,9 @@ from django.urls import URLPattern
 
 from webhooks.admin.base import PagesAdmin, posted
 from webhooks.endpoints import kinds
-from webhooks.forms.actions import Action, DeleteEndpoint, Disable, Enable, Rotate
+from webhooks.forms.actions import Actions, DeleteEndpoint, Disable, Enable, Rotate, Vouch
 from webhooks.forms.authentication import Authenticate
 from webhooks.forms.endpoint import EndpointForm
-from webhooks.forms.vouching import Vouch
 from webhooks.models import Endpoint, Organization
 from webhooks.search.finders import EndpointFinder
 
@@ -23,14 +21,7 @@ FORM = "webhooks/admin/endpoint_form.html"
 
 @admin.register(Endpoint)
 class EndpointAdmin(PagesAdmin):
-    object_actions: Sequence[type[Action]] = (
-        Vouch,
-        Enable,
-        Rotate,
-        Authenticate,
-        Disable,
-        DeleteEndpoint,
-    )
+    object_actions: Actions = (Vouch, Enable, Rotate, Authenticate, Disable, DeleteEndpoint)
     list_template = "webhooks/admin/endpoints.html"
     detail_template = "webhooks/admin/endpoint.html"
 

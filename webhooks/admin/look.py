@@ -1,8 +1,9 @@
 """Gives a `ModelAdmin`'s list, form and history the look of our own pages."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from django.contrib.admin import ModelAdmin
 from django.contrib.admin.widgets import RelatedFieldWidgetWrapper
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
@@ -10,13 +11,8 @@ from django.template.response import TemplateResponse
 from webhooks.admin import editing, lists
 from webhooks.search.finders import PAGE_SIZE
 
-if TYPE_CHECKING:
-    from django.contrib.admin import ModelAdmin as Base
-else:
-    Base = object
 
-
-class SharedLook(Base):
+class SharedLook(ModelAdmin):
     """Django still filters, validates and saves, so `list_display`, `fields` and the like hold."""
 
     #: One sentence above the list.

@@ -1,8 +1,8 @@
-from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
@@ -12,8 +12,7 @@ from django.utils.html import format_html
 
 from webhooks.admin import choices
 from webhooks.admin.base import Admin
-from webhooks.forms.actions import Action, EraseOrganization, Revoke
-from webhooks.forms.api_key import ApiKeyForm
+from webhooks.forms.actions import Actions, EraseOrganization, Revoke
 from webhooks.models import ApiKey, Endpoint, Organization, Plan, Usage
 from webhooks.search.finders import PAGE_SIZE
 
@@ -24,7 +23,7 @@ def out_of(used: int, limit: int | None) -> str:
 
 @admin.register(Organization)
 class OrganizationAdmin(Admin):
-    object_actions: Sequence[type[Action]] = (EraseOrganization,)
+    object_actions: Actions = (EraseOrganization,)
     introduction = "Your customers. Each has its own endpoints, log and limits."
     search_help_text = "Name, id or email"
     panel_template = "webhooks/admin/organization.html"
@@ -88,6 +87,18 @@ class PlanAdmin(Admin):
     def organizations_on_it(self, plan: Any) -> str:
         address = self.links.to("organization", plan__name__exact=plan.name)
         return format_html('<a href="{}">{}</a>', address, f"{plan.organization_count:,}")
+
+
+class ApiKeyForm(forms.ModelForm):
+    """As in the API, a key has full access unless it is given another."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "access" in self.fields:
+            self.fields["access"].required = False
+
+    def clean_access(self) -> str:
+        return str(self.cleaned_data["access"] or ApiKey.Access.FULL)
 
 
 @admin.register(ApiKey)

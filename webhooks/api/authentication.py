@@ -1,7 +1,10 @@
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
+from django.db import Error, transaction
 from django.utils import timezone
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import exceptions
@@ -9,12 +12,18 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.request import Request
 
 from webhooks import sql, times
-from webhooks.api import last_use
 from webhooks.models.api_key import ApiKey, digest, limited
 
 FIND = """
     SELECT organization_id, id, name, digest, access, expires_at, last_used_at
     FROM webhooks_apikey WHERE digest IN %s AND revoked_at IS NULL
+"""
+#: Noting when a key was last used costs one write per key in this time, which never waits.
+PRECISION = timedelta(minutes=1)
+NOTE = """
+    UPDATE webhooks_apikey SET last_used_at = %s WHERE id IN (
+        SELECT id FROM webhooks_apikey WHERE id IN %s FOR NO KEY UPDATE SKIP LOCKED
+    )
 """
 
 
@@ -51,7 +60,7 @@ def find(digests: set[str]) -> dict[str, Caller]:
     rows = sql.fetch(Caller, FIND, [[*digests, *map(limited, digests)]])
     stored = {row.digest: row for row in rows}
     found = {d: key for d in digests if (key := stored.get(limited(d)) or stored.get(d))}
-    last_use.note({key.id: key.last_used_at for key in found.values() if not key.has_expired})
+    note_use({key.id: key.last_used_at for key in found.values() if not key.has_expired})
     return found
 
 
@@ -80,3 +89,26 @@ class KeyScheme(OpenApiAuthenticationExtension):
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer"}
+
+
+def note_use(stored: dict[str, datetime | None]) -> None:
+    """Record that these keys are in use. `stored` has each one's `last_used_at`, by id."""
+    now = timezone.now()
+    if stale := [id for id, at in stored.items() if at is None or now - at >= PRECISION]:
+        # A database that is read-only or busy must still serve reads. The next call tries again.
+        with suppress(Error), _without_waiting(), transaction.atomic():
+            sql.execute(NOTE, [now, stale])
+
+
+@contextmanager
+def _without_waiting() -> Iterator[None]:
+    """SQLite has no row locks to skip: a write waits for any other."""
+    if sql.is_postgresql():
+        yield
+        return
+    [(usual,)] = sql.execute("PRAGMA busy_timeout")
+    sql.execute("PRAGMA busy_timeout = 0")
+    try:
+        yield
+    finally:
+        sql.execute(f"PRAGMA busy_timeout = {usual:d}")

@@ -60,16 +60,8 @@ class ProfileSerializer(ModelSerializer):
     class Meta:
         model = Profile
         fields = [
-            "name",
-            "description",
-            "envelope",
-            "headers",
-            "signatures",
-            "timeout_seconds",
-            "retry_schedule",
-            "jitter",
-            "disable_after",
-            "builtin",
+            *("name", "description", "envelope", "headers", "signatures"),
+            *("timeout_seconds", "retry_schedule", "jitter", "disable_after", "builtin"),
         ]
 
 

@@ -12,9 +12,8 @@ from rest_framework.response import Response
 
 from webhooks import payloads
 from webhooks.api import bodies, idempotency
-from webhooks.api.channels import channels_field
 from webhooks.api.history import HistoryFilter, HistoryViewSet
-from webhooks.api.serializers import json_field
+from webhooks.api.serializers import channels_field, json_field
 from webhooks.api.views import READ
 from webhooks.conf import conf
 from webhooks.errors import blame, refuse_unknown

@@ -7,9 +7,7 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django_filters import rest_framework as filters
 
-from webhooks.api.channels import ChannelFilter
-from webhooks.api.pagination import ScanPagination
-from webhooks.api.serializers import TimeFilter
+from webhooks.api.serializers import ChannelFilter, TimeFilter
 from webhooks.api.views import ReadViewSet
 from webhooks.forms.fields import UtcField
 from webhooks.models import Endpoint
@@ -20,13 +18,6 @@ from webhooks.search.scans import Scan
 SHORT_PAGES = (
     "A page may be short or empty while more matches follow, so go on until `next` is null."
 )
-
-
-def status_filter(choices: Any, field_name: str | None = None) -> filters.MultipleChoiceFilter:
-    help_text = "Repeat the parameter to match any of several statuses."
-    return filters.MultipleChoiceFilter(
-        field_name, choices=choices, widget=AnyOf, help_text=help_text
-    )
 
 
 class HistoryFilter(filters.FilterSet):
@@ -63,7 +54,6 @@ class HistoryFilter(filters.FilterSet):
 
 class HistoryViewSet(ReadViewSet):
     filterset_class: type[HistoryFilter]
-    pagination_class = ScanPagination
 
     def paginate_queryset(self, queryset: Any) -> Any:
         # Not the caller's rows: the organization is one more condition that a scan must bound.
@@ -87,7 +77,10 @@ def _parameter(declared: Filter) -> filters.Filter:
     if declared.cost is Cost.UNINDEXED or name == "search":
         help_text = f"{help_text} {SHORT_PAGES}".strip()
     if isinstance(field, forms.MultipleChoiceField):
-        return status_filter(field.choices, name)
+        help_text = "Repeat the parameter to match any of several statuses."
+        return filters.MultipleChoiceFilter(
+            name, choices=field.choices, widget=AnyOf, help_text=help_text
+        )
     if isinstance(field, forms.ChoiceField):
         return filters.ChoiceFilter(name, choices=choices_of(field), help_text=help_text)
     if isinstance(field, UtcField):

@@ -16,6 +16,7 @@ class Pagination(CursorPagination):
     page_size = 50
     max_page_size = 1000
     page_size_query_param = "limit"
+    _searched: Page | None = None
 
     def get_ordering(self, request: Request, queryset: Any, view: Any) -> tuple[str, ...]:
         return (view.ordering,)
@@ -39,14 +40,8 @@ class Pagination(CursorPagination):
             raise ValidationError({"cursor": "Use the `next` or `previous` of an earlier page."})
         return cursor
 
-
-class ScanPagination(Pagination):
-    """Also pages what no single query can find quickly."""
-
-    _searched: Page | None = None
-
     def paginate_scan(self, scan: Scan, rows: QuerySet, request: Request, view: Any) -> Any:
-        """The scan finds the page's ids, and `rows` supplies the objects."""
+        """For what no single query finds quickly. The scan finds ids, and `rows` the objects."""
         offset, is_back, position = self.decode_cursor(request) or FROM_THE_START
         size = self.get_page_size(request)
         if not scan.reads_rows:

@@ -49,14 +49,12 @@ class Schema(AutoSchema):
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
         if operation:
+            responses = operation["responses"]
             error: ResolvedComponent = self.resolve_serializer(Error(), "response")
             for status, description in ERRORS.items():
                 if self.method != "GET" or status not in ONLY_FOR_WRITES:
                     content = {"application/json": {"schema": error.ref}}
-                    operation["responses"][status] = {
-                        "description": description,
-                        "content": content,
-                    }
+                    responses[status] = {"description": description, "content": content}
         return operation
 
 

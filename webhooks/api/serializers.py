@@ -5,12 +5,24 @@ from typing import Any
 
 from django import forms
 from django.db import models
-from django_filters import Filter
+from django_filters import CharFilter, Filter
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from webhooks import times
 from webhooks.errors import quote, refuse_unknown
+from webhooks.search.fields import ChannelField
+from webhooks.subscriptions import channels
+
+OBJECT = {"type": "object", "additionalProperties": {}}
+TEXTS = {"type": "array", "items": {"type": "string"}}
+TEXT_MAP = {"type": "object", "additionalProperties": {"type": "string"}}
+SECONDS = {"type": "array", "items": {"type": "number", "minimum": 0}}
+CHANNELS = {
+    "type": "array",
+    "items": {"type": "string", "pattern": f"^{channels.NAME.pattern}$"},
+    "maxItems": channels.MAX_CHANNELS,
+}
 
 
 class Strict(serializers.Serializer):
@@ -30,9 +42,8 @@ class Choice(serializers.ChoiceField):
             return found[0]
         if data == "" and self.allow_blank:
             return ""
-        message = (
-            f"{quote(data)} is not a valid choice. Use one of: {', '.join(map(str, self.choices))}."
-        )
+        choices = ", ".join(map(str, self.choices))
+        message = f"{quote(data)} is not a valid choice. Use one of: {choices}."
         raise serializers.ValidationError(message, code="invalid_choice")
 
 
@@ -91,7 +102,9 @@ def json_field(schema: dict[str, Any], **options: Any) -> Any:
     return JSONField(**{"required": False, **options})
 
 
-OBJECT = {"type": "object", "additionalProperties": {}}
-TEXTS = {"type": "array", "items": {"type": "string"}}
-TEXT_MAP = {"type": "object", "additionalProperties": {"type": "string"}}
-SECONDS = {"type": "array", "items": {"type": "number", "minimum": 0}}
+class ChannelFilter(CharFilter):
+    field_class = ChannelField
+
+
+def channels_field(help_text: str) -> Any:
+    return json_field(CHANNELS, allow_null=True, help_text=help_text)

@@ -1,4 +1,5 @@
-from webhooks.api import audit_log, catalog, endpoints, events, organizations
+from webhooks.api import audit_log, catalog, events, organizations
+from webhooks.api.endpoints.views import EndpointViewSet
 from webhooks.api.views import Router
 
 router = Router()
@@ -7,7 +8,7 @@ router.register("plans", organizations.PlanViewSet)
 router.register("api-keys", organizations.ApiKeyViewSet)
 router.register("event-types", catalog.EventTypeViewSet)
 router.register("profiles", catalog.ProfileViewSet)
-router.register("endpoints", endpoints.EndpointViewSet)
+router.register("endpoints", EndpointViewSet)
 router.register("events", events.EventViewSet)
 router.register("audit-log", audit_log.AuditLogViewSet)
 

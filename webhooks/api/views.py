@@ -134,7 +134,7 @@ class ViewSet(viewsets.GenericViewSet):
         return self.acts_on(super().get_object())
 
     def acts_on(self, row: Any) -> Any:
-        """Names the subject of the audit log's entry. AuditedCall it before changing the row."""
+        """Names the subject of the audit log's entry. Call it before changing the row."""
         self._subject = row
         if self._call:
             self._call.found(row)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import Error, models, transaction
-from django.http import HttpRequest, QueryDict
+from django.http import HttpRequest
 
 from webhooks import visitors
 from webhooks.audit import values
@@ -119,14 +119,10 @@ def record(actor: Actor, verb: str, subject: Subject, **details: Any) -> None:
 
 def record_export(actor: Actor, kind: str) -> None:
     filters = {name: ", ".join(filter(None, given)) for name, given in actor.request.GET.lists()}
-    owner = actor.organization_id or _only_organization(actor.request.GET)
+    # An export that is limited to one organization appears in that one's log.
+    named = {actor.organization_id} if actor.organization_id else owners.named_by(actor.request.GET)
+    owner = named.pop() if len(named) == 1 else None
     record(actor, "export", Subject(kind, organization_id=owner), **values.details(filters))
-
-
-def _only_organization(query: QueryDict) -> str | None:
-    """The one organization that an export is limited to. The entry appears in its log."""
-    named = owners.named_by(query)
-    return named.pop() if len(named) == 1 else None
 
 
 def is_export(request: HttpRequest, response: Any) -> bool:

@@ -40,7 +40,8 @@ def snapshot(row: models.Model) -> Snapshot:
         if not (field.primary_key or field.name in BOOKKEEPING)
     }
     for many in row._meta.many_to_many:
-        values[many] = sorted(map(_label, getattr(row, many.name).all()))
+        related = getattr(row, many.name).all()  # Groups, or permissions.
+        values[many] = sorted(getattr(each, "codename", None) or str(each) for each in related)
     return values
 
 
@@ -72,25 +73,15 @@ def text(value: object) -> str:
     return str(value)[:LONGEST_TEXT].replace("\0", "").encode(errors="replace").decode()
 
 
-def _label(row: models.Model) -> str:
-    """The name of a group or a permission."""
-    return getattr(row, "codename", None) or str(row)
-
-
 def _shown(field: models.Field, sides: dict[str, Any]) -> dict[str, Any]:
     if field.name == "url":
         origins = {side: redaction.origin(url) for side, url in sides.items()}
         return origins if origins.get("old") != origins["new"] else {}
     if field.name == "filters":  # A job's, which are those of the log.
         return {side: details(filters or {}) for side, filters in sides.items()}
-    if not (
-        field.name in SHOWN_FIELDS
-        or field.is_relation
-        or field.choices
-        or isinstance(field, HARMLESS)
-    ):
-        return {}
-    return {side: _plain(value) for side, value in sides.items()}
+    is_harmless = field.is_relation or field.choices or isinstance(field, HARMLESS)
+    is_shown = is_harmless or field.name in SHOWN_FIELDS
+    return {side: _plain(value) for side, value in sides.items()} if is_shown else {}
 
 
 def _plain(value: Any) -> Any:

@@ -8,12 +8,16 @@ from urllib.parse import urljoin
 
 from django.core.exceptions import ValidationError
 
-from webhooks.branding import colors, links
+from webhooks.branding import colors
 from webhooks.conf import conf, setting_name
 from webhooks.csp import origins
+from webhooks.endpoints import urls
+from webhooks.errors import invalid, problem_with
 
 #: The accent of pages.css.
 USUAL_ACCENT = "#245fd9"
+#: Browsers read `//host` and `/\host` as another site.
+PATH = re.compile(r"/(?![/\\])")
 
 
 @dataclass(frozen=True)
@@ -66,11 +70,8 @@ def problems() -> Iterator[str]:
             "use three or six hexadecimal digits, such as #7c3aed."
         )
     for name in ("logo_url", "stylesheet_url"):
-        try:
-            if url := getattr(options, name):
-                _asset(str(url))
-        except ValidationError as error:
-            yield f"{setting_name(name)}: {error.messages[0]}"
+        if url := getattr(options, name):
+            yield from problem_with(setting_name(name), _asset, str(url))
 
 
 def _if_valid(url: object) -> Asset | None:
@@ -80,5 +81,17 @@ def _if_valid(url: object) -> Asset | None:
 
 
 def _asset(url: str) -> Asset:
-    destination = links.read(url)
+    destination = read_link(url)
     return Asset(url, origins.as_source(destination) if destination else "'self'")
+
+
+def read_link(link: str) -> urls.Destination | None:
+    """An address that a setting puts on customers' pages. None for a path on their own site."""
+    if PATH.match(link) and link.isprintable():
+        return None
+    if not link.lower().startswith(("https://", "http://")):
+        raise invalid("Use a URL that starts with https://, or a path that starts with one slash.")
+    destination = urls.parse(link)
+    if destination.credentials:
+        raise invalid("The URL has a user or a password, which your customers would see.")
+    return destination

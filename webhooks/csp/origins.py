@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from webhooks.conf import conf
 from webhooks.endpoints import urls
-from webhooks.errors import invalid
+from webhooks.errors import invalid, problem_with
 
 EXAMPLE = "such as https://app.example.com or https://*.example.com"
 
@@ -36,10 +36,7 @@ def problems() -> Iterator[str]:
         yield "WEBHOOKS_PORTAL_ORIGINS must be a list of strings."
         return
     for number, entry in enumerate(entries, 1):
-        try:
-            _origin(str(entry))
-        except ValidationError as error:
-            yield f"Entry {number} of WEBHOOKS_PORTAL_ORIGINS: {error.messages[0]}"
+        yield from problem_with(f"Entry {number} of WEBHOOKS_PORTAL_ORIGINS", _origin, str(entry))
 
 
 def _origin(entry: str) -> str:

@@ -10,30 +10,12 @@ Address = ipaddress.IPv4Address | ipaddress.IPv6Address
 LOOPBACK = ("127.0.0.0/8", "::1")
 # Listed here because `is_global` passes multicast, NAT64, 6to4 and some mapped forms.
 GLOBAL_UNICAST = ipaddress.ip_network("2000::/3")
-RESERVED = [
-    ipaddress.ip_network(network)
-    for network in (
-        "0.0.0.0/8",
-        "10.0.0.0/8",
-        "100.64.0.0/10",
-        "127.0.0.0/8",
-        "169.254.0.0/16",
-        "172.16.0.0/12",
-        "192.0.0.0/24",
-        "192.0.2.0/24",
-        "192.88.99.0/24",
-        "192.168.0.0/16",
-        "198.18.0.0/15",
-        "198.51.100.0/24",
-        "203.0.113.0/24",
-        "224.0.0.0/4",
-        "240.0.0.0/4",
-        "2001::/23",
-        "2001:db8::/32",
-        "2002::/16",
-        "3fff::/20",
-    )
-]
+PRIVATE = ("10.0.0.0/8", "100.64.0.0/10", "172.16.0.0/12", "192.168.0.0/16")
+LOCAL = ("0.0.0.0/8", "127.0.0.0/8", "169.254.0.0/16")
+DOCUMENTATION = ("192.0.2.0/24", "198.51.100.0/24", "203.0.113.0/24", "2001:db8::/32", "3fff::/20")
+PROTOCOLS = ("192.0.0.0/24", "192.88.99.0/24", "198.18.0.0/15", "2001::/23", "2002::/16")
+NOT_UNICAST = ("224.0.0.0/4", "240.0.0.0/4")
+RESERVED = [*map(ipaddress.ip_network, PRIVATE + LOCAL + DOCUMENTATION + PROTOCOLS + NOT_UNICAST)]
 
 
 def is_permitted(address: str) -> bool:

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Collection
 
-from django.core.exceptions import ValidationError
-
 from webhooks.errors import invalid, quote
 
 MAX_COUNT = 20
@@ -15,21 +13,9 @@ VALUE = re.compile(r"[\t\x20-\x7e]*")
 
 #: These decide where a request goes, where it ends and how its response is read.
 FRAMING = frozenset(
-    {
-        "accept-encoding",
-        "connection",
-        "content-encoding",
-        "content-length",
-        "expect",
-        "host",
-        "keep-alive",
-        "proxy-authorization",
-        "proxy-connection",
-        "te",
-        "trailer",
-        "transfer-encoding",
-        "upgrade",
-    }
+    {"host", "proxy-authorization", "proxy-connection", "connection", "keep-alive", "upgrade"}
+    | {"content-length", "content-encoding", "transfer-encoding", "trailer"}
+    | {"accept-encoding", "expect", "te"}
 )
 
 
@@ -38,7 +24,7 @@ def validate(headers: object, reserved: Collection[str] = ()) -> None:
     if not isinstance(headers, dict):
         raise invalid("Use an object of header names and values.")
     if len(headers) > MAX_COUNT:
-        raise ValidationError(f"At most {MAX_COUNT} headers are allowed.", code="too_many")
+        raise invalid(f"At most {MAX_COUNT} headers are allowed.", "too_many")
     seen = set()
     for name, value in headers.items():
         if not (isinstance(name, str) and NAME.fullmatch(name)):

@@ -68,10 +68,9 @@ def accept(draft: Draft, types: dict[str, KnownType], audience: Audience) -> Eve
 def _check_type(draft: Draft, known: KnownType | None) -> None:
     if known is None:
         catalog = EventType.objects.for_organization(draft.organization).active()
-        hint = suggestion(draft.type, catalog.values_list("name", flat=True))
-        message = (
-            f"Unknown event type {quote(draft.type)}.{hint or ' Add it to the catalog first.'}"
-        )
+        names = catalog.values_list("name", flat=True)
+        hint = suggestion(draft.type, names) or " Add it to the catalog first."
+        message = f"Unknown event type {quote(draft.type)}.{hint}"
         raise _refusal("type", message, "unknown_event_type")
     if known.archived and not draft.skips_catalog:
         raise _refusal("type", f"{draft.type} is archived.", "archived")

@@ -43,10 +43,6 @@ def announce(reports: Sequence[Report]) -> None:
     if about_others and Endpoint.objects.filter(organization=Organization.SYSTEM).exists():
         # An installation may have had a type of its own by a name that was built in later.
         ours = set(EventType.objects.filter(builtin=True).values_list("name", flat=True))
-        publish_all(
-            [
-                Draft(TYPES[signal], payloads.dump(data), Organization.SYSTEM, is_operational=True)
-                for signal, data in about_others
-                if TYPES[signal] in ours
-            ]
-        )
+        known = [(TYPES[signal], data) for signal, data in about_others if TYPES[signal] in ours]
+        draft = partial(Draft, organization=Organization.SYSTEM, is_operational=True)
+        publish_all([draft(name, payloads.dump(data)) for name, data in known])

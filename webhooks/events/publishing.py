@@ -1,14 +1,16 @@
 """Publishing events: accept them, store them, and announce them, in one transaction."""
 
+import json
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from webhooks import signals, sql
 from webhooks.errors import Conflict, quote
-from webhooks.events import accepting, storing
+from webhooks.events import accepting
 from webhooks.events.drafts import Draft
 from webhooks.models import Event
 
@@ -17,6 +19,11 @@ MAX_BATCH = 1000
 #: Is given the events that are new, with their drafts, before they have deliveries. It returns the
 #: ids of those that must not be published after all.
 Veto = Callable[[list[tuple[Draft, Event]]], Collection[str]]
+UNLESS_REPEATED = """
+    ON CONFLICT (idempotency_key, organization_id) WHERE idempotency_key IS NOT NULL
+    DO NOTHING RETURNING id
+"""
+COLUMNS = [field.attname for field in Event._meta.concrete_fields]
 
 
 def publish_one(draft: Draft) -> Event:
@@ -28,7 +35,7 @@ def publish_all(drafts: Sequence[Draft], field: str | None = "events") -> list[E
     # The reads are inside too, so that no error of the database spoils a caller's transaction.
     with transaction.atomic():
         events = accepting.accept_all(drafts, field)
-        stored = storing.store(events)
+        stored = store(events)
         for event in events:
             if event.id not in stored:
                 raise Conflict(
@@ -46,7 +53,7 @@ def publish_each(drafts: Sequence[Draft], veto: Veto | None = None) -> list[Even
     for index, draft in enumerate(drafts):
         with suppress(ValidationError):
             events[index] = accepting.accept(draft, types, audience)
-    stored = storing.store(list(events.values()))
+    stored = store(list(events.values()))
     if veto:
         fresh = [(drafts[n], event) for n, event in events.items() if stored.get(event.id) is event]
         if vetoed := veto(fresh):
@@ -62,3 +69,41 @@ def _announce(events: list[Event], stored: dict[str, Event]) -> None:
         signals.event_published.send(Event, events=published)
     if scheduled := [event for event in fresh if not event.published_at]:
         signals.event_scheduled.send(Event, events=scheduled)
+
+
+class Stored(NamedTuple):
+    id: str
+
+
+def store(events: list[Event]) -> dict[str, Event]:
+    """Map each id to its event if new, or to the event that it repeats. Conflicts are left out."""
+    plain = [event for event in events if event.idempotency_key is None]
+    sql.insert(Event, [_row(event) for event in plain])
+    # One order for everyone, so that two batches that share keys cannot deadlock.
+    keyed = sorted((event for event in events if event.idempotency_key), key=_key)
+    rows = sql.insert_returning(Stored, Event, [_row(event) for event in keyed], UNLESS_REPEATED)
+    inserted = {row.id for row in rows}
+    stored = {event.id: event for event in plain + [e for e in keyed if e.id in inserted]}
+    if repeats := [event for event in keyed if event.id not in inserted]:
+        candidates = Event.objects.filter(
+            idempotency_key__in={event.idempotency_key for event in repeats},
+            organization__in={event.organization_id for event in repeats},
+        )
+        originals = {_key(event): event for event in candidates.defer("data")}
+        for event in repeats:
+            original = originals.get(_key(event))
+            if original and original.fingerprint == event.fingerprint:
+                stored[event.id] = original
+    return stored
+
+
+def _key(event: Event) -> tuple[str, str]:
+    return event.organization_id, event.idempotency_key or ""
+
+
+def _row(event: Event) -> sql.Row:
+    row = {column: event.__dict__[column] for column in COLUMNS}
+    for column in ("endpoint_ids", "channels", "missed_by"):
+        if row[column] is not None:
+            row[column] = json.dumps(row[column])
+    return row

@@ -1,9 +1,11 @@
 """Things done to one object. Each is a form: GET asks for confirmation, and POST performs it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.crypto import salted_hmac
 
 from webhooks.audit import pages
 from webhooks.errors import Conflict, TooFrequent, Unavailable
@@ -53,6 +55,9 @@ class Action(forms.Form):
             except (Conflict, TooFrequent, Unavailable) as error:
                 self.add_error(None, ValidationError(str(error), code=type(error).__name__))
         return self.is_valid()
+
+
+Actions = Sequence[type[Action]]
 
 
 class Enable(Action):
@@ -170,3 +175,32 @@ class Revoke(Action):
     def perform(self) -> str:
         self.subject.revoke()
         return "Revoked the key."
+
+
+class Vouch(Action):
+    slug, label = "vouch", "Vouch for URL"
+    explanation = (
+        "The URL then counts as verified without a check. Do this only if you know that the "
+        "organization controls it. If the URL changes, it must be verified again."
+    )
+
+    # The customer could change the URL while this page is open.
+    seen = forms.ChoiceField(
+        label="URL",
+        required=False,
+        error_messages={"invalid_choice": "The URL has changed meanwhile. This is the new one."},
+    )
+
+    def __init__(self, subject: Any, data: Any = None) -> None:
+        super().__init__(subject, data)
+        mark = salted_hmac("vouch", subject.url + subject.encrypted_url, algorithm="sha256")
+        field: Any = self.fields["seen"]
+        field.choices, field.initial = [(mark.hexdigest(), subject.url)], mark.hexdigest()
+
+    @classmethod
+    def suits(cls, subject: Any) -> bool:
+        return bool(subject.must_be_verified)
+
+    def perform(self) -> str:
+        self.subject.vouch()
+        return "Vouched for the URL. Replay sends what the endpoint missed."

@@ -9,10 +9,10 @@ from webhooks.audit import pages
 from webhooks.conf import conf
 from webhooks.errors import Unavailable
 from webhooks.forms import schedules
-from webhooks.forms.channels import ChannelsField
 from webhooks.forms.fields import (
     KEPT,
     SECRET_HELP,
+    ChannelsField,
     JSONField,
     SecretField,
     code_area,
@@ -45,15 +45,11 @@ class EndpointForm(forms.ModelForm):
         model = Endpoint
         fields = [
             *MAIN,
-            "channels",
-            "connector",
-            *("secret", "filter", "ordered", "rate_limit"),
+            *("channels", "connector", "secret", "filter", "ordered", "rate_limit"),
             *("timeout_seconds", "retry_schedule", "metadata"),
         ]
         field_classes = {"metadata": JSONField}
-        widgets = {
-            "metadata": code_area(2),
-        }
+        widgets = {"metadata": code_area(2)}
         help_texts = {
             "profile": "The format of the request, its signature and its retries. "
             "A change between HMAC and Ed25519 replaces the secret at once."
@@ -84,16 +80,14 @@ class EndpointForm(forms.ModelForm):
     def _add_fields_of_kind(self, endpoint: Endpoint) -> None:
         kind = endpoint.destination
         stored = {"connector": endpoint.chosen_connector, "headers": endpoint.headers}
-        values = stored if kind.takes_url else endpoint.config or {}
+        values = stored if kind.takes_url else (endpoint.config or {}) | endpoint.credentials
         del self.fields["url"], self.fields["connector"]  # They are in `Meta` to be validated.
         for name, field in deepcopy(kind.form.base_fields).items():
             field.label = field.label or pretty_name(name)
             if name in kind.credentials:
                 field.help_text = f"{field.help_text} {KEPT}".lstrip()
             self.fields[kind.path_of(name)] = field
-        self.initial.update(
-            {kind.path_of(n): v for n, v in (values | endpoint.credentials).items()}
-        )
+        self.initial.update({kind.path_of(name): value for name, value in values.items()})
         self._of_kind = [] if kind.takes_url else list(map(kind.path_of, kind.form.base_fields))
         self.order_fields([MAIN[0], *self._of_kind, *MAIN[1:], *MORE])
 

@@ -1,4 +1,5 @@
 import json
+import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any
@@ -13,11 +14,13 @@ from webhooks import payloads, times
 from webhooks.endpoints import key_pairs
 from webhooks.endpoints.urls import MASK
 from webhooks.models import Organization
+from webhooks.subscriptions import channels
 
 MOST_CHOICES = 300
 AGAIN = "Enter the private key again. It is never sent back to the browser."
 KEPT = f"It is stored encrypted; leave {MASK} to keep it."
 SECRET_HELP = "Paste your own, or leave this empty to generate one."
+SEPARATOR = re.compile(r"[\s,]+")
 
 
 def code_area(rows: int, placeholder: str = "") -> forms.Textarea:
@@ -107,11 +110,10 @@ class BoundSecret(forms.BoundField):
 
     @property
     def errors(self) -> ErrorList:
+        form = self.form
         # Sent again with the field empty, the form would generate a key in its place.
-        if self.is_private_key and self.form.errors and not super().errors:
-            return self.form.error_class(
-                [AGAIN], renderer=self.form.renderer, field_id=self.auto_id
-            )
+        if self.is_private_key and form.errors and not super().errors:
+            return form.error_class([AGAIN], renderer=form.renderer, field_id=self.auto_id)
         return super().errors
 
     def value(self) -> Any:
@@ -144,3 +146,18 @@ class UtcField(forms.Field):
 def as_typed(moment: datetime) -> str:
     """The text that `UtcField` reads as this moment."""
     return times.iso(moment, "seconds").removesuffix("Z")
+
+
+class ChannelsField(forms.Field):
+    """Names with commas between them."""
+
+    widget = forms.TextInput({"autocomplete": "off", "spellcheck": "false"})
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> list[str] | None:
+        return channels.clean(filter(None, SEPARATOR.split(value or "")))
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return set(initial or ()) != set(SEPARATOR.split(data or "")) - {""}

@@ -60,19 +60,19 @@ def _history() -> Iterator[CheckMessage]:
 
 def _routers() -> Iterator[CheckMessage]:
     for label in replicas.APPS:
-        for model in apps.get_models():
-            if model._meta.app_label != label:
-                continue
-            alias = router.db_for_write(model)
-            if alias != DEFAULT_DB_ALIAS or not router.allow_migrate_model(DEFAULT_DB_ALIAS, model):
-                yield Error(
-                    f"DATABASE_ROUTERS keeps `{label}` out of the default database, and Tenterhook "
-                    "works only there.",
-                    hint=f'For `{label}`, have db_for_write() give "default", and allow_migrate() '
-                    "allow it. Your own models may be in any database.",
-                    id="webhooks.E004",
-                )
-                break
+        models = [model for model in apps.get_models() if model._meta.app_label == label]
+        if not all(
+            router.db_for_write(model) == DEFAULT_DB_ALIAS
+            and router.allow_migrate_model(DEFAULT_DB_ALIAS, model)
+            for model in models
+        ):
+            yield Error(
+                f"DATABASE_ROUTERS keeps `{label}` out of the default database, and Tenterhook "
+                "works only there.",
+                hint=f'For `{label}`, have db_for_write() give "default", and allow_migrate() '
+                "allow it. Your own models may be in any database.",
+                id="webhooks.E004",
+            )
 
 
 def _sqlite() -> Iterator[CheckMessage]:

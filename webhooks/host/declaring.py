@@ -28,24 +28,12 @@ def event_type(
 
     Unless `archived` is given, that is left to the admin.
     """
-    entry = {
-        "name": name,
-        "description": description,
-        "category": category,
-        "severity": severity,
-        "schema": schema,
-        "example": example,
-        "message_template": message_template,
-        "high_volume": high_volume,
-        "archived": archived,
-    }
+    entry = dict(locals())  # The arguments are exactly the fields of an entry.
     if DECLARED.setdefault(name, entry) != entry:
         raise ImproperlyConfigured(f"The event type {name!r} is declared twice, differently.")
     return name
 
 
 def generate(name: str, describe: Callable[[], Entry]) -> None:
-    if name in GENERATED:  # Its events have more than one shape, so it gets no schema.
-        GENERATED[name] = dict
-    else:
-        GENERATED[name] = describe
+    # A type that is generated twice has events of more than one shape, so it gets no schema.
+    GENERATED[name] = dict if name in GENERATED else describe

@@ -90,10 +90,8 @@ def _from_file() -> list[Entry]:
     if not (path := conf().catalog):
         return []
     try:
-        entries = catalog.entries_in(Path(path).read_bytes())
+        return catalog.entries_in(Path(path).read_bytes())
     except (OSError, ValidationError) as error:
         cause = error.messages[0] if isinstance(error, ValidationError) else f"{error.strerror}."
-        raise ValidationError(
-            f"Cannot read {path}, which WEBHOOKS_CATALOG names: {cause}"
-        ) from None
-    return entries
+        message = f"Cannot read {path}, which WEBHOOKS_CATALOG names: {cause}"
+        raise ValidationError(message) from None

@@ -6,7 +6,6 @@ import re
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.core.validators import ProhibitNullCharactersValidator, RegexValidator
 from django.db import models
 
@@ -67,9 +66,7 @@ class JSONTextField(models.Field):
         if value is not None:
             text = payloads.dump(value)
             if len(text.encode()) > self.max_bytes:
-                raise ValidationError(
-                    f"This is larger than {self.max_bytes:,} bytes.", code="too_large"
-                )
+                raise invalid(f"This is larger than {self.max_bytes:,} bytes.", "too_large")
             value = payloads.load(text.encode())
         return super().clean(value, model_instance)
 

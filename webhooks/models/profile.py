@@ -152,10 +152,8 @@ class Profile(models.Model):
         self.retry_schedule = [] if self.retry_schedule is None else self.retry_schedule
         super().clean_fields(exclude)
         if self.builtin:
-            raise ValidationError(
-                f"{self.name} is built in and cannot be changed. Copy it under a new name.",
-                code="builtin",
-            )
+            message = f"{self.name} is built in and cannot be changed. Copy it under a new name."
+            raise invalid(message, "builtin")
         if not {"headers", "signatures"} & set(exclude or ()):
             names = self.header_names
             for name in names:

@@ -28,9 +28,8 @@ class ThrottleManager(models.Manager["Throttle"]):
     def spend(self, subject: str, *, limit: int, seconds: int) -> None:
         """Count one use, and raise `TooFrequent` beyond `limit` uses in `seconds`."""
         now = timezone.now()
-        [count] = sql.fetch(
-            Count, COUNT, [_digest(subject), now + timedelta(seconds=seconds), now, now]
-        )
+        resets_at = now + timedelta(seconds=seconds)
+        [count] = sql.fetch(Count, COUNT, [_digest(subject), resets_at, now, now])
         if count.uses > limit:
             raise TooFrequent(max(1, math.ceil((count.resets_at - now).total_seconds())))
 

@@ -48,11 +48,8 @@ class Reader:
             raise invalid("It has no operation, such as `post`.")
         request = references.follow(self._document, operation.get("requestBody"))
         name = next(filter(_is_name, [key.strip(), operation.get("operationId")]), key)
-        texts = [
-            part.get(field)
-            for part in (operation, item, request)
-            for field in ("description", "summary")
-        ]
+        parts = (operation, item, request)
+        texts = [part.get(field) for part in parts for field in ("description", "summary")]
         # A summary that only repeats the name says nothing.
         texts = [texts[0], *(text for text in texts[1:] if text != name)]
         tags = operation.get("tags")

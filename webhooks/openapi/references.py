@@ -78,7 +78,7 @@ def standalone(document: Any, schema: dict[str, Any]) -> tuple[Any, list[str]]:
     if len(schema) == 1 and isinstance(found := target(document, home), dict):
         schema, homes = found, {home: "#"}
     root, lost = _copy(schema), []
-    own = root.get("$defs", {})
+    own = root["$defs"] if isinstance(root.get("$defs"), dict) else {}
     added: dict[str, Any] = {}
     unread = [(root, "#")]
     while unread:
@@ -95,12 +95,12 @@ def standalone(document: Any, schema: dict[str, Any]) -> tuple[Any, list[str]]:
             elif (found := target(document, reference)) is MISSING:
                 lost.append(reference)
             else:
-                name = unique(steps(unquote(reference))[-1], {*added, *_names(own)})
+                name = unique(steps(unquote(reference))[-1], {*added, *own})
                 added[name] = _without_identity(_copy(found))
                 node["$ref"] = homes[reference] = f"#/$defs/{percent_encode(name)}"
                 unread.append((added[name], homes[reference]))
     if added:
-        root["$defs"] = (own if isinstance(own, dict) else {}) | added
+        root["$defs"] = own | added
     return root, lost
 
 
@@ -118,10 +118,6 @@ def _without_identity(schema: Any) -> Any:
     if not isinstance(schema, dict):
         return schema
     return {key: value for key, value in schema.items() if key not in ("$id", "$schema")}
-
-
-def _names(definitions: Any) -> list[str]:
-    return list(definitions) if isinstance(definitions, dict) else []
 
 
 def _copy(value: Any) -> Any:

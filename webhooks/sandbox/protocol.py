@@ -94,8 +94,7 @@ def of_exit(code: int) -> Result:
     """The result of the call that a child was running when it ended."""
     if code == -signal.SIGPROF:
         return Result(child.OUT_OF_TIME, SECONDS)
-    if -code in (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGILL, signal.SIGFPE):
-        return Result(CRASHED)
-    if code > 0:
+    faults = (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGILL, signal.SIGFPE)
+    if code > 0 or -code in faults:
         return Result(CRASHED)
     raise NoSandbox("The process that runs transformations was ended from outside.")

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.http import QueryDict
 
 from webhooks.forms.fields import UtcField
@@ -59,5 +59,4 @@ class OwnAuditFinder(AuditFinder):
     organization = None  # type: ignore[assignment]
 
     def __init__(self, query: QueryDict, organization: Organization) -> None:
-        rows: QuerySet = AuditEntry.objects.visible_to(organization)
-        super().__init__(query, rows)
+        super().__init__(query, AuditEntry.objects.visible_to(organization))

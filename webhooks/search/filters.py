@@ -116,9 +116,8 @@ def on_channel(name: str, column: str = "channels") -> Q:
 
 
 def _time_filter(name: str, where: Callable[[datetime], Q]) -> Filter:
-    return Filter(
-        name, Cost.CONSTANT, UtcField(label=f"{name.title()} (UTC)", required=False), where
-    )
+    field = UtcField(label=f"{name.title()} (UTC)", required=False)
+    return Filter(name, Cost.CONSTANT, field, where)
 
 
 EVENTS = History(

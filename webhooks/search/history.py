@@ -82,12 +82,8 @@ class HistoryFinder(Finder):
     def values(self) -> dict[str, Any]:
         """With `period` resolved into `since`, and a `q` that names no row into `search`."""
         q = "" if self.named is None else self.cleaned_data["q"]
-        return self.cleaned_data | {
-            "period": "",
-            "since": self.start,
-            "q": q,
-            "search": self.search,
-        }
+        resolved = {"period": "", "since": self.start, "q": q, "search": self.search}
+        return self.cleaned_data | resolved
 
     def scan(self) -> Scan:
         return self.history.scan(self.narrow(self._rows), self.values)

@@ -7,8 +7,6 @@ routing query passes over it and finds the endpoint by its other patterns.
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
-from django.core.exceptions import ValidationError
-
 from webhooks.errors import invalid, quote, suggestion
 
 EVERYTHING = "*"
@@ -47,16 +45,14 @@ def clean(patterns: object, names: Collection[str], kept: Collection[str] = ()) 
     if not (isinstance(patterns, list | tuple) and all(isinstance(p, str) for p in patterns)):
         raise invalid('Use a list such as ["user.created", "token.*"].')
     if len(patterns) > MAX_PATTERNS:
-        raise ValidationError(f"At most {MAX_PATTERNS} subscriptions are allowed.", code="too_many")
+        raise invalid(f"At most {MAX_PATTERNS} subscriptions are allowed.", "too_many")
     known = {EVERYTHING}.union(*map(patterns_for, names))
     cleaned = list(dict.fromkeys(pattern.strip() for pattern in patterns))
     for pattern in cleaned:
         name = pattern.removeprefix(EXCEPT)
         if name not in known and pattern not in kept:
-            raise ValidationError(
-                f"{quote(name)} matches no event type.{suggestion(name, sorted(known))}",
-                code="unknown_event_type",
-            )
+            hint = suggestion(name, sorted(known))
+            raise invalid(f"{quote(name)} matches no event type.{hint}", "unknown_event_type")
     _refuse_contradictions(cleaned)
     return cleaned
 

@@ -4,8 +4,6 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from django.core.exceptions import ValidationError
-
 from webhooks.errors import invalid, quote
 
 MAX_CHANNELS = 10
@@ -25,7 +23,7 @@ def clean(value: Any) -> list[str] | None:
                 f"{quote(name)} is not a channel name. Use 1 to 128 letters, digits and _ . : -"
             )
     if len(set(names)) > MAX_CHANNELS:
-        raise ValidationError(f"Name at most {MAX_CHANNELS} channels.", code="too_many")
+        raise invalid(f"Name at most {MAX_CHANNELS} channels.", "too_many")
     return sorted(set(names)) or None
 
 

@@ -5,18 +5,20 @@ from datetime import UTC, datetime
 from typing import Any
 
 from django import template
-from django.utils.html import format_html
+from django.utils.html import escape, format_html
+from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 
 from webhooks import payloads, subscriptions, times
 from webhooks.endpoints import redaction
 from webhooks.forms import schedules
 from webhooks.models import Endpoint, EventType, Organization
-from webhooks.templatetags import highlighting
 
 register = template.Library()
 
 UNITS = schedules.SYMBOLS
+#: A longer string stays plain: the markup would be five times its size, and slow to draw.
+LONGEST = 100_000
 
 
 @register.simple_tag(takes_context=True)
@@ -80,7 +82,7 @@ def badge(state: str) -> str:
 @register.filter(needs_autoescape=True)
 def highlighted(text: str | None, autoescape: bool = True) -> str:
     """Coloured if it is JSON. With escaping off, the output is not HTML, so it is left alone."""
-    return highlighting.json_as_html(text or "") if autoescape else text or ""
+    return json_as_html(text or "") if autoescape else text or ""
 
 
 def as_json(value: object) -> str:
@@ -141,3 +143,28 @@ def with_type_counts(endpoints: Any) -> list[tuple[Endpoint, int]]:
 
 def _unit_for(seconds: float) -> tuple[int, str]:
     return next((unit for unit in UNITS if seconds >= unit[0]), UNITS[-1])
+
+
+def json_as_html(text: str) -> SafeString:
+    """Colours an object or an array, even one that was cut short. Anything else is only escaped.
+
+    Every character stays as it is, since pages promise the bytes sent.
+    """
+    if len(text) > LONGEST or not text.lstrip().startswith(("{", "[")):
+        return escape(text)
+    # Here, so that a process that shows no page never loads them.
+    from pygments.lexers.data import JsonLexer
+    from pygments.token import Keyword, Name, Number, String
+
+    classes = {
+        Name.Tag: "json-key",
+        String.Double: "json-string",
+        Number.Integer: "json-number",
+        Number.Float: "json-number",
+        Keyword.Constant: "json-constant",
+    }
+    parts, length = [], 0
+    for _, token, part in JsonLexer().get_tokens_unprocessed(text):
+        name, length = classes.get(token), length + len(part)
+        parts.append(f'<span class="{name}">{escape(part)}</span>' if name else escape(part))
+    return SafeString("".join(parts)) if length == len(text) else escape(text)

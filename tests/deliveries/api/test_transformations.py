@@ -3,8 +3,8 @@ import pytest
 from deliveries.actions import trials
 from deliveries.models import Delivery
 from tests.support.scripts import script
+from webhooks.checks import check_customer_settings
 from webhooks.models import AuditEntry
-from webhooks.models.checks import check_customer_settings
 from webhooks.sandbox import processes
 
 SCRIPT = script("w.headers.a = 'SECRET';")

@@ -10,9 +10,9 @@ from tests.support import hosted_portal
 from tests.support.pages import text
 from tests.support.portal import logged_in, new_link
 from webhooks import publish, sql
+from webhooks.checks import check_default_profile
 from webhooks.errors import Unavailable
 from webhooks.models import Endpoint, Organization, Profile
-from webhooks.models.checks import check_default_profile
 from webhooks_project.portal.models import Login
 
 URL = "https://receiver.test/"

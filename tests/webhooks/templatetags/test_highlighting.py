@@ -5,7 +5,7 @@ from django.template import Context, Template
 from hypothesis import given
 from hypothesis import strategies as st
 
-from webhooks.templatetags.highlighting import LONGEST, json_as_html
+from webhooks.templatetags.webhook_pages import LONGEST, json_as_html
 
 PIECES = [*'{}[]":,\\ \r\n-./*eé\0', "12", "true", "<b>", "&amp;", "\\u00", '"a"']
 

@@ -5,9 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from webhooks.api.channels import channels_field
-from webhooks.api.endpoints import receiver_auth, signing_keys
-from webhooks.api.endpoints.connectors import ConnectorField
+from webhooks.api.endpoints import parts
 from webhooks.api.scripts import ScriptField
 from webhooks.api.serializers import (
     OBJECT,
@@ -16,6 +14,7 @@ from webhooks.api.serializers import (
     TEXTS,
     ModelSerializer,
     NameOf,
+    channels_field,
     json_field,
 )
 from webhooks.conf import conf
@@ -33,7 +32,9 @@ class OwnOrganization(NameOf):
         return Organization.objects.filter(id=own) if own else Organization.objects.all()
 
 
-class EndpointSerializer(signing_keys.ShowsNewSecret, ModelSerializer):
+class EndpointSerializer(ModelSerializer):
+    """A move from an Ed25519 profile to an HMAC one makes a secret, which is shown this once."""
+
     serializer_related_field = NameOf
 
     organization = OwnOrganization(
@@ -55,12 +56,33 @@ class EndpointSerializer(signing_keys.ShowsNewSecret, ModelSerializer):
         required=False,
         help_text="It can be given only when the endpoint is created. Rotate it to change it.",
     )
-    public_key = signing_keys.public_key_field()
-    public_keys = signing_keys.public_keys_field()
+    public_key = parts.public_key_field()
+    public_keys = serializers.ListField(
+        child=serializers.CharField(),
+        read_only=True,
+        help_text="`public_key`, and then each older one that is in its grace period.",
+    )
     headers = json_field(
         TEXT_MAP, help_text="Masked when read. Send the mask back to keep a value."
     )
-    oauth2, client_certificate, ca_certificate = receiver_auth.fields()
+    oauth2 = json_field(
+        parts.OAUTH2,
+        allow_null=True,
+        help_text=f"OAuth2 client credentials. The secret {parts.KEPT}",
+    )
+    client_certificate = json_field(
+        parts.CLIENT_CERTIFICATE,
+        allow_null=True,
+        help_text=f"A certificate for mutual TLS. The private key {parts.KEPT}",
+    )
+    ca_certificate = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        allow_null=True,
+        trim_whitespace=False,
+        help_text="The certificate authorities to trust for this receiver, as PEM. "
+        "They replace the public ones.",
+    )
     retry_schedule = json_field(
         SECONDS,
         allow_null=True,
@@ -79,78 +101,52 @@ class EndpointSerializer(signing_keys.ShowsNewSecret, ModelSerializer):
     credentials = json_field(
         OBJECT, help_text="Those of another kind. Send a mask back to keep its value."
     )
-    connector = ConnectorField()
+    connector = parts.ConnectorField()
     metadata = json_field(OBJECT)
     transformation = ScriptField()
     health = serializers.ChoiceField(Health.State.values, read_only=True)
-    disabled_reason = serializers.SerializerMethodField()
-    last_error = serializers.SerializerMethodField()
-    verification = serializers.SerializerMethodField(
-        help_text="`pending`, `challenge`, `handshake` or `vouched`. Null if none was needed."
+    disabled_reason = parts.reported()
+    last_error = parts.reported()
+    verification = parts.reported(
+        "`pending`, `challenge`, `handshake` or `vouched`. Null if none was needed."
     )
-    verification_error = serializers.SerializerMethodField(
-        help_text="Why the latest verification failed."
-    )
+    verification_error = parts.reported("Why the latest verification failed.")
 
     class Meta:
         model = Endpoint
         fields = [
-            "id",
-            *("url", "kind", "config", "credentials"),
-            "connector",
-            "description",
-            "organization",
-            "events",
-            "profile",
-            "secret",
-            "public_key",
-            "public_keys",
-            "headers",
+            *("id", "url", "kind", "config", "credentials", "connector"),
+            *("description", "organization", "events", "profile"),
+            *("secret", "public_key", "public_keys", "headers"),
             *("oauth2", "client_certificate", "ca_certificate", "certificates_expire_at"),
-            "timeout_seconds",
-            "retry_schedule",
-            "rate_limit",
-            "ordered",
-            "filter",
-            "channels",
-            "metadata",
-            "transformation",
-            "enabled",
-            "health",
-            "disabled_reason",
+            *("timeout_seconds", "retry_schedule", "rate_limit", "ordered"),
+            *("filter", "channels", "metadata", "transformation"),
+            *("enabled", "health", "disabled_reason"),
             *("verification", "verification_error", "verified_at", "allowed_rate"),
-            "consecutive_failures",
-            "last_success_at",
-            "last_error",
-            "grace_ends_at",
-            "created_at",
+            *("consecutive_failures", "last_success_at", "last_error"),
+            *("grace_ends_at", "created_at"),
         ]
         extra_kwargs = {"url": {"required": False, "help_text": "Required for the kind `http`."}}
 
-    def get_disabled_reason(self, endpoint: Endpoint) -> str | None:
-        return endpoint.disabled_reason or None
+    def to_representation(self, endpoint: Endpoint) -> dict[str, Any]:
+        shown = super().to_representation(endpoint)
+        for name in ("connector", "disabled_reason", "verification", "verification_error"):
+            shown[name] = shown[name] or None
+        for name in ("last_error", "verification_error"):
+            if shown[name] and self.context["view"].own_organization:
+                shown[name] = redaction.last_error_for_customer(shown[name])
+        return shown | {"secret": endpoint.secret} if endpoint.was_rekeyed else shown
 
-    def get_last_error(self, endpoint: Endpoint) -> str | None:
-        return self._as_shown(endpoint.last_error)
-
-    def get_verification(self, endpoint: Endpoint) -> str | None:
-        return endpoint.verification or None
-
-    def get_verification_error(self, endpoint: Endpoint) -> str | None:
-        return self._as_shown(endpoint.verification_error)
-
-    def _as_shown(self, error: str | None) -> str | None:
-        if error and self.context["view"].own_organization:
-            return redaction.last_error_for_customer(error)
-        return error or None
+    def to_internal_value(self, data: Any) -> Any:
+        # Not left to `validate`, which does not run once another field is wrong.
+        kind = data.get("kind", self.instance.kind if self.instance else kinds.HTTP)
+        self.fields["url"].required = str(kind).strip() == kinds.HTTP
+        return super().to_internal_value(data)
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
         enabled = self.instance.enabled if self.instance else True
         if self.initial_data.get("enabled", enabled) != enabled:
             raise serializers.ValidationError({"enabled": "Use the enable and disable actions."})
-        kind = values.get("kind", self.instance.kind if self.instance else kinds.HTTP)
-        if kind == kinds.HTTP and not self.partial and "url" not in values:
-            raise serializers.ValidationError({"url": "This field is required."}, code="required")
         if values.get("ca_certificate", "") is None:
             values["ca_certificate"] = ""
         if organization_id := self.context["view"].own_organization:
@@ -171,4 +167,4 @@ class EndpointSerializer(signing_keys.ShowsNewSecret, ModelSerializer):
 
 
 class NewEndpointSerializer(EndpointSerializer):
-    secret = signing_keys.new_secret_field()
+    secret = parts.new_secret_field()

@@ -7,10 +7,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from webhooks.api.channels import ChannelFilter
-from webhooks.api.endpoints import signing_keys
+from webhooks.api.endpoints import parts
 from webhooks.api.endpoints.serializers import EndpointSerializer, NewEndpointSerializer
-from webhooks.api.serializers import Strict
+from webhooks.api.serializers import ChannelFilter, Strict
 from webhooks.api.views import READ, ModelViewSet
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint, Health, Organization
@@ -23,8 +22,8 @@ class RotationSerializer(Strict):
     grace_seconds = serializers.IntegerField(
         default=DEFAULT_GRACE, min_value=0, max_value=MAX_GRACE, write_only=True
     )
-    secret = signing_keys.new_secret_field()
-    public_key = signing_keys.public_key_field()
+    secret = parts.new_secret_field()
+    public_key = parts.public_key_field()
     grace_ends_at = serializers.DateTimeField(read_only=True, allow_null=True)
     note = serializers.CharField(
         read_only=True, help_text="How requests are signed during the grace period."

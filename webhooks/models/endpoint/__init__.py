@@ -10,14 +10,14 @@ from django.utils import timezone
 
 from webhooks import ids, signals, subscriptions
 from webhooks.conf import conf
+from webhooks.credentials import oauth2
 from webhooks.endpoints import connectors, kinds, redaction, scripts, urls
-from webhooks.errors import blame, invalid
-from webhooks.models.endpoint import authentication, config, saving, status
-from webhooks.models.endpoint.address import Address
-from webhooks.models.endpoint.keys import ENCRYPTED_FIELDS, Keys, Secret
-from webhooks.models.endpoint.queries import EndpointManager, EndpointQuerySet
+from webhooks.errors import invalid
+from webhooks.models.endpoint import address, authentication, config, keys, saving, status
+from webhooks.models.endpoint.authentication import Credential
+from webhooks.models.endpoint.keys import DEFAULT_GRACE, ENCRYPTED_FIELDS, MAX_GRACE, Secret
 from webhooks.models.endpoint.sealed import Sealed
-from webhooks.models.endpoint.status import Verification
+from webhooks.models.endpoint.status import EndpointManager, EndpointQuerySet, Verification
 from webhooks.models.fields import JSONTextField, NameField, no_nul, not_nan
 from webhooks.models.health import Health
 from webhooks.models.idempotent_request import IdempotentRequest
@@ -29,8 +29,6 @@ from webhooks.subscriptions import filters
 
 __all__ = ["DEFAULT_GRACE", "MAX_GRACE", "Endpoint", "EndpointQuerySet"]
 
-DEFAULT_GRACE = 24 * 3600
-MAX_GRACE = 30 * 24 * 3600
 MIN_RATE, MAX_RATE = 0.001, 100_000
 
 
@@ -144,8 +142,10 @@ class Endpoint(Tracked):
     encrypted_client_certificate = _text()
 
     transformation = Sealed(scripts.clean)
-    oauth2 = authentication.oauth2_attribute()
-    client_certificate = authentication.certificate_attribute()
+    oauth2 = Credential(oauth2.clean, oauth2.masked)
+    client_certificate = Credential(
+        authentication.clean_certificate, authentication.masked_certificate
+    )
 
     #: Whether a move between HMAC and Ed25519 has just given it a new secret or key pair.
     was_rekeyed = False
@@ -217,7 +217,7 @@ class Endpoint(Tracked):
     @property
     def secret(self) -> Secret:
         """The current signing secret. None for a key pair, whose private key nobody is given."""
-        return Keys(self).secret
+        return keys.current(self)
 
     @secret.setter
     def secret(self, value: str | None) -> None:
@@ -226,7 +226,7 @@ class Endpoint(Tracked):
     @property
     def public_keys(self) -> list[str]:
         """Those of the live key pairs, newest first. Empty where the profile signs with HMAC."""
-        return Keys(self).public
+        return keys.public(self)
 
     @property
     def public_key(self) -> str | None:
@@ -235,7 +235,7 @@ class Endpoint(Tracked):
     @property
     def grace_ends_at(self) -> datetime | None:
         """When the last of the old secrets stops signing, if any still does."""
-        return Keys(self).grace_ends_at
+        return keys.grace_ends_at(self)
 
     @property
     def health_record(self) -> Health:
@@ -274,15 +274,10 @@ class Endpoint(Tracked):
         """Disabled, and for no other reason."""
         return self.disabled_reason == self.DisabledReason.UNVERIFIED
 
-    def has_url(self, url: str, encrypted_url: str) -> bool:
-        return Address(self).equals(url, encrypted_url)
-
+    has_url = address.has_url
+    rotate_secret, reencrypt = keys.rotate, keys.reencrypt
     enable, disable, vouch = status.enable, status.disable, status.vouch
     require_verified, accept_proof = status.require_verified, status.accept_proof
-
-    def reencrypt(self) -> None:
-        """Encrypt everything again with the first key, leaving out expired secrets."""
-        Keys(self).reencrypt()
 
     def settle_profile(self) -> None:
         """A new endpoint that names no profile gets the default, and keeps it from then on."""
@@ -322,23 +317,11 @@ class Endpoint(Tracked):
             if has_new_url and self.must_be_verified:
                 signals.endpoint_unverified.send(Endpoint, endpoint=self)
 
-    def rotate_secret(
-        self, grace_seconds: int = DEFAULT_GRACE, secret: str | None = None
-    ) -> Secret:
-        """Make a new secret current. A grace of 0 ends every older one at once."""
-        if not 0 <= grace_seconds <= MAX_GRACE:
-            raise ValidationError({"grace_seconds": f"Use 0 to {MAX_GRACE} seconds."})
-        with transaction.atomic(), blame("secret"):
-            self._lock()
-            Keys(self).add(secret, grace_seconds)
-            self._write("encrypted_secrets")
-        return self.secret
-
     @transaction.atomic
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         """Stop deliveries and destroy the secrets. The row stays as long as its log does."""
         self.enabled, self.deleted_at = False, timezone.now()
-        Keys(self).destroy()
+        keys.destroy(self)
         self._write("enabled", "deleted_at", *ENCRYPTED_FIELDS)
         IdempotentRequest.objects.filter(subject=self.id).delete()
         return 1, {self._meta.label: 1}

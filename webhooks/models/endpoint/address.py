@@ -22,20 +22,6 @@ class Address:
         self.row, stored = endpoint, endpoint._stored
         self.old_url, self.old_connector = stored.get("url", ""), stored.get("connector", "")
 
-    @property
-    def whole(self) -> str:
-        """With a chat service's path, though still without a password."""
-        return _plain(self.row.encrypted_url) or self.row.url
-
-    def equals(self, url: str, encrypted_url: str) -> bool:
-        """A connector's `url` is masked, and its ciphertext differs at each encryption."""
-        own = self.row.encrypted_url
-        with suppress(WrongKey):
-            return self.row.url == url and (
-                own == encrypted_url or _plain(own) == _plain(encrypted_url)
-            )
-        return False
-
     def clean(self) -> None:
         """Check the URL as it was typed, and mask what is secret in it."""
         row = self.row
@@ -99,6 +85,19 @@ class Address:
             if _plain(self.row.encrypted_url) == whole:
                 return
         self.row.encrypted_url = encrypt(whole)
+
+
+def whole_url(row: "Endpoint") -> str:
+    """With a chat service's path, though still without a password."""
+    return _plain(row.encrypted_url) or row.url
+
+
+def has_url(row: "Endpoint", url: str, encrypted_url: str) -> bool:
+    """A connector's `url` is masked, and its ciphertext differs at each encryption."""
+    own = row.encrypted_url
+    with suppress(WrongKey):
+        return row.url == url and (own == encrypted_url or _plain(own) == _plain(encrypted_url))
+    return False
 
 
 def _plain(token: str) -> str:

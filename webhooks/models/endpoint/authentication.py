@@ -9,7 +9,6 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from webhooks.credentials import oauth2
 from webhooks.encryption import WrongKey
 from webhooks.endpoints import redaction
 from webhooks.endpoints.urls import MASK
@@ -37,14 +36,6 @@ class Credential(Sealed):
             return super()._read(row)
         except WrongKey:  # Lists and pages must still open, so that it can be replaced.
             return {}
-
-
-def oauth2_attribute() -> Credential:
-    return Credential(oauth2.clean, oauth2.masked)
-
-
-def certificate_attribute() -> Credential:
-    return Credential(_clean_certificate, _masked_certificate)
 
 
 def settle(endpoint: Any) -> None:
@@ -132,12 +123,12 @@ def _clean_authorities(text: object) -> str:
     return private_authorities.clean(text)
 
 
-def _clean_certificate(given: Any, stored: Any) -> dict[str, str]:
+def clean_certificate(given: Any, stored: Any) -> dict[str, str]:
     from webhooks.credentials import client_certificates
 
     return client_certificates.clean(given, stored)
 
 
-def _masked_certificate(value: dict[str, str]) -> dict[str, str]:
+def masked_certificate(value: dict[str, str]) -> dict[str, str]:
     shown = {name: value[name] for name in ("certificate", "subject", "issuer", "expires_at")}
     return shown | {"private_key": MASK}

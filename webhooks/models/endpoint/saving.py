@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 from django.core.exceptions import ValidationError
 
 from webhooks import subscriptions
-from webhooks.models.endpoint import authentication, config, status
+from webhooks.models.endpoint import authentication, config, keys, status
 from webhooks.models.endpoint.address import URL_FIELDS, Address
-from webhooks.models.endpoint.keys import Keys
 from webhooks.models.event_type import EventType
 from webhooks.subscriptions import channels
 
@@ -20,13 +19,13 @@ SEALED = ("transformation", "oauth2", "client_certificate")
 
 
 def clean_parts(endpoint: "Endpoint", exclude: Collection[str]) -> None:
-    keys, takes_url = Keys(endpoint), endpoint.destination.takes_url
+    takes_url = endpoint.destination.takes_url
     checks: dict[str, Callable[[], None]] = {
         **({"url": Address(endpoint).clean} if takes_url else {}),
         "events": partial(_clean_events, endpoint),
         "channels": lambda: setattr(endpoint, "channels", channels.clean(endpoint.channels)),
-        "secret": keys.clean_secret,
-        "headers": keys.clean_headers,
+        "secret": partial(keys.clean_secret, endpoint),
+        "headers": partial(keys.clean_headers, endpoint),
         **{name: partial(getattr(type(endpoint), name).store, endpoint) for name in SEALED},
     }
     errors = {}
@@ -57,7 +56,7 @@ def update(endpoint: "Endpoint", named: Iterable[str] | None) -> bool:
         return False
     old_url = row.url, row.encrypted_url
     row._copy_from(endpoint, fields)
-    Keys(row).clean_secret()
+    keys.clean_secret(row)
     authentication.settle(row)
     if has_new_url := not row.has_url(*old_url):
         status.follow_url(row)

@@ -4,7 +4,7 @@ An unverified endpoint is disabled with a reason of its own. So routing, workers
 need to know nothing of verification, nor does an earlier release.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from django.db import models, transaction
 from django.utils import timezone
@@ -13,8 +13,9 @@ from webhooks import signals
 from webhooks.conf import conf
 from webhooks.endpoints import ownership
 from webhooks.errors import Conflict
-from webhooks.models.endpoint.address import Address
+from webhooks.models.endpoint.address import whole_url
 from webhooks.models.health import Health
+from webhooks.models.tenancy import OwnedQuerySet
 
 if TYPE_CHECKING:
     from webhooks.models import Endpoint
@@ -30,6 +31,34 @@ class Verification(models.TextChoices):
     CHALLENGE = "challenge", "It passed the Standard Webhooks challenge"
     HANDSHAKE = "handshake", "It agreed in the CloudEvents handshake"
     VOUCHED = "vouched", "An operator vouched for it"
+
+
+class EndpointQuerySet(OwnedQuerySet["Endpoint"]):
+    def with_health(self, health: str) -> Self:
+        if health == Health.State.DISABLED:
+            return self.filter(enabled=False)
+        healthy = health == Health.State.HEALTHY
+        return self.filter(enabled=True, stored_health__failing_since__isnull=healthy)
+
+    def needing_attention(self) -> Self:
+        """Those that are failing, or were disabled for it."""
+        reasons = self.model.DisabledReason
+        failing = models.Q(enabled=True, stored_health__failing_since__isnull=False)
+        is_meant = models.Q(disabled_reason__in=[reasons.MANUAL, reasons.UNVERIFIED])
+        return self.filter(failing | (models.Q(enabled=False) & ~is_meant))
+
+    def allowed_to_receive(self) -> Self:
+        """Without those whose URL must be verified first."""
+        return self.exclude(verification=Verification.PENDING) if conf().verify_endpoints else self
+
+    def delete(self) -> tuple[int, dict[str, int]]:
+        count = sum(endpoint.delete()[0] for endpoint in list(self))
+        return count, {self.model._meta.label: count}
+
+
+class EndpointManager(models.Manager["Endpoint"]):
+    def get_queryset(self) -> EndpointQuerySet:
+        return EndpointQuerySet(self.model, using=self._db).filter(deleted_at=None)
 
 
 def require_verified(endpoint: "Endpoint") -> None:
@@ -53,14 +82,10 @@ def enable(endpoint: "Endpoint") -> None:
 def disable(endpoint: "Endpoint", reason: str = "manual") -> None:
     """Take no new deliveries, and skip those that wait."""
     endpoint._lock()
-    if endpoint.enabled or (
-        endpoint.is_only_unverified and reason == endpoint.DisabledReason.MANUAL
-    ):
-        endpoint.enabled, endpoint.disabled_reason, endpoint.disabled_at = (
-            False,
-            reason,
-            timezone.now(),
-        )
+    is_manual = reason == endpoint.DisabledReason.MANUAL
+    if endpoint.enabled or (endpoint.is_only_unverified and is_manual):
+        endpoint.enabled, endpoint.disabled_at = False, timezone.now()
+        endpoint.disabled_reason = reason
         endpoint._write("enabled", "disabled_reason", "disabled_at")
         signals.endpoint_disabling.send(endpoint._meta.concrete_model, endpoint=endpoint)
 
@@ -84,18 +109,15 @@ def accept_proof(
 ) -> None:
     """Call with the row locked."""
     _change_to(endpoint, method)
-    endpoint.verified_at, endpoint.request_origin, endpoint.allowed_rate = (
-        timezone.now(),
-        origin,
-        rate,
-    )
+    endpoint.verified_at = timezone.now()
+    endpoint.request_origin, endpoint.allowed_rate = origin, rate
     endpoint._write(*STATE)
 
 
 def follow_url(endpoint: "Endpoint") -> None:
     """Call when the URL is new. What an earlier one proved no longer counts."""
     is_asked = conf().verify_endpoints and endpoint.destination.takes_url
-    if is_asked and ownership.needs_proof(Address(endpoint).whole):
+    if is_asked and ownership.needs_proof(whole_url(endpoint)):
         _change_to(endpoint, Verification.PENDING)
     elif is_asked or endpoint.verification != Verification.PENDING:
         _change_to(endpoint, "")
