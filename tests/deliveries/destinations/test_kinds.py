@@ -17,6 +17,7 @@ from tests.support.processes import ROOT
 from tests.support.scripts import script
 from tests.support.topics import TOKEN
 from tests.support.verification import attempts, work
+from webhooks.encryption import WrongKey
 from webhooks.endpoints import kinds
 from webhooks.models import Endpoint
 
@@ -105,6 +106,27 @@ def test_credentials_are_rotated_with_the_keys_and_destroyed_with_the_endpoint(a
     assert Endpoint.objects.get().credentials == {"token": "****"}
     api.delete(f"endpoints/{id}")
     assert Endpoint.with_deleted.get().encrypted_credentials == ""
+
+
+def test_credentials_that_cannot_be_decrypted_are_not_lost_by_an_edit(api, settings, monkeypatch):
+    monkeypatch.setattr(kinds.get("topic").form.base_fields["token"], "required", False)
+    made = api.post("endpoints", topics.fields(URL))
+    path, stored = f"endpoints/{made['id']}", Endpoint.objects.get().encrypted_credentials
+    settings.WEBHOOKS_ENCRYPTION_KEYS = ["another"]
+    endpoint = Endpoint.objects.get()
+    endpoint.config = made["config"] | {"topic": "returns"}
+    with pytest.raises(WrongKey):
+        endpoint.save()
+    assert Endpoint.objects.get().encrypted_credentials == stored
+    assert api.patch(path, {"credentials": {"token": "new"}})["credentials"] == {"token": "****"}
+
+
+def test_a_missing_url_is_reported_with_the_other_errors(api):
+    errors = api.expect([400], "POST", "endpoints", {"rate_limit": "fast"})["errors"]
+    assert [(e["attr"], e["code"]) for e in errors] == [
+        ("url", "required"),
+        ("rate_limit", "invalid"),
+    ]
 
 
 def test_a_script_changes_the_body_and_not_the_url(api, receiver, settings):
