@@ -20,14 +20,10 @@ def check_sqlite_version(**kwargs: Any) -> list[checks.CheckMessage]:
         return []
     if sqlite3.sqlite_version_info >= OLDEST_SQLITE and _sqlite_reads_json():
         return []
-    return [
-        checks.Error(
-            f"Tenterhook needs SQLite {OLDEST_SQLITE[0]}.{OLDEST_SQLITE[1]} or later, with its "
-            f"JSON functions. This Python has SQLite {sqlite3.sqlite_version}.",
-            hint="Use a Python with a newer SQLite, or use PostgreSQL.",
-            id="deliveries.E001",
-        )
-    ]
+    needed = f"Tenterhook needs SQLite {OLDEST_SQLITE[0]}.{OLDEST_SQLITE[1]} or later"
+    problem = f"{needed}, with its JSON functions. This Python has SQLite {sqlite3.sqlite_version}."
+    hint = "Use a Python with a newer SQLite, or use PostgreSQL."
+    return [checks.Error(problem, hint, id="deliveries.E001")]
 
 
 @checks.register("webhooks")
@@ -52,41 +48,33 @@ def _given_isolation() -> Any:
 def _too_strict(level: str | None) -> list[checks.CheckMessage]:
     if level not in STRICTER_LEVELS.values():
         return []
-    return [
-        checks.Warning(
-            f"Transactions are {level}. Concurrent requests can then exceed a plan's number of "
-            "endpoints, and a repeated idempotency key can fail.",
-            hint='Set "isolation_level": IsolationLevel.READ_COMMITTED in the database\'s OPTIONS.',
-            id="deliveries.W001",
-        )
-    ]
+    problem = (
+        f"Transactions are {level}. Concurrent requests can then exceed a plan's number of "
+        "endpoints, and a repeated idempotency key can fail."
+    )
+    hint = 'Set "isolation_level": IsolationLevel.READ_COMMITTED in the database\'s OPTIONS.'
+    return [checks.Warning(problem, hint, id="deliveries.W001")]
 
 
 @checks.register("webhooks")
 def check_broker(**kwargs: Any) -> list[checks.CheckMessage]:
     if current_app.conf.broker_url or current_app.conf.broker_write_url:
         return []
-    return [
-        checks.Warning(
-            "No Celery app with a broker is loaded, so publishing cannot wake a worker.",
-            hint="Set CELERY_BROKER_URL, and import your Celery app in your project's __init__.py.",
-            id="deliveries.W002",
-        )
-    ]
+    problem = "No Celery app with a broker is loaded, so publishing cannot wake a worker."
+    hint = "Set CELERY_BROKER_URL, and import your Celery app in your project's __init__.py."
+    return [checks.Warning(problem, hint, id="deliveries.W002")]
 
 
 @checks.register("webhooks", deploy=True)
 def check_broker_refusals(**kwargs: Any) -> list[checks.CheckMessage]:
     if current_app.conf.broker_channel_error_retry:
         return []
-    return [
-        checks.Warning(
-            "Celery ends a worker when Redis turns read-only or runs out of memory, and that "
-            "worker's deliveries then wait until it is started again.",
-            hint="Set CELERY_BROKER_CHANNEL_ERROR_RETRY = True.",
-            id="deliveries.W003",
-        )
-    ]
+    problem = (
+        "Celery ends a worker when Redis turns read-only or runs out of memory, and that "
+        "worker's deliveries then wait until it is started again."
+    )
+    hint = "Set CELERY_BROKER_CHANNEL_ERROR_RETRY = True."
+    return [checks.Warning(problem, hint, id="deliveries.W003")]
 
 
 def _sqlite_reads_json() -> bool:

@@ -79,10 +79,8 @@ def send_due() -> None:
                 row.update(next_try_at=None, refused_at=sql.now(), refusal=words)
                 continue
             logger.warning("The email about %s will be tried again: %s", email.endpoint_id, error)
-            wait = timedelta(
-                seconds=min(LONGEST_WAIT, conf().sweep_seconds * 2 ** min(email.tries, 20))
-            )
-            row.update(tries=email.tries + 1, next_try_at=sql.now() + wait)
+            seconds = min(LONGEST_WAIT, conf().sweep_seconds * 2 ** min(email.tries, 20))
+            row.update(tries=email.tries + 1, next_try_at=sql.now() + timedelta(seconds=seconds))
             if not code and isinstance(error, OSError):
                 return  # The server is unavailable, and the others would each wait for it.
         else:
@@ -109,11 +107,8 @@ def _message(email: DisableEmail) -> mail.EmailMessage:
     subject = f"Your {own.name} webhook endpoint at {host} was disabled"
     context = {"email": email, "host": host, "last_error": last_error, "conf": conf(), "brand": own}
     context["remedy"] = _remedy(email)
-    message = mail.EmailMultiAlternatives(
-        subject=subject,
-        body=render_to_string("deliveries/disable_email.txt", context),
-        to=[endpoint.organization.email],
-    )
+    text = render_to_string("deliveries/disable_email.txt", context)
+    message = mail.EmailMultiAlternatives(subject, text, to=[endpoint.organization.email])
     html = render_to_string("deliveries/disable_email.html", context | {"subject": subject})
     message.attach_alternative(html, "text/html")
     return message

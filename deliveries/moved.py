@@ -4,6 +4,8 @@ from webhooks.aliases import Aliases, now_in, relocated
 
 TOP, ENGINE, SNIPPETS = "deliveries", "deliveries.engine", "deliveries.portal.snippets"
 PORTAL, QUEUE, OUTAGES = "deliveries.portal", "deliveries.queue", "deliveries.outages"
+ACTIONS, OUTBOUND, SENDING = "deliveries.actions", "deliveries.outbound", "deliveries.sending"
+FANOUT, JOBS, MONITORING = "deliveries.fanout", "deliveries.jobs", "deliveries.monitoring"
 HTTP, CHAT = "deliveries.destinations.http", "deliveries.destinations.chat"
 MODULES = {
     ENGINE: None,
@@ -19,24 +21,33 @@ MODULES = {
     **relocated(TOP, "deliveries.worker", "lifecycle sweeping"),
     **relocated(ENGINE, "deliveries.outbound", "waiting=loop"),
     **relocated(ENGINE, "deliveries.queue", "choosing=selection clock cycle health lanes leases"),
-    **relocated(ENGINE, "deliveries.queue", "pacing quota rates=rate_limits recording"),
-    **relocated(ENGINE, "deliveries.queue", "room=capacity"),
+    **relocated(ENGINE, QUEUE, "pacing quota rates=rate_limits recording room=capacity"),
     **relocated(ENGINE, "deliveries.sending", "attempting claims senders"),
     **relocated(ENGINE, "deliveries.worker", "dispatcher logs renewal"),
-    **relocated("deliveries.outbound", "deliveries.outbound", "exchange=sockets reading=internals"),
-    "deliveries.outbound.flights": "deliveries.outbound.shared_work",
+    **relocated(
+        OUTBOUND, OUTBOUND, "connecting=pool exchange=sockets flights=loop reading=internals"
+    ),
+    **relocated(TOP, TOP, "actions.sendable=actions.resending forms.verifying=forms.actions"),
+    **relocated(TOP, TOP, "api.events=api.log api.transformations=api.endpoints"),
+    **relocated(TOP, TOP, "monitoring.backlog=monitoring.delays guide.samples=guide.examples"),
+    **relocated(TOP, TOP, "actions.recovery.preparing=jobs.recovering"),
+    **relocated(TOP, TOP, "forms.past_events=forms.actions portal.access=portal.hosting"),
+    **relocated(SENDING, SENDING, "tracing.exporting=tracing.spans"),
+    "deliveries.worker.sender.runners": "deliveries.worker.sender.serving",
     "deliveries.admin.export": "deliveries.search.spreadsheet",
     "deliveries.admin.transformations": "deliveries.admin.extensions",
     **relocated(PORTAL, PORTAL, "auditing=guards authentication=actions checks=layouts"),
-    **relocated(PORTAL, PORTAL, "notices=flash views.audit_log=views.reference"),
+    **relocated(
+        PORTAL, PORTAL, "notices=visits views.acting=routes views.audit_log=views.reference"
+    ),
     **relocated("deliveries.forms", "deliveries.search", "conditions log retrying spreadsheet"),
     **relocated(QUEUE, OUTAGES, "crowd=detection outages=periods votes"),
-    **relocated(QUEUE, HTTP, "proofs"),
+    **relocated(QUEUE, HTTP, "proofs=challenging"),
     **relocated("deliveries.sending", HTTP, "authenticating challenging"),
     **relocated(TOP, "deliveries.destinations", "queue.chat=chat sending.chatting=chat"),
     **relocated(TOP, "deliveries.destinations", "wire.chat=chat wire.chat.rendering=chat"),
-    **relocated("deliveries.wire.chat", CHAT, "discord escaping messages slack teams"),
-    **relocated("deliveries.wire.chat", CHAT, "verdicts=responses"),
+    **relocated("deliveries.wire.chat", CHAT, "discord messages slack teams"),
+    **relocated("deliveries.wire.chat", CHAT, "escaping=messages verdicts=responses"),
     **relocated(SNIPPETS, "deliveries.snippets", "go libraries node php python recipe ruby"),
     **relocated(SNIPPETS, "deliveries.snippets", "templates wording"),
 }
@@ -49,43 +60,34 @@ NAMES = {
     "deliveries.sending.attempting": now_in(f"{HTTP}.verdicts", "GONE"),
     "deliveries.sending.preparing": {"Prepared": "Message"},
     "deliveries.actions.missed": {"Place": "Cursor"},
-    "deliveries.actions.recovery.preparing": now_in(
-        "deliveries.fanout", "Made=Created UNLESS_MADE=UNLESS_STORED"
-    ),
+    f"{JOBS}.recovering": now_in(FANOUT, "Made=Created UNLESS_MADE=UNLESS_STORED"),
     "deliveries.actions.recovery.scope": {"MEANT": "DELIBERATE_SKIPS"},
     "deliveries.actions.resending": {"Line": "Requeue"}
     | now_in("deliveries.actions.replays", "CHUNK replay")
     | now_in("deliveries.fanout", "Created"),
     "deliveries.admin.extensions": {"WithTransformations": "EndpointAdmin"},
-    "deliveries.counters.summaries": now_in(
-        "deliveries.counters.periods", "ENDPOINT_PERIODS PERIODS"
-    ),
-    "deliveries.forms.past_events": {"Ticks": "CheckboxList"},
+    f"{TOP}.counters.summaries": now_in(f"{TOP}.counters.periods", "ENDPOINT_PERIODS PERIODS"),
+    "deliveries.forms.actions": {"Ticks": "CheckboxList"},
+    "deliveries.guide.examples": {"of": "sample_of"},
     "deliveries.guide.editions": {"Kept": "PeriodCache"},
     "deliveries.jobs.replaying": now_in("deliveries.jobs.matches", "EVENT_PREFIX"),
-    "deliveries.jobs.retrying": now_in(
-        "deliveries.jobs.matches", "LOOK_AHEAD note=note_deliveries take"
-    ),
+    f"{JOBS}.retrying": now_in(f"{JOBS}.matches", "LOOK_AHEAD note=note_deliveries take"),
     "deliveries.monitoring.delays": {"Holdups": "Delays"},
-    "deliveries.monitoring.readiness": now_in(
-        "deliveries.monitoring.backlog", "OLDEST PENDING Backlog backlog=measure_backlog"
-    ),
+    f"{MONITORING}.readiness": now_in(f"{MONITORING}.delays", "OLDEST PENDING Backlog")
+    | now_in(f"{MONITORING}.delays", "backlog=measure_backlog"),
     "deliveries.monitoring.writability": {"Bounded": "TimedRead"},
     "deliveries.outbound.connections": {"Channel": "SocketAdapter"},
-    "deliveries.outbound.internals": now_in(
-        "deliveries.outbound.connections", "MAX_BYTES BoundedReader"
-    )
+    f"{OUTBOUND}.internals": now_in(f"{OUTBOUND}.connections", "MAX_BYTES BoundedReader")
     | now_in("deliveries.outbound.heads", "KEPT_HEADERS=KEPT_OF_FAILURES MAX_LINE"),
     "deliveries.outbound.resolving": {"Name": "CachedName"},
-    "deliveries.outbound.shared_work": {"Flight": "SharedWork"},
+    "deliveries.outbound.loop": {"Flight": "SharedWork"},
     "deliveries.outbound.sockets": now_in("deliveries.outbound.replies", "Failure"),
-    "deliveries.portal.flash": {"Notice": "FlashMessage"},
+    "deliveries.portal.visits": {"COOKIE": "REPORT_COOKIE", "SECONDS": "REPORT_SECONDS"},
     "deliveries.portal.views.reference": {"listing": "audit_log"},
     "deliveries.queue.capacity": {"Room": "Capacity"},
-    "deliveries.queue.health": {
-        "Verdicts": "HealthUpdates",
-        "Verdicts.disable_the_hopeless": "disable_failing",
-    },
+    "deliveries.queue.cycle": now_in("deliveries.queue.endpoints", "EVENTS"),
+    "deliveries.queue.health": {"Verdicts": "HealthUpdates"}
+    | {"Verdicts.disable_the_hopeless": "disable_failing"},
     "deliveries.queue.pacing": {
         "INITIAL_WIDTH": "INITIAL_CONCURRENCY",
         "MAX_COOLING": "MAX_PROBE_INTERVAL",
@@ -94,13 +96,8 @@ NAMES = {
         "LaneRow.width": "concurrency",
     }
     | now_in(f"{HTTP}.verdicts", "SLOW_DOWN SUCCESSES UNAVAILABLE"),
-    "deliveries.queue.selection": {
-        "FRONT": "CANDIDATES",
-        "MAKE_WAY": "DEFERRAL",
-        "Turn": "Selection",
-    },
-    "deliveries.queue.skipping": {"IN_LINE": "QUEUED"}
-    | now_in("deliveries.actions.cancelling", "skip_one"),
+    f"{QUEUE}.selection": {"FRONT": "CANDIDATES", "MAKE_WAY": "DEFERRAL", "Turn": "Selection"},
+    f"{QUEUE}.skipping": {"IN_LINE": "QUEUED"} | now_in(f"{ACTIONS}.cancelling", "skip_one"),
     "deliveries.search.log": {"delivery_alternatives": "LOG.alternatives"},
     "deliveries.search.spreadsheet": now_in("webhooks.search.scans", "CHUNK=BATCH"),
     "deliveries.sending.claims": {"DeliveryRow.frame": "envelope", "Sent.frame": "envelope"}

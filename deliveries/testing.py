@@ -68,7 +68,6 @@ def _requests_of(event: Event) -> Iterator[CapturedRequest]:
             request = preparing.prepare(claim, time.time()).request
         except transforming.Cancelled:
             continue
-        url = request.destination.origin + request.destination.target
-        yield CapturedRequest(
-            url, request.headers, request.body, event.id, endpoint.id, request.method
-        )
+        destination, headers, body = request.destination, request.headers, request.body
+        url = destination.origin + destination.target
+        yield CapturedRequest(url, headers, body, event.id, endpoint.id, request.method)

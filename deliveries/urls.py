@@ -2,7 +2,7 @@
 
 from django.urls import include, path, re_path
 
-from deliveries.api import endpoints, events, jobs, log, monitoring, transformations
+from deliveries.api import endpoints, jobs, log, monitoring
 from deliveries.api.reference import views as reference
 from webhooks.api import errors
 from webhooks.api.views import Router
@@ -10,8 +10,8 @@ from webhooks.branding import accent
 
 router = Router()
 router.register("endpoints", endpoints.EndpointActionsViewSet)
-router.register("endpoints", transformations.TransformationViewSet, basename="transformation")
-router.register("events", events.EventActionsViewSet)
+router.register("endpoints", endpoints.TransformationViewSet, basename="transformation")
+router.register("events", log.EventActionsViewSet)
 router.register("deliveries/retry", jobs.BulkRetryViewSet, basename="bulk-retry")
 router.register("deliveries", log.DeliveryViewSet)
 router.register("recover", jobs.RecoveryViewSet, basename="recover")

@@ -78,9 +78,8 @@ def _why_not_sent(delivery: Delivery | None) -> Exception:
         cause = error if scripts.may_read(is_operator=False) else scripts.without_message(error)
         return Conflict(f"The transformation stopped the test. {cause} See delivery {delivery.id}.")
     if Outage.objects.ongoing().exists():
-        return Unavailable(
-            "The sender has an outage, so the endpoint was not tried. Try again later."
-        )
+        cause = "The sender has an outage, so the endpoint was not tried."
+        return Unavailable(f"{cause} Try again later.")
     return Unavailable("The worker could not send the test. Its delivery in the log says why.")
 
 

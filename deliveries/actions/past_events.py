@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models.functions import Length
 
-from deliveries.actions import resending, sendable
+from deliveries.actions import resending
 from deliveries.models import Delivery, Trigger
 from deliveries.queue.expunged import CANNOT_BE_SENT
 from webhooks.errors import Conflict, quote
@@ -63,4 +63,4 @@ def _check_endpoints(event: Event, chosen: list[str]) -> None:
         raise ValidationError({"endpoint_ids": message})
     for id in chosen:
         if not enabled[id]:
-            sendable.require_enabled(id, f"The endpoint {id}")
+            resending.require_enabled(id, f"The endpoint {id}")

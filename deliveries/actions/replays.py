@@ -12,8 +12,8 @@ from typing import Any, Self, TypedDict
 from django.db import transaction
 from django.db.models import Q
 
-from deliveries.actions import missed, sendable, unsent
-from deliveries.actions.resending import Item, Requeue, retriable_at
+from deliveries.actions import missed, unsent
+from deliveries.actions.resending import Item, Requeue, check_range, require_enabled, retriable_at
 from deliveries.models import Delivery, Trigger
 from deliveries.models.delivery import NOT_RECEIVED, DeliveryQuerySet
 from deliveries.search.conditions import attempted, status_in
@@ -58,8 +58,8 @@ class ReplayScope:
     filters: Filters
 
     def checked(self) -> Self:
-        sendable.require_enabled(self.endpoint.id)
-        sendable.check_range(self.since, self.until)
+        require_enabled(self.endpoint.id)
+        check_range(self.since, self.until)
         return self
 
     @property

@@ -1,14 +1,16 @@
 """Putting deliveries back in their queues: for a retry, a replay or a job."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
+from django.db.models.functions import Length
 
 from deliveries import fanout
-from deliveries.actions import sendable
 from deliveries.counters.tallies import Counts
 from deliveries.models import Attempt, Delivery, Lease, Trigger
 from deliveries.models.delivery import DeliveryQuerySet
@@ -16,11 +18,15 @@ from deliveries.queue.expunged import CANNOT_BE_SENT, HAS_DATA
 from deliveries.waking.notices import Notices
 from webhooks import sql
 from webhooks.errors import Conflict
-from webhooks.models import Event
+from webhooks.models import Endpoint, Event
+from webhooks.models.event import EXPUNGED
 
 MICROSECOND = timedelta(microseconds=1)
 #: The id of a delivery to send again, or of an event that has no delivery yet.
 Item = UUID | str
+#: The columns of a finished delivery that is sent again.
+REOPENED: sql.Row = {"status": "pending", "reason": "", "retries_used": 0, "finished_at": None}
+REOPENED |= {"script_error": None, "encrypted_changes": None}
 
 
 def retry(delivery: Delivery) -> None:
@@ -29,7 +35,7 @@ def retry(delivery: Delivery) -> None:
         raise Conflict("A test message is never retried. Send a new one.")
     if delivery.event.is_expunged:
         raise Conflict(CANNOT_BE_SENT)
-    sendable.require_enabled(delivery.endpoint_id)
+    require_enabled(delivery.endpoint_id)
     retry_all([delivery.id])
     delivery.refresh_from_db()
 
@@ -40,16 +46,14 @@ def retry_all(delivery_ids: Sequence[UUID]) -> int:
     requeue = Requeue(Trigger.MANUAL)
     chosen = Delivery.objects.filter(id__in=delivery_ids, endpoint__enabled=True)
     chosen = chosen.filter(HAS_DATA).exclude(trigger=Trigger.TEST)
-    waiting = list(chosen.pending().values_list("id", "endpoint_id"))
+    waiting = dict(chosen.pending().values_list("id", "endpoint_id"))
     # A delivery that is already due may be in flight, and then only its worker may change it.
-    later = Delivery.objects.pending().filter(
-        id__in=dict(waiting), next_attempt_at__gt=requeue.start
-    )
+    later = Delivery.objects.pending().filter(id__in=waiting, next_attempt_at__gt=requeue.start)
     later.update(next_attempt_at=requeue.start, trigger=Trigger.MANUAL)
-    _mark_overdue_retries(list(dict(waiting)))
-    for _, endpoint_id in waiting:
+    _mark_overdue_retries(list(waiting))
+    for endpoint_id in waiting.values():
         requeue.notices.joined(endpoint_id, requeue.start, resume=True)
-    finished = chosen.exclude(status="pending").exclude(id__in=dict(waiting))
+    finished = chosen.exclude(status="pending").exclude(id__in=waiting)
     for id, endpoint_id, status in _locked(finished):
         requeue.reopen(id, endpoint_id, status)
     return len(waiting) + requeue.send()
@@ -88,7 +92,7 @@ class Requeue:
         They are read again under locks, so that two replays at once send nothing twice.
         """
         event_ids = [item for item in items if isinstance(item, str)]
-        events = {pair[0].id: pair for pair in sendable.lock_events(event_ids, most)}
+        events = {pair[0].id: pair for pair in lock_events(event_ids, most)}
         chosen = allowed.filter(id__in=[item for item in items if isinstance(item, UUID)])
         statuses = {id: status for id, _, status in _locked(chosen, most)}
         taken = [item for item in items if item in events or item in statuses]
@@ -109,19 +113,9 @@ class Requeue:
 
     def reopen(self, id: UUID, endpoint_id: str, status: str) -> None:
         self._counts.moved(id, endpoint_id, status, "pending")
-        self._reopened.append(
-            {
-                "id": id,
-                "status": "pending",
-                "reason": "",
-                "trigger": str(self.trigger),
-                "retries_used": 0,
-                "next_attempt_at": self._place(endpoint_id),
-                "finished_at": None,
-                "script_error": None,
-                "encrypted_changes": None,
-            }
-        )
+        due_at = self._place(endpoint_id)
+        row = {"id": id, "trigger": str(self.trigger), "next_attempt_at": due_at}
+        self._reopened.append(row | REOPENED)
 
     def add(self, event: Event, size: int, endpoint_id: str) -> None:
         due_at = self._place(endpoint_id)
@@ -156,3 +150,28 @@ def _mark_overdue_retries(delivery_ids: list[UUID]) -> None:
 def _locked(deliveries: DeliveryQuerySet, most: int | None = None) -> list[tuple[UUID, str, str]]:
     rows = deliveries.order_by("id").select_for_update(of=["self"], no_key=True)
     return list(rows.values_list("id", "endpoint_id", "status")[:most])
+
+
+def require_enabled(endpoint_id: str, name: str = "The endpoint") -> None:
+    """Read the endpoint again. If it cannot receive, raise a Conflict that says what to do."""
+    endpoint = Endpoint.objects.filter(id=endpoint_id).only("enabled", "verification").first()
+    if endpoint is None:
+        raise Conflict(f"{name} has been deleted.")
+    if not endpoint.enabled:
+        endpoint.require_verified()
+        raise Conflict(f"{name} is disabled. Enable it first.")
+
+
+def check_range(since: datetime, until: datetime) -> None:
+    if since > until:
+        raise ValidationError({"since": "It is later than `until`, which is now unless given."})
+
+
+def lock_events(event_ids: Iterable[str], most: int | None = None) -> list[tuple[Event, int]]:
+    """Lock the events that still have data. Returns them oldest first, with the data's length.
+
+    The lock keeps an erasure or an expunging from coming before their new deliveries are stored.
+    """
+    events = Event.objects.filter(id__in=event_ids).exclude(data=EXPUNGED).order_by("id")
+    sized: Any = events.select_for_update(no_key=True).defer("data").annotate(size=Length("data"))
+    return [(event, event.size) for event in sized[:most]]

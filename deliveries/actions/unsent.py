@@ -40,11 +40,8 @@ def events(endpoint: Endpoint, since: datetime, until: datetime) -> Iterator[Ent
     if endpoint.channels:
         rows = rows.filter(reduce(or_, map(on_channel, endpoint.channels)))
     at_once = rows.filter(published_at=F("created_at"))
-    found = iter(
-        heapq.merge(
-            by_id(at_once, "published_at", PAGE, ids.first_event_id_at(since)), _scheduled(rows)
-        )
-    )
+    unscheduled = by_id(at_once, "published_at", PAGE, ids.first_event_id_at(since))
+    found = iter(heapq.merge(unscheduled, _scheduled(rows)))
     return _passing_filter(endpoint, found) if endpoint.filter else found
 
 

@@ -11,7 +11,7 @@ from deliveries.counters import failures, summaries, tallies
 from deliveries.counters.periods import PERIODS, Period
 from deliveries.models import FailureTally
 from deliveries.monitoring import readiness
-from deliveries.monitoring.backlog import measure_backlog
+from deliveries.monitoring.delays import measure_backlog
 from webhooks.conf import conf
 from webhooks.forms.fields import as_typed
 from webhooks.models import Endpoint, EventType, Organization, Usage
@@ -34,6 +34,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
     if is_behind:
         problems.append(f"Due deliveries have waited {seconds(backlog.unserved_seconds)}.")
     ailing = Endpoint.objects.needing_attention().select_related("stored_health", "organization")
+    worst_first = ailing.order_by("enabled", "-stored_health__consecutive_failures", "-id")
     return {
         "periods": PERIODS,
         "period": period,
@@ -46,9 +47,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "is_stalled": is_behind or not (checks["worker"].ok and checks["sending"].ok),
         "is_excusing": checks["database"].ok and not checks["sending"].ok,
         "backlog": backlog,
-        "ailing": ailing.order_by("enabled", "-stored_health__consecutive_failures", "-id")[
-            :LISTED
-        ],
+        "ailing": worst_first[:LISTED],
         "ailing_count": ailing.count(),
         **_failing_most(PERIODS[period], summary.since),
         "near_quota": _near_quota(),

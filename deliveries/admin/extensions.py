@@ -9,10 +9,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
-from deliveries.forms.actions import Replay, SendTest
-from deliveries.forms.past_events import SendEvent
+from deliveries.forms.actions import Challenge, Replay, SendEvent, SendTest
 from deliveries.forms.transformations import TransformationForm
-from deliveries.forms.verifying import Challenge
 from deliveries.monitoring.outcomes import with_outcomes
 from deliveries.wire import rendering
 from webhooks import ids, payloads
@@ -47,9 +45,8 @@ class EndpointAdmin(endpoints.EndpointAdmin):
         back = self.links.to("endpoint", endpoint.id)
         if not form.saved():
             template = "deliveries/admin/transformation.html"
-            return self.page(
-                request, template, "Transformation", form=form, original=endpoint, back=back
-            )
+            context = {"form": form, "original": endpoint, "back": back}
+            return self.page(request, template, "Transformation", **context)
         self.log_change(request, endpoint, form.report)
         messages.success(request, form.report)
         return redirect(back)
@@ -76,14 +73,8 @@ class EventAdmin(events.EventAdmin):
         audience = Endpoint.with_deleted.filter(organization=subject.organization_id)
         page = Finder(request.GET, audience.filter(Q(deleted_at=None) | reached)).page()
         sent = {d.endpoint_id: d for d in subject.deliveries.filter(endpoint__in=page.rows)}
-        outcomes = [
-            (
-                each,
-                sent.get(each.id),
-                "" if each.id in sent else routing.why_not_sent(subject, each),
-            )
-            for each in page.rows
-        ]
+        causes = {e.id: routing.why_not_sent(subject, e) for e in page.rows if e.id not in sent}
+        outcomes = [(each, sent.get(each.id), causes.get(each.id, "")) for each in page.rows]
         context = super().details(request, subject)
         may_send = SendEvent in context["offered"]
         return context | {"page": page, "outcomes": outcomes, "may_send": may_send}

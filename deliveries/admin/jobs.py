@@ -59,11 +59,8 @@ class JobAdmin(PagesAdmin):
                 job = recovering.start(**form.cleaned_data)
                 self.log_addition(request, job, "Started the recovery.")
                 return redirect(self.links.to("job", job.id))
-            plan = preview.of(form.scope)
-            context |= {
-                "plan": plan,
-                "named": plan.to_enable.select_related("organization")[:NAMED],
-            }
+            context["plan"] = plan = preview.of(form.scope)
+            context["named"] = plan.to_enable.select_related("organization")[:NAMED]
         return self.page(request, "deliveries/admin/recover.html", "Recover", **context)
 
     def retry_view(self, request: HttpRequest) -> HttpResponse:

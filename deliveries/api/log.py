@@ -6,14 +6,16 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from deliveries.actions import cancelling, resending
+from deliveries.actions import cancelling, past_events, resending
 from deliveries.models import Attempt, Delivery, Error
 from deliveries.search.log import LOG
 from webhooks.api.history import HistoryFilter, HistoryViewSet
 from webhooks.api.scripts import ScriptErrorField
-from webhooks.api.serializers import TEXT_MAP, json_field
-from webhooks.api.views import READ
+from webhooks.api.serializers import TEXT_MAP, Strict, json_field
+from webhooks.api.views import READ, ViewSet
 from webhooks.endpoints import redaction
+from webhooks.events.drafts import MAX_ENDPOINT_IDS
+from webhooks.models import Event
 
 
 class ChoiceOrNull(serializers.ChoiceField):
@@ -38,21 +40,9 @@ class AttemptSerializer(serializers.ModelSerializer):
     class Meta:
         model = Attempt
         fields = read_only_fields = [
-            "delivery",
-            "number",
-            "succeeded",
-            "status_code",
-            "error",
-            "error_detail",
-            "duration_ms",
-            "response_headers",
-            "response_body",
-            "trigger",
-            "started_at",
-            "method",
-            "url",
-            "request_headers",
-            "transformed_body",
+            *("delivery", "number", "succeeded", "status_code", "error", "error_detail"),
+            *("duration_ms", "response_headers", "response_body"),
+            *("trigger", "started_at", "method", "url", "request_headers", "transformed_body"),
         ]
 
     def get_error_detail(self, attempt: Attempt) -> str:
@@ -69,21 +59,9 @@ class DeliverySerializer(serializers.ModelSerializer):
     class Meta:
         model = Delivery
         fields = read_only_fields = [
-            "id",
-            "event",
-            "event_type",
-            "endpoint",
-            "organization",
-            "status",
-            "reason",
-            "script_error",
-            "is_test",
-            "attempt_count",
-            "status_code",
-            "error",
-            "created_at",
-            "next_attempt_at",
-            "finished_at",
+            *("id", "event", "event_type", "endpoint", "organization"),
+            *("status", "reason", "script_error", "is_test", "attempt_count", "status_code"),
+            *("error", "created_at", "next_attempt_at", "finished_at"),
         ]
 
 
@@ -122,3 +100,32 @@ class DeliveryViewSet(HistoryViewSet):
         """Give up on a pending delivery. One in flight is skipped if that attempt fails."""
         cancelling.skip_one(self.get_object())
         return self.retrieve(request)
+
+
+class SendSerializer(Strict):
+    endpoint_ids = serializers.ListField(
+        child=serializers.CharField(max_length=255),
+        min_length=1,
+        max_length=MAX_ENDPOINT_IDS,
+        help_text="Enabled endpoints of the event's organization.",
+    )
+
+
+class SendResultSerializer(serializers.Serializer):
+    results = DeliverySerializer(many=True, help_text="Each endpoint's delivery.")
+
+
+class EventActionsViewSet(ViewSet):
+    queryset = Event.objects.defer("data")
+    organization_may = ("send",)
+
+    @extend_schema(request=SendSerializer, responses={202: SendResultSerializer})
+    @action(detail=True, methods=["post"])
+    def send(self, request: Request, **kwargs: Any) -> Response:
+        """Send a past event to chosen endpoints, whatever their subscriptions and filters.
+
+        An endpoint that already has a delivery of it gets that delivery retried.
+        """
+        event, chosen = self.get_object(), self.validated(SendSerializer)["endpoint_ids"]
+        deliveries = past_events.send(event, chosen, by_customer=bool(self.own_organization))
+        return Response(SendResultSerializer({"results": deliveries}).data, status=202)

@@ -43,9 +43,8 @@ def _prune_events(chunk: list[str], cutoff: datetime) -> None:
     finished = set(Event.objects.filter(over, id__in=chunk).values_list("id", flat=True))
     sizes = dict.fromkeys(sorted(finished), 0)
     deliveries = Delivery.objects.filter(event__in=finished).values_list("event_id")
-    for id, size, pending in deliveries.annotate(
-        Count("id"), n=Count("id", filter=Q(status="pending"))
-    ):
+    counted = deliveries.annotate(Count("id"), n=Count("id", filter=Q(status="pending")))
+    for id, size, pending in counted:
         if pending:
             del sizes[id]
         else:

@@ -26,11 +26,8 @@ def of_endpoint(endpoint_id: str, since: datetime, until: datetime) -> Counter[s
             if trigger != Trigger.TEST
         )
     tallies.fold(most_chunks=5)
-    hours = EndpointTally.objects.filter(
-        endpoint_id=endpoint_id,
-        start__gt=since.timestamp() - Tally.HOUR,
-        start__lt=until.timestamp(),
-    )
+    hours = EndpointTally.objects.filter(endpoint_id=endpoint_id, start__lt=until.timestamp())
+    hours = hours.filter(start__gt=since.timestamp() - Tally.HOUR)
     sums = hours.aggregate(**{f"{s}_sum": Sum(s, default=0) for s in tallies.STATUSES})
     counts = Counter({status: int(sums[f"{status}_sum"]) for status in tallies.STATUSES})
     waiting = rows.pending().filter(next_attempt_at__gt=sql.now())

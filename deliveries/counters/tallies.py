@@ -129,11 +129,9 @@ def _fold_chunk() -> int:
     key = ["span", "start", "name"]
     rows = [dict(zip(key, each, strict=True), value=n) for each, n in sorted(totals.items())]
     sql.insert(Tally, rows, sql.adding(Tally, key, ["value"]))
-    sql.insert(
-        EndpointTally,
-        [{"endpoint_id": k[0], "start": k[1], **endpoints[k]} for k in sorted(endpoints)],
-        sql.adding(EndpointTally, ["endpoint_id", "start"], ENDPOINT_COUNTS),
-    )
+    rows = [{"endpoint_id": k[0], "start": k[1], **endpoints[k]} for k in sorted(endpoints)]
+    key = ["endpoint_id", "start"]
+    sql.insert(EndpointTally, rows, sql.adding(EndpointTally, key, ENDPOINT_COUNTS))
     return len(entries)
 
 

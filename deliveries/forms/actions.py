@@ -4,12 +4,26 @@ from uuid import UUID
 
 from django import forms
 from django.template.defaultfilters import pluralize
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
+from django.utils.text import Truncator
 
-from deliveries.actions import cancelling, endpoint_tests, replays, resending
+from deliveries.actions import (
+    cancelling,
+    endpoint_tests,
+    past_events,
+    replays,
+    resending,
+    verifying,
+)
 from deliveries.models import Delivery
 from webhooks.forms.actions import Action
 from webhooks.forms.fields import UtcField, as_typed
-from webhooks.models import EventType
+from webhooks.models import Endpoint, EventType
+from webhooks.models.fields import no_nul
+
+#: How many endpoints the form lists. Others are chosen from their rows on the event's page.
+LISTED = 100
 
 
 def deliveries(count: int) -> str:
@@ -50,22 +64,16 @@ class Replay(Action):
         "and events that it missed while disabled. What succeeded is not sent again."
     )
 
-    since = UtcField(label="Since (UTC)")
+    since = UtcField(label="Since (UTC)", initial=lambda: datetime.now(UTC) - timedelta(days=1))
     until = UtcField(
         label="Until (UTC)", required=False, help_text="Leave it empty to replay until now."
     )
     include_unsent = forms.BooleanField(
         label="Also send events that it did not subscribe to at the time",
         required=False,
-        help_text=(
-            "These are the events that its subscriptions, channels and filter cover now, "
-            "including those from before the endpoint was created."
-        ),
+        help_text="These are the events that its subscriptions, channels and filter cover now, "
+        "including those from before the endpoint was created.",
     )
-
-    def __init__(self, subject: Any, data: Any = None) -> None:
-        super().__init__(subject, data)
-        self.initial["since"] = datetime.now(UTC) - timedelta(days=1)
 
     @classmethod
     def suits(cls, subject: Any) -> bool:
@@ -136,3 +144,82 @@ class Skip(Action):
     def perform(self) -> str:
         cancelling.skip_one(self.subject)
         return "Skipped the delivery."
+
+
+class Challenge(Action):
+    slug, label = "challenge", "Verify URL"
+    explanation = (
+        "A request with no event data asks the receiver to prove that it wants events. "
+        "Give the receiver the endpoint's secret or public key first."
+    )
+    result_template = "deliveries/parts/challenge_result.html"
+
+    @classmethod
+    def suits(cls, subject: Any) -> bool:
+        return bool(subject.must_be_verified)
+
+    def perform(self) -> str:
+        self.attempt = verifying.challenge(self.subject)
+        self.subject.refresh_from_db()
+        self.repeats = not self.attempt.succeeded
+        return f"Sent a challenge, which {'succeeded' if self.attempt.succeeded else 'failed'}."
+
+
+class CheckboxList(forms.CheckboxSelectMultiple):
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        return render_to_string("deliveries/parts/ticks.html", self.get_context(name, value, attrs))
+
+
+class EndpointsField(forms.MultipleChoiceField):
+    widget = CheckboxList
+
+    def valid_value(self, value: str) -> bool:
+        no_nul(value)
+        return True  # Not every endpoint is listed, and the action knows which are allowed.
+
+
+class SendEvent(Action):
+    slug, label = "send", "Send to endpoints"
+    explanation = (
+        "The event is sent now with its own id and data, whatever the endpoints' subscriptions "
+        "and filters. An endpoint that has received it gets it again."
+    )
+
+    endpoint_ids = EndpointsField(
+        label="Endpoints", error_messages={"required": "Choose at least one endpoint."}
+    )
+
+    def __init__(self, subject: Any, data: Any = None) -> None:
+        super().__init__(subject, data)
+        if subject.endpoint_ids is not None:
+            self.explanation += " It was published for chosen endpoints only."
+        self.choose(self["endpoint_ids"].data or [])
+
+    @classmethod
+    def suits(cls, subject: Any) -> bool:
+        return not past_events.why_not(subject)
+
+    def choose(self, endpoint_ids: list[str]) -> None:
+        """Tick these, and list them before the newest others."""
+        ids = [id for id in endpoint_ids if id.isprintable()][:LISTED]
+        own = Endpoint.objects.filter(organization=self.subject.organization_id, enabled=True)
+        rows = own.order_by("-id").values_list("id", "url")
+        urls = dict([*rows.filter(id__in=ids), *rows[:LISTED]])
+        sent = self.subject.deliveries.filter(endpoint__in=list(urls))
+        statuses = dict(sent.values_list("endpoint_id", "status"))
+        field: Any = self.fields["endpoint_ids"]
+        field.choices = [
+            (id, f"{Truncator(url).chars(100)} ({statuses.get(id, 'not sent')})")
+            for id, url in urls.items()
+        ]
+        field.initial = ids
+        hint = "Only enabled endpoints are listed."
+        if not urls:
+            hint = "The organization has no enabled endpoint."
+        elif len(urls) >= LISTED:
+            hint = f"These are the {LISTED} newest. The event's page has the others."
+        self["endpoint_ids"].help_text = hint
+
+    def perform(self) -> str:
+        count = len(past_events.send(self.subject, self.cleaned_data["endpoint_ids"]))
+        return f"Queued the event for {count:,} endpoint{pluralize(count)}."

@@ -41,10 +41,8 @@ class TransformationForm(forms.Form):
     ) -> None:
         super().__init__(data)
         self.endpoint, self._is_operator, self._sees_events = endpoint, is_operator, sees_events
-        self.may_read, self.may_write = (
-            scripts.may_read(is_operator),
-            scripts.may_write(is_operator),
-        )
+        self.may_read = scripts.may_read(is_operator)
+        self.may_write = scripts.may_write(is_operator)
         self.trial: trials.Trial | None = None
         #: What was saved, for a message.
         self.report = ""

@@ -85,9 +85,8 @@ class Edition:
         return self._file(name, Guide(self._profile, self._types, HAPPENED.timestamp()), write)
 
     def _file(self, name: str, guide: Guide, write: Callable[[Guide], str]) -> File:
-        return self._files.setdefault(name, PeriodCache()).get(
-            guide.sent, lambda: File.of(write(guide))
-        )
+        cache = self._files.setdefault(name, PeriodCache())
+        return cache.get(guide.sent, lambda: File.of(write(guide)))
 
 
 _current: PeriodCache[Edition | None] = PeriodCache()

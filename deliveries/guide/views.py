@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 
 from django.contrib.auth.decorators import login_not_required
 from django.db import transaction
@@ -20,6 +20,7 @@ from webhooks.conf import conf
 from webhooks.openapi import yaml_text
 
 View = Callable[[HttpRequest, Edition], File]
+GZIP = re.compile(r"\bgzip\b(?!;\s*q=0(?!\.0*[1-9]))")
 
 
 def _serves(content_type: str) -> Callable[[View], Callable[..., HttpResponse]]:
@@ -57,9 +58,8 @@ def markdown(request: HttpRequest, edition: Edition) -> File:
 
 @_serves("application/json")
 def openapi_json(request: HttpRequest, edition: Edition) -> File:
-    return edition.lasting(
-        "json", lambda guide: json.dumps(openapi.document(guide), indent=2, ensure_ascii=False)
-    )
+    dump = partial(json.dumps, indent=2, ensure_ascii=False)
+    return edition.lasting("json", lambda guide: dump(openapi.document(guide)))
 
 
 @_serves("application/yaml; charset=utf-8")
@@ -68,9 +68,7 @@ def openapi_yaml(request: HttpRequest, edition: Edition) -> File:
 
 
 def _response(request: HttpRequest, file: File, content_type: str) -> HttpResponse:
-    takes_gzip = re.search(
-        r"\bgzip\b(?!;\s*q=0(?!\.0*[1-9]))", request.headers.get("Accept-Encoding", "")
-    )
+    takes_gzip = GZIP.search(request.headers.get("Accept-Encoding", ""))
     headers = {
         "ETag": file.etag,
         "Vary": "Accept-Encoding",

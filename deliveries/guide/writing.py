@@ -30,9 +30,8 @@ SECTIONS = {
 
 def page(guide: Guide, language: str) -> str:
     if "types" not in guide.parts:
-        guide.parts["types"] = _render(
-            "types.html", guide, categories=guide.categories, severities=Severity.values
-        )
+        catalog = {"categories": guide.categories, "severities": Severity.values}
+        guide.parts["types"] = _render("types.html", guide, **catalog)
     return _render(
         "page.html",
         guide,

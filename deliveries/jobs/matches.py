@@ -36,10 +36,8 @@ def note_deliveries(job: Job, delivery_ids: list[UUID], now: datetime) -> None:
 def take(job: Job, feed: Feed, count: int, requeue: Requeue) -> bool:
     own = job.matches.filter(endpoint_id=feed.endpoint_id).order_by("delivery_id")
     keys = own.values_list("delivery_id", flat=True)
-    are_events, allowed = (
-        (job.filters or {}).get("unsent"),
-        retriable_at(job.created_at, requeue.start),
-    )
+    are_events = (job.filters or {}).get("unsent")
+    allowed = retriable_at(job.created_at, requeue.start)
     for size in (count, LOOK_AHEAD):
         if not (count and (found := list(keys.filter(delivery_id__gt=feed.after)[:size]))):
             break

@@ -1,14 +1,24 @@
-"""The job that recovers from an outage."""
+"""The job that recovers from an outage. It enables, collects and counts before it queues."""
 
 from datetime import datetime
 from functools import partial
 
-from deliveries.actions.recovery import preparing
+import msgspec
+from django.db.models import Count
+
+from deliveries import fanout
+from deliveries.actions.missed import Cursor
 from deliveries.actions.recovery.scope import Scope
-from deliveries.actions.resending import Requeue
+from deliveries.actions.resending import Requeue, lock_events
+from deliveries.counters.tallies import Counts
 from deliveries.jobs import feeding, starting
-from deliveries.models import Job
+from deliveries.models import DisableEmail, Job, Trigger
 from deliveries.models.job import Feed
+from webhooks import sql
+from webhooks.models import Event
+
+ENABLED_IN_A_STEP, COUNTED_IN_A_STEP = 25, 50
+ENABLED = "SELECT id FROM webhooks_endpoint WHERE id IN %s AND enabled"
 
 
 def start(
@@ -22,6 +32,59 @@ def start(
     return starting.create(Job.Kind.RECOVERY, STEPS, **fields)
 
 
+def enable(job: Job, now: datetime) -> bool:
+    waiting = Scope.of(job).to_enable.filter(id__gt=job.cursor or "")
+    endpoints = list(waiting.select_for_update(no_key=True)[:ENABLED_IN_A_STEP])
+    for endpoint in endpoints:
+        endpoint.enable()
+        job.cursor = endpoint.id
+    DisableEmail.objects.filter(endpoint__in=endpoints).delete()  # They say that it is disabled.
+    job.enabled += len(endpoints)
+    if not endpoints:
+        job.until = job.until or now  # So that what was missed until the enabling is covered.
+    return not endpoints
+
+
+def collect(job: Job, now: datetime) -> bool:
+    """Give each missed event a skipped delivery.
+
+    One pass over the events serves every endpoint, and later stages need read only deliveries.
+    """
+    cursor = msgspec.convert(job.cursor, Cursor) if job.cursor else Cursor()
+    events, following = Scope.of(job).missed_events(cursor)
+    job.cursor = msgspec.to_builtins(following)
+    locked = lock_events([each.id for each in events])
+    present = {event.id: (event, size) for event, size in locked}
+    # In the page's order, so that the ids of a batch that goes on in the next page still ascend.
+    missed = [(each.id, each.endpoint_ids) for each in events if each.id in present]
+    enabled = set(sql.fetch_column(str, ENABLED, [list({id for _, by in missed for id in by})]))
+    rows = [
+        _skipped(*present[event_id], endpoint_id)
+        for event_id, by in missed
+        for endpoint_id in sorted(enabled.intersection(by))
+    ]
+    fanout.insert_missing(rows, "skipped", counts := Counts())
+    counts.send()
+    return following is None
+
+
+def count(job: Job, now: datetime) -> bool:
+    scope = Scope.of(job)
+    enabled = scope.endpoints.filter(enabled=True, id__gt=job.cursor or "")
+    endpoint_ids = list(enabled.values_list("id", flat=True)[:COUNTED_IN_A_STEP])
+    found = scope.not_received.filter(endpoint__in=endpoint_ids).values_list("endpoint_id")
+    counts = dict(found.annotate(Count("id")))
+    job.feed(counts)
+    job.total += sum(counts.values())
+    job.cursor = endpoint_ids[-1] if endpoint_ids else None
+    return len(endpoint_ids) < COUNTED_IN_A_STEP
+
+
+def _skipped(event: Event, size: int, endpoint_id: str) -> sql.Row:
+    ended = {"status": "skipped", "reason": "disabled", "finished_at": event.published_at}
+    return fanout.new_row(event, size, endpoint_id, Trigger.AUTOMATIC, None) | ended
+
+
 def _take(job: Job, feed: Feed, count: int, requeue: Requeue) -> bool:
     rest = Scope.of(job).not_received.filter(endpoint=feed.endpoint_id, id__gt=feed.after)
     rest = rest.order_by("id").select_for_update(no_key=True)
@@ -33,8 +96,8 @@ def _take(job: Job, feed: Feed, count: int, requeue: Requeue) -> bool:
 
 
 STEPS: starting.Steps = {
-    Job.Stage.ENABLING: preparing.enable,
-    Job.Stage.COLLECTING: preparing.collect,
-    Job.Stage.COUNTING: preparing.count,
+    Job.Stage.ENABLING: enable,
+    Job.Stage.COLLECTING: collect,
+    Job.Stage.COUNTING: count,
     Job.Stage.QUEUEING: partial(feeding.feed, _take),
 }

@@ -21,9 +21,8 @@ def start(
     now = sql.now()
     until = ReplayScope(endpoint, since, min(until or now, now), filters).checked().until
     fields = {"since": since, "until": until, "filters": {"endpoint": endpoint.id, **filters}}
-    return starting.create(
-        Job.Kind.REPLAY, STEPS, organization_id=endpoint.organization_id, **fields
-    )
+    owner = endpoint.organization_id
+    return starting.create(Job.Kind.REPLAY, STEPS, organization_id=owner, **fields)
 
 
 def _find(job: Job, now: datetime) -> bool:
@@ -45,9 +44,8 @@ def _find(job: Job, now: datetime) -> bool:
 def _find_events(job: Job, scope: ReplayScope) -> bool:
     """A step covers the time in which the organization published READ_IN_A_STEP events."""
     since = datetime.fromisoformat(job.cursor) if job.cursor else scope.since
-    later = Event.objects.filter(
-        organization=scope.endpoint.organization_id, id__gte=ids.first_event_id_at(since)
-    )
+    own = Event.objects.filter(organization=scope.endpoint.organization_id)
+    later = own.filter(id__gte=ids.first_event_id_at(since))
     end = later.order_by("id").values_list("created_at", flat=True)[READ_IN_A_STEP:].first()
     until = min(max(end, since + ids.MILLISECOND), scope.until) if end else scope.until
     found = replace(scope, since=since, until=until).unsent_events()

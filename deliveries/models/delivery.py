@@ -16,6 +16,8 @@ from webhooks.models.tenancy import OwnedQuerySet
 NOT_RECEIVED_STATUSES = ("failed", "skipped")
 # Not `status__in`: SQLite uses a partial index only for a query that repeats its condition.
 NOT_RECEIVED = Q(*(("status", status) for status in NOT_RECEIVED_STATUSES), _connector=Q.OR)
+# A test has no place in the queue: it goes at once.
+HAS_A_TIME = ~Q(status="pending") | Q(next_attempt_at__isnull=False) | Q(trigger="test")
 
 
 class DeliveryQuerySet(OwnedQuerySet["Delivery"]):
@@ -108,13 +110,7 @@ class Delivery(models.Model):
         ]
         constraints = [
             models.UniqueConstraint(fields=["event", "endpoint"], name="one_delivery_per_endpoint"),
-            # A test has no place in the queue: it goes at once.
-            models.CheckConstraint(
-                condition=~Q(status="pending")
-                | Q(next_attempt_at__isnull=False)
-                | Q(trigger="test"),
-                name="pending_delivery_has_a_time",
-            ),
+            models.CheckConstraint(condition=HAS_A_TIME, name="pending_delivery_has_a_time"),
         ]
         indexes = [
             models.Index(
@@ -130,9 +126,7 @@ class Delivery(models.Model):
                 fields=["error", "id"], condition=Q(error__gt=""), name="deliveries_by_error"
             ),
             models.Index(
-                fields=["endpoint", "id"],
-                condition=NOT_RECEIVED,
-                name="deliveries_not_received",
+                fields=["endpoint", "id"], condition=NOT_RECEIVED, name="deliveries_not_received"
             ),
         ]
 

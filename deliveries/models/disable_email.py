@@ -1,10 +1,11 @@
 from django.db import models
 
+from deliveries.models.internal import Internal
 from webhooks.models import Endpoint
 from webhooks.models.endpoint import reasons
 
 
-class DisableEmail(models.Model):
+class DisableEmail(Internal):
     """The email about an automatic disabling, kept until the mail server has taken it.
 
     One that the server refused for good stays, to show that nobody was told.
@@ -17,9 +18,6 @@ class DisableEmail(models.Model):
     next_try_at = models.DateTimeField(null=True, db_index=True, help_text="Empty once given up.")
     refused_at = models.DateTimeField(null=True)
     refusal = models.TextField(blank=True, db_default="", help_text="The mail server's words.")
-
-    class Meta:
-        default_permissions = ()
 
     def __str__(self) -> str:
         return f"Email about {self.endpoint_id}"

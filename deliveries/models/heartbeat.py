@@ -3,6 +3,7 @@ from typing import Self
 
 from django.db import models
 
+from deliveries.models.internal import Internal
 from webhooks import sql
 from webhooks.conf import conf
 from webhooks.models.fields import NameField
@@ -19,7 +20,7 @@ class HeartbeatQuerySet(models.QuerySet["Heartbeat"]):
         return self.filter(name__startswith=Heartbeat.WORKER)
 
 
-class Heartbeat(models.Model):
+class Heartbeat(Internal):
     """When a worker, the sweep or the pruning was last seen running."""
 
     SWEEP, PRUNE, WORKER = "sweep", "prune", "worker:"
@@ -30,16 +31,10 @@ class Heartbeat(models.Model):
 
     objects = HeartbeatQuerySet.as_manager()
 
-    class Meta:
-        default_permissions = ()
-
     def __str__(self) -> str:
         return self.name
 
     @classmethod
     def beat(cls, name: str, problem: str = "") -> None:
-        sql.insert(
-            cls,
-            [{"name": name, "seen_at": sql.now(), "problem": problem}],
-            sql.replacing(["name"], ["seen_at", "problem"]),
-        )
+        row = {"name": name, "seen_at": sql.now(), "problem": problem}
+        sql.insert(cls, [row], sql.replacing(["name"], ["seen_at", "problem"]))

@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django.db import models
 
+from deliveries.models.internal import Internal
 from webhooks import ids, sql
 from webhooks.errors import Conflict
 from webhooks.models.fields import JSONTextField, NameField
@@ -92,7 +93,7 @@ class Job(models.Model):
         self.refresh_from_db()
 
 
-class Feed(models.Model):  # noqa: DJ008
+class Feed(Internal):
     """An endpoint for which a job has deliveries left to queue."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="feeds", db_index=False)
@@ -104,23 +105,21 @@ class Feed(models.Model):  # noqa: DJ008
     level = models.PositiveIntegerField()
     due_at = models.DateTimeField()
 
-    class Meta:
-        default_permissions = ()
+    class Meta(Internal.Meta):
         indexes = [models.Index(fields=["job", "due_at"], name="feeds_in_turn")]
         constraints = [
             models.UniqueConstraint(fields=["job", "endpoint_id"], name="one_feed_per_endpoint")
         ]
 
 
-class Match(models.Model):  # noqa: DJ008
+class Match(Internal):
     """A delivery that a job has found. It may have been sent or erased since."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="matches", db_index=False)
     endpoint_id = NameField(max_length=40)
     delivery_id = models.UUIDField()
 
-    class Meta:
-        default_permissions = ()
+    class Meta(Internal.Meta):
         indexes = [
             models.Index(fields=["job", "endpoint_id", "delivery_id"], name="matches_in_order")
         ]

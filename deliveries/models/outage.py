@@ -2,13 +2,15 @@ from typing import Self
 
 from django.db import models
 
+from deliveries.models.internal import Internal
+
 
 class OutageQuerySet(models.QuerySet["Outage"]):
     def ongoing(self) -> Self:
         return self.filter(ended_at=None).order_by("id")
 
 
-class Outage(models.Model):
+class Outage(Internal):
     """A time when requests failed on our side."""
 
     class Kind(models.TextChoices):
@@ -24,8 +26,7 @@ class Outage(models.Model):
 
     objects = OutageQuerySet.as_manager()
 
-    class Meta:
-        default_permissions = ()
+    class Meta(Internal.Meta):
         constraints = [
             models.UniqueConstraint(
                 fields=["kind"], condition=models.Q(ended_at=None), name="one_outage_at_a_time"

@@ -2,10 +2,13 @@
 
 from django.db import models
 
+from deliveries.models.internal import Internal
 from webhooks.models.fields import NameField
 
+IS_SCHEDULED = models.Q(due_at__isnull=False)
 
-class Notice(models.Model):  # noqa: DJ008
+
+class Notice(Internal):
     """Tells workers to look at an endpoint. Insert-only, so that a publisher locks nothing."""
 
     endpoint_id = NameField(max_length=40)
@@ -15,11 +18,8 @@ class Notice(models.Model):  # noqa: DJ008
     #: A person asked for the delivery, which ends any pause.
     resume = models.BooleanField()
 
-    class Meta:
-        default_permissions = ()
 
-
-class Lane(models.Model):  # noqa: DJ008
+class Lane(Internal):
     """An endpoint's queue. Its row lock guards the concurrency limit, order, rate and health."""
 
     endpoint_id = NameField(primary_key=True, max_length=40)
@@ -40,16 +40,11 @@ class Lane(models.Model):  # noqa: DJ008
     #: For an ordered endpoint, the delivery that must finish before any other starts.
     blocker_id = models.UUIDField(null=True)
 
-    class Meta:
-        default_permissions = ()
-        indexes = [
-            models.Index(
-                fields=["due_at"], condition=models.Q(due_at__isnull=False), name="lanes_due"
-            )
-        ]
+    class Meta(Internal.Meta):
+        indexes = [models.Index(fields=["due_at"], condition=IS_SCHEDULED, name="lanes_due")]
 
 
-class Lease(models.Model):  # noqa: DJ008
+class Lease(Internal):
     """A worker's claim on a delivery. Only the one who deletes it may record the outcome."""
 
     delivery_id = models.UUIDField(primary_key=True)
@@ -61,15 +56,9 @@ class Lease(models.Model):  # noqa: DJ008
     #: An operator asked to skip the delivery while it was in flight.
     skip = models.BooleanField(db_default=False)
 
-    class Meta:
-        default_permissions = ()
 
-
-class SharedRate(models.Model):  # noqa: DJ008
+class SharedRate(Internal):
     """The one row behind WEBHOOKS_RATE_LIMIT."""
 
     id = models.PositiveSmallIntegerField(primary_key=True)
     rate_at = models.DateTimeField()
-
-    class Meta:
-        default_permissions = ()

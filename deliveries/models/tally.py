@@ -2,19 +2,17 @@
 
 from django.db import models
 
+from deliveries.models.internal import Internal
 from webhooks.models.fields import NameField
 
 
-class TallyEntry(models.Model):  # noqa: DJ008
+class TallyEntry(Internal):
     """Changes to the counts, written with the work that they count and folded in later."""
 
     changes = models.TextField()
 
-    class Meta:
-        default_permissions = ()
 
-
-class Tally(models.Model):  # noqa: DJ008
+class Tally(Internal):
     """One count over the whole installation, for a minute, an hour or all time."""
 
     MINUTE, HOUR, EVER = 60, 3600, 0
@@ -24,12 +22,11 @@ class Tally(models.Model):  # noqa: DJ008
     name = NameField(max_length=40)
     value = models.BigIntegerField()
 
-    class Meta:
-        default_permissions = ()
+    class Meta(Internal.Meta):
         constraints = [models.UniqueConstraint(fields=["span", "start", "name"], name="one_tally")]
 
 
-class EndpointTally(models.Model):  # noqa: DJ008
+class EndpointTally(Internal):
     """One endpoint's counts for one hour."""
 
     endpoint_id = NameField(max_length=40)
@@ -42,23 +39,19 @@ class EndpointTally(models.Model):  # noqa: DJ008
     failed_attempts = models.BigIntegerField()
     duration_ms = models.BigIntegerField()
 
-    class Meta:
-        default_permissions = ()
+    class Meta(Internal.Meta):
         constraints = [
             models.UniqueConstraint(fields=["endpoint_id", "start"], name="one_endpoint_tally")
         ]
 
 
-class FailureEntry(models.Model):  # noqa: DJ008
+class FailureEntry(Internal):
     """Changes to the failure counts. Not in `TallyEntry`: an earlier release would drop them."""
 
     changes = models.TextField()
 
-    class Meta:
-        default_permissions = ()
 
-
-class FailureTally(models.Model):  # noqa: DJ008
+class FailureTally(Internal):
     """The failed deliveries of one event type or organization, in one step of the dashboard."""
 
     #: Named as the log's filters are.
@@ -70,8 +63,7 @@ class FailureTally(models.Model):  # noqa: DJ008
     name = NameField(max_length=128)
     value = models.BigIntegerField()
 
-    class Meta:
-        default_permissions = ()
+    class Meta(Internal.Meta):
         constraints = [
             models.UniqueConstraint(
                 fields=["span", "kind", "start", "name"], name="one_failure_tally"

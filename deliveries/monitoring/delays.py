@@ -1,11 +1,52 @@
-"""What is delaying one endpoint's queue."""
+"""How far behind the workers are, and what is delaying one endpoint's queue."""
 
 from datetime import datetime
+from typing import NamedTuple
 
 from django.utils import timezone
 
-from deliveries.models import Delivery, Lane
+from deliveries.counters import tallies
+from deliveries.models import Delivery, Lane, Notice
+from deliveries.queue import lanes
 from deliveries.queue.pacing import FAILURES_TO_OPEN_CIRCUIT
+from webhooks import sql
+
+# Lanes and notices say which endpoints have a queue, so this need not walk the backlog.
+OLDEST = """
+    SELECT min((
+        SELECT next_attempt_at FROM deliveries_delivery d
+        WHERE d.endpoint_id = busy.endpoint_id AND status = 'pending' AND next_attempt_at <= %s
+        ORDER BY next_attempt_at LIMIT 1
+    )) FROM (
+        SELECT endpoint_id FROM deliveries_lane WHERE head_at <= %s OR in_flight > 0
+        UNION
+        SELECT * FROM (SELECT endpoint_id FROM deliveries_notice ORDER BY id LIMIT 1000) noticed
+    ) busy
+"""
+PENDING = "SELECT value FROM deliveries_tally WHERE span = 0 AND start = 0 AND name = 'pending'"
+
+
+class Backlog(NamedTuple):
+    #: Every pending delivery, those that wait for a retry too.
+    pending: int
+    #: How long the oldest due delivery has waited, for any reason, its endpoint's pace included.
+    oldest_due_seconds: float
+    #: How long work that could be sent has waited for a worker. It stays near 0 when all is well.
+    unserved_seconds: float
+
+
+def measure_backlog() -> Backlog:
+    tallies.fold(most_chunks=1)
+    pending = sum(sql.fetch_column(int, PENDING))
+    now = sql.now()
+    oldest = min(sql.fetch_column(datetime, OLDEST, [now, now]), default=None)
+    first_notice = Notice.objects.order_by("id").values_list("due_at", flat=True)[:100]
+    unserved = min(filter(None, [lanes.next_due(), *first_notice]), default=None)
+
+    def age(moment: datetime | None) -> float:
+        return max(0, (now - moment).total_seconds()) if moment else 0
+
+    return Backlog(max(0, pending), age(oldest), min(age(unserved), age(oldest)))
 
 
 class Delays:

@@ -1,6 +1,7 @@
 """Prometheus metrics. All come from the database, so any web process gives the same figures."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from itertools import accumulate
 
 from django.db.models import Count
@@ -12,7 +13,7 @@ from prometheus_client.registry import Collector
 from deliveries.counters import summaries, tallies
 from deliveries.models import Error, Heartbeat, Outage
 from deliveries.monitoring import readiness
-from deliveries.monitoring.backlog import measure_backlog
+from deliveries.monitoring.delays import measure_backlog
 from webhooks.models import Endpoint, Health
 
 
@@ -23,74 +24,48 @@ def render() -> bytes:
 class Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         totals, backlog = summaries.ever(), measure_backlog()
-        yield CounterMetricFamily(
-            "tenterhook_events_accepted", "Events accepted.", totals[tallies.EVENTS]
-        )
-        attempts = CounterMetricFamily(
-            "tenterhook_attempts",
-            "Attempts made, other than for test messages.",
-            labels=["outcome"],
-        )
+        help = "Events accepted."
+        yield CounterMetricFamily("tenterhook_events_accepted", help, totals[tallies.EVENTS])
+        help = "Attempts made, other than for test messages."
+        attempts = CounterMetricFamily("tenterhook_attempts", help, labels=["outcome"])
         for outcome in ("succeeded", *Error.values):
             attempts.add_metric([outcome], totals[f"{tallies.ATTEMPT}:{outcome}"])
         yield attempts
-        yield CounterMetricFamily(
-            "tenterhook_script_errors",
-            "Deliveries that failed in their transformation, and so made no attempt.",
-            totals[tallies.SCRIPT_ERRORS],
-        )
-        yield _histogram(
-            "tenterhook_attempt_duration_seconds",
-            "How long receivers took.",
-            summaries.Histogram.named(tallies.RESPONSE, totals),
-        )
-        yield _histogram(
-            "tenterhook_delivery_latency_seconds",
-            "From publishing to a successful attempt.",
-            summaries.Histogram.named(tallies.LATENCY, totals),
-        )
+        help = "Deliveries that failed in their transformation, and so made no attempt."
+        yield CounterMetricFamily("tenterhook_script_errors", help, totals[tallies.SCRIPT_ERRORS])
+        help = "How long receivers took."
+        yield _histogram("tenterhook_attempt_duration_seconds", help, tallies.RESPONSE, totals)
+        help = "From publishing to a successful attempt."
+        yield _histogram("tenterhook_delivery_latency_seconds", help, tallies.LATENCY, totals)
         yield GaugeMetricFamily("tenterhook_backlog", "Pending deliveries.", backlog.pending)
-        yield GaugeMetricFamily(
-            "tenterhook_backlog_age_seconds",
-            "How long the oldest due delivery has waited.",
-            backlog.oldest_due_seconds,
-        )
-        yield GaugeMetricFamily(
-            "tenterhook_unserved_seconds",
-            "How long sendable work has waited for a worker.",
-            backlog.unserved_seconds,
-        )
-        yield GaugeMetricFamily(
-            "tenterhook_workers", "Live workers.", Heartbeat.objects.alive().workers().count()
-        )
-        yield from _endpoints()
+        help = "How long the oldest due delivery has waited."
+        yield GaugeMetricFamily("tenterhook_backlog_age_seconds", help, backlog.oldest_due_seconds)
+        help = "How long sendable work has waited for a worker."
+        yield GaugeMetricFamily("tenterhook_unserved_seconds", help, backlog.unserved_seconds)
+        workers = Heartbeat.objects.alive().workers().count()
+        yield GaugeMetricFamily("tenterhook_workers", "Live workers.", workers)
+        states = {each: Endpoint.objects.with_health(each).count() for each in Health.State.values}
+        yield _gauges("tenterhook_endpoints", "Endpoints.", "health", states)
+        disabled = Endpoint.objects.filter(enabled=False).values_list("disabled_reason")
+        counts = dict(disabled.annotate(Count("id")))
+        reasons = {reason: counts.get(reason, 0) for reason in Endpoint.DisabledReason.values}
+        yield _gauges("tenterhook_disabled_endpoints", "Disabled endpoints.", "reason", reasons)
         ongoing = set(Outage.objects.ongoing().values_list("kind", flat=True))
-        outage = GaugeMetricFamily("tenterhook_outage", "1 during an outage.", labels=["kind"])
-        for kind in Outage.Kind.values:
-            outage.add_metric([kind], kind in ongoing)
-        yield outage
-        up = GaugeMetricFamily("tenterhook_up", "1 if the part is working.", labels=["part"])
-        for part, check in readiness.checks().items():
-            up.add_metric([part], check.ok)
-        yield up
+        outages = {kind: kind in ongoing for kind in Outage.Kind.values}
+        yield _gauges("tenterhook_outage", "1 during an outage.", "kind", outages)
+        parts = {part: check.ok for part, check in readiness.checks().items()}
+        yield _gauges("tenterhook_up", "1 if the part is working.", "part", parts)
 
 
-def _endpoints() -> Iterator[Metric]:
-    endpoints = GaugeMetricFamily("tenterhook_endpoints", "Endpoints.", labels=["health"])
-    for health in Health.State.values:
-        endpoints.add_metric([health], Endpoint.objects.with_health(health).count())
-    yield endpoints
-    reasons = Endpoint.objects.filter(enabled=False).values_list("disabled_reason")
-    counts = dict(reasons.annotate(Count("id")))
-    disabled = GaugeMetricFamily(
-        "tenterhook_disabled_endpoints", "Disabled endpoints.", labels=["reason"]
-    )
-    for reason in Endpoint.DisabledReason.values:
-        disabled.add_metric([reason], counts.get(reason, 0))
-    yield disabled
+def _gauges(name: str, help: str, label: str, values: Mapping[str, float]) -> Metric:
+    family = GaugeMetricFamily(name, help, labels=[label])
+    for key, value in values.items():
+        family.add_metric([key], value)
+    return family
 
 
-def _histogram(name: str, help: str, histogram: summaries.Histogram) -> Metric:
+def _histogram(name: str, help: str, tally: str, totals: Counter[str]) -> Metric:
+    histogram = summaries.Histogram.named(tally, totals)
     bounds = [*(str(ms / 1000) for ms in tallies.BOUNDS_MS), "+Inf"]
     buckets = list(zip(bounds, accumulate(histogram.counts), strict=True))
     return HistogramMetricFamily(name, help, buckets=buckets, sum_value=histogram.sum_ms / 1000)

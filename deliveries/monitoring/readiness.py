@@ -10,6 +10,7 @@ from deliveries.monitoring import writability
 from deliveries.waking.broker import Broker, redis_of
 
 PARTS = ("database", "redis", "worker", "sweep", "sending")
+NO_SWEEP = "The periodic check for due work has not run lately. Is beat running?"
 REDIS_REFUSALS = {
     exceptions.AuthenticationError: "Redis refuses the password.",
     exceptions.BusyLoadingError: "Redis is loading its data.",
@@ -42,12 +43,7 @@ def checks(host: str = "") -> dict[str, Check]:
         "database": Check(not refusal, refusal or "Responding."),
         "redis": _redis(),
         "worker": Check(bool(workers) and not problem, problem or running),
-        "sweep": Check(
-            swept,
-            "Running."
-            if swept
-            else "The periodic check for due work has not run lately. Is beat running?",
-        ),
+        "sweep": Check(swept, "Running." if swept else NO_SWEEP),
         "sending": Check(not outages, " ".join(outages) or "Working."),
     }
 

@@ -23,9 +23,8 @@ def is_silence(claim: Claim, sent: Sent) -> bool:
     if f"{sent.reply.error}: {sent.reply.detail}".startswith(OWN_FAULTS):
         return False
     is_relayed = bool(conf().proxy) and claim.endpoint.url.lower().startswith("http:")
-    return sent.reply.error != Error.STATUS or (
-        is_relayed and sent.reply.status_code in PROXY_STATUSES
-    )
+    may_be_the_proxy = is_relayed and sent.reply.status_code in PROXY_STATUSES
+    return sent.reply.error != Error.STATUS or may_be_the_proxy
 
 
 def in_health() -> Q:

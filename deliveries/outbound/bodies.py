@@ -11,11 +11,7 @@ WRAPPED, BARE = 32 + zlib.MAX_WBITS, -zlib.MAX_WBITS
 FORMATS = {"gzip": [WRAPPED], "x-gzip": [WRAPPED], "deflate": [WRAPPED, BARE]}
 UNREADABLE = ("br", "zstd", "compress")
 MOST_LAYERS = 3
-MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 CHARSET = re.compile(r"""charset\s*=\s*["']?\s*([\w-]+)""", re.I)
 # Only these reach Python's codecs, of which others unescape, decompress or are slow.
 KNOWN = re.compile(

@@ -10,13 +10,12 @@ import urllib3
 from deliveries.models import Error
 from deliveries.outbound import dialing, internals, replies
 from deliveries.outbound.adapter import Adapter
-from deliveries.outbound.connecting import Connector
 from deliveries.outbound.connections import Connection
 from deliveries.outbound.files import OpenFiles
 from deliveries.outbound.identities import Contexts, Identity
 from deliveries.outbound.idle import IdleConnections
 from deliveries.outbound.loop import Loop
-from deliveries.outbound.pool import Pool
+from deliveries.outbound.pool import Connector, Pool
 from deliveries.outbound.proxying import Proxy
 from deliveries.outbound.replies import Failure, Reply
 from deliveries.outbound.resolving import Resolver

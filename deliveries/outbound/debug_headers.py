@@ -12,45 +12,19 @@ from webhooks.endpoints.urls import MASK
 #: What responded, and the id under which its own log has the request.
 OF_SUCCESSES = frozenset(
     {
-        "apigw-requestid",
-        "cf-ray",
-        "content-type",
-        "fly-request-id",
-        "function-execution-id",
-        "request-id",
-        "server",
-        "x-amz-cf-id",
-        "x-amz-request-id",
-        "x-amzn-requestid",
-        "x-azure-ref",
-        "x-cloud-trace-context",
-        "x-correlation-id",
-        "x-ms-request-id",
-        "x-nf-request-id",
-        "x-request-id",
-        "x-trace-id",
-        "x-vercel-id",
+        *("content-type", "server", "request-id", "x-correlation-id", "x-request-id", "x-trace-id"),
+        *("apigw-requestid", "x-amz-cf-id", "x-amz-request-id", "x-amzn-requestid"),  # AWS
+        *("x-azure-ref", "x-ms-request-id"),  # Azure
+        *("function-execution-id", "x-cloud-trace-context"),  # Google Cloud
+        *("cf-ray", "fly-request-id", "x-nf-request-id", "x-vercel-id"),
     }
 )
 #: Also why the request was refused, and when or where to try again.
 OF_FAILURES = OF_SUCCESSES | {
-    "allow",
-    "cf-mitigated",
-    "content-encoding",
-    "date",
-    "location",
-    "ratelimit",
-    "ratelimit-limit",
-    "ratelimit-policy",
-    "ratelimit-remaining",
-    "ratelimit-reset",
-    "retry-after",
-    "www-authenticate",
-    "x-amzn-errortype",
-    "x-ratelimit-limit",
-    "x-ratelimit-remaining",
-    "x-ratelimit-reset",
-    "x-vercel-error",
+    *("allow", "content-encoding", "date", "location", "retry-after", "www-authenticate"),
+    *("ratelimit", "ratelimit-limit", "ratelimit-policy", "ratelimit-remaining", "ratelimit-reset"),
+    *("x-ratelimit-limit", "x-ratelimit-remaining", "x-ratelimit-reset"),
+    *("cf-mitigated", "x-amzn-errortype", "x-vercel-error"),
 }
 #: In characters: of one value, and of all the names and values of a success and of a failure.
 LONGEST, SUCCESS_BOUND, FAILURE_BOUND = 400, 512, 2048

@@ -38,9 +38,8 @@ class Dialer:
 
     def is_current(self, host: str, sock: Socket) -> bool:
         """Whether dialing the host today could lead to this socket's address."""
-        return bool(urls.literal_addresses(host)) or self._resolver.still_points_to(
-            host, sock.address
-        )
+        is_literal = bool(urls.literal_addresses(host))
+        return is_literal or self._resolver.still_points_to(host, sock.address)
 
     def _resolve(self, host: str, deadline: float) -> tuple[str, ...]:
         try:

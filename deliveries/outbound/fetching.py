@@ -46,13 +46,10 @@ class Reader:
         self._headers, self._pools = headers, _pools()
 
     def get(self, target: str) -> Document:
+        url, headers = self.url + target, self._headers
         try:
             response = self._pools.request(
-                "GET",
-                self.url + target,
-                headers=self._headers,
-                redirect=False,
-                preload_content=False,
+                "GET", url, headers=headers, redirect=False, preload_content=False
             )
             body = response.read(MAX_BYTES + 1)
             if len(body) > MAX_BYTES:

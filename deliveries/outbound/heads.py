@@ -15,12 +15,8 @@ STATUS_LINE = re.compile(
 )
 KEPT_HEADERS = frozenset(
     {
-        b"connection",
-        b"content-encoding",
-        b"content-length",
-        b"content-type",
-        b"keep-alive",
-        b"transfer-encoding",
+        *(b"connection", b"keep-alive", b"transfer-encoding"),
+        *(b"content-encoding", b"content-length", b"content-type"),
         *(b"x-ratelimit-remaining", b"x-ratelimit-reset-after"),  # Discord's, on a success too
         *(b"webhook-allowed-origin", b"webhook-allowed-rate", b"webhook-challenge-response"),
         *map(str.encode, debug_headers.OF_SUCCESSES),
@@ -73,9 +69,8 @@ def read_headers(file: IO[bytes], wanted: frozenset[bytes]) -> dict[str, str]:
 @lru_cache(maxsize=256)
 def content_length(header: str) -> int | None:
     """None unless all that it lists are one number."""
-    lengths = {
-        int(found[1]) if found else None for found in map(LENGTH.fullmatch, header.split(","))
-    }
+    matches = map(LENGTH.fullmatch, header.split(","))
+    lengths = {int(found[1]) if found else None for found in matches}
     return lengths.pop() if len(lengths) == 1 else None
 
 

@@ -10,9 +10,8 @@ from functools import cached_property, partial
 from deliveries.models import Error
 from deliveries.outbound import tls
 from deliveries.outbound.blame import LocalFailure
-from deliveries.outbound.loop import Loop
+from deliveries.outbound.loop import Loop, SharedWork
 from deliveries.outbound.replies import Failure
-from deliveries.outbound.shared_work import SharedWork
 
 MOST_CONTEXTS = 128
 #: What a context holds, without and with the public authorities.

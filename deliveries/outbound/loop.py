@@ -12,6 +12,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Generic, TypeVar
 
 from greenlet import getcurrent, greenlet
 
@@ -20,6 +21,7 @@ logger = logging.getLogger(__name__)
 Task = greenlet
 Work = Callable[[], object]
 READ, WRITE = selectors.EVENT_READ, selectors.EVENT_WRITE
+T = TypeVar("T")
 
 
 class Loop:
@@ -116,3 +118,26 @@ class Loop:
                 logger.exception("A task of the sending loop failed.")
             self._spare.append(task)
             task.parent.switch()
+
+
+class SharedWork(Generic[T]):
+    """Work that is done once for all the tasks that need it."""
+
+    def __init__(self, loop: Loop) -> None:
+        self._loop, self._has_ended = loop, False
+        self._waiting: dict[Task, None] = {}
+        self.result: T | None = None
+
+    def wait(self, deadline: float) -> bool:
+        """Wait for the result until this task's own deadline. Returns whether it came."""
+        task = self._loop.current()
+        self._waiting[task] = None
+        while not self._has_ended and time.monotonic() < deadline:
+            self._loop.suspend(deadline)
+        del self._waiting[task]
+        return self._has_ended
+
+    def end(self, result: T | None) -> None:
+        self.result, self._has_ended = result, True
+        for task in self._waiting:
+            self._loop.wake(task)

@@ -61,14 +61,9 @@ def _request(credentials: Mapping[str, str], within: Request) -> Request:
     else:
         basic = ":".join(map(quote_plus, pair.values()))
         headers["Authorization"] = f"Basic {base64.b64encode(basic.encode()).decode()}"
-    return Request(
-        urls.parse(credentials["token_url"]),
-        headers,
-        urlencode(form).encode(),
-        within.timeout,
-        wants_whole=True,
-        identity=within.identity,
-        deadline=within.deadline,
+    url, body = urls.parse(credentials["token_url"]), urlencode(form).encode()
+    return within._replace(
+        destination=url, headers=headers, body=body, method="POST", wants_whole=True
     )
 
 

@@ -119,9 +119,8 @@ class Proxy:
     def _connect(self, stream: Stream, destination: Destination) -> urllib3.HTTPResponse:
         host = f"[{destination.host}]" if ":" in destination.host else destination.host
         target = f"{host}:{destination.port}"
-        response: urllib3.HTTPResponse = Connection(self.address, stream).urlopen(
-            "CONNECT", target, None, {"Host": target, **self._headers}
-        )
+        connection, headers = Connection(self.address, stream), {"Host": target, **self._headers}
+        response: urllib3.HTTPResponse = connection.urlopen("CONNECT", target, None, headers)
         return response
 
     def _other_than(self, destination: Destination) -> Destination | None:

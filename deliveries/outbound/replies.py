@@ -109,10 +109,8 @@ def _explain(error: BaseException, timeout: float) -> tuple[Error, str]:
         if isinstance(cause, http.client.RemoteDisconnected):
             return Error.CONNECT, "The connection was closed without a response."
         if isinstance(cause, http.client.BadStatusLine):
-            return (
-                Error.PROTOCOL,
-                f"The response is not HTTP: it starts with {cause.args[0][:60]!r}.",
-            )
+            start = cause.args[0][:60]
+            return Error.PROTOCOL, f"The response is not HTTP: it starts with {start!r}."
         if isinstance(cause, http.client.HTTPException):
             return Error.PROTOCOL, f"The response is not valid HTTP: {cause}."
         if isinstance(cause, OSError) and not isinstance(cause, requests.RequestException):

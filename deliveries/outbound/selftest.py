@@ -40,10 +40,8 @@ def problem() -> str:
     wanted = " ".join(f"'{name}=={series}.*'" for name, series in internals.TESTED.items())
     for name, series in internals.TESTED.items():
         if not (found := import_module(name).__version__).startswith(f"{series}."):
-            return (
-                f"Tenterhook is tested with {name} {series}, and {found} is installed. "
-                f"Run: pip install {wanted}"
-            )
+            tested = f"Tenterhook is tested with {name} {series}"
+            return f"{tested}, and {found} is installed. Run: pip install {wanted}"
     try:
         _try_http()
     except Exception as error:

@@ -23,9 +23,8 @@ class Tls:
     def __init__(self, outer: Stream, context: ssl.SSLContext, host: str) -> None:
         """Makes the handshake, which verifies the certificate."""
         self._outer, self._incoming, self._outgoing = outer, ssl.MemoryBIO(), ssl.MemoryBIO()
-        self._ssl = context.wrap_bio(
-            self._incoming, self._outgoing, server_hostname=host.rstrip(".")
-        )
+        name = host.rstrip(".")
+        self._ssl = context.wrap_bio(self._incoming, self._outgoing, server_hostname=name)
         self._until_done(self._ssl.do_handshake)
 
     def sendall(self, data: bytes) -> None:

@@ -5,8 +5,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from deliveries.outbound.loop import Loop
-from deliveries.outbound.shared_work import SharedWork
+from deliveries.outbound.loop import Loop, SharedWork
 
 MOST_TOKENS = 4096
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from deliveries.actions import endpoint_tests
-from deliveries.forms import actions, verifying
+from deliveries.forms import actions
 from webhooks.conf import conf
 from webhooks.encryption import WrongKey
 from webhooks.errors import Unavailable
@@ -31,7 +31,7 @@ class SendTest(actions.SendTest):
             raise Unavailable("The test cannot be signed. Please tell support.") from None
 
 
-class Challenge(verifying.Challenge):
+class Challenge(actions.Challenge):
     def perform(self) -> str:
         try:
             with endpoint_tests.one_at_a_time(self.subject.organization_id, requests=2):

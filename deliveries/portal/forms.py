@@ -71,10 +71,8 @@ class LogFinder(log.LogFinder):
         self.initial["organization"] = organization.id
 
     def offer_choices(self) -> None:
-        types = EventType.objects.for_organization(self._organization_id).values_list(
-            "name", "name"
-        )
-        self.fields["event_type"].widget = select_or_type(types, "Any")
+        types = EventType.objects.for_organization(self._organization_id)
+        self.fields["event_type"].widget = select_or_type(types.values_list("name", "name"), "Any")
         self.fields["endpoint"].widget = select_or_type(self.endpoint_choices(), "Any")
 
     def endpoint_choices(self) -> QuerySet:

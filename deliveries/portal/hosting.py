@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from asgiref.sync import async_to_sync, iscoroutinefunction
 from django.contrib.auth.decorators import login_not_required, login_required
 from django.core import checks
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 from django.utils import translation
@@ -17,12 +18,15 @@ from django.utils.http import escape_leading_slashes
 from django.views.decorators.csrf import csrf_protect
 
 from deliveries.portal import guards
-from deliveries.portal.access import Access, NoOrganization
 from deliveries.portal.layouts import Layout, problem_of
 from deliveries.portal.links import LinksUnder
 from deliveries.portal.routes import ROUTES, Route
 from deliveries.portal.visits import Visit
 from webhooks.branding import accent
+from webhooks.errors import quote
+from webhooks.models import Organization
+from webhooks.models.fields import validate_name
+from webhooks.tenant_keys import Tenant, organization_id
 
 logger = logging.getLogger(__name__)
 
@@ -32,6 +36,44 @@ APP_NAME = "webhooks_portal"
 #: Not `id`, which would replace an argument of that name in the host's own route.
 ID = "webhooks_portal_id"
 PATHS = {route.name: route.path for route in ROUTES}
+
+
+class NoOrganization(Exception):
+    """The host granted access to an organization that has no portal."""
+
+
+@dataclass(frozen=True)
+class Access:
+    """A host's decision about one request: whose portal it is, and whether it may be changed."""
+
+    #: An `Organization`, an instance of the host's own model, or the key of either.
+    organization: Tenant
+    _: KW_ONLY
+    #: The visitor can see every page, change or send nothing, and sees only the host of a URL.
+    read_only: bool = False
+    #: The profile of the endpoints that the visitor adds. None is the organization's default.
+    profile: str | None = None
+
+    def find_organization(self) -> Organization:
+        try:
+            id = organization_id(self.organization)
+        except ValidationError as error:
+            raise NoOrganization(error.messages[0]) from None
+        if id == Organization.SYSTEM:
+            raise NoOrganization("The system organization has no portal.")
+        with suppress(Organization.DoesNotExist):
+            if _is_name(id):
+                return Organization.objects.of(id)
+        raise NoOrganization(f"There is no organization with the id {quote(id)}.")
+
+
+def _is_name(id: object) -> bool:
+    """A key may come straight from a URL, with characters that the database would refuse."""
+    try:
+        validate_name(id if isinstance(id, str) else "")
+    except ValidationError:
+        return False
+    return True
 
 
 def portal_urls(
@@ -44,9 +86,7 @@ def portal_urls(
     The pages render in that `block` of `base_template`, and stand alone without one.
     """
     layout = Layout(base_template, block)
-    routes = [
-        path(each.pattern(ID), _view(each, access, layout), name=each.name) for each in ROUTES
-    ]
+    routes = [path(r.pattern(ID), _view(r, access, layout), name=r.name) for r in ROUTES]
     routes[0] = CheckedRoute(routes[0], layout)
     return [*routes, accent.route()], APP_NAME
 

@@ -58,9 +58,8 @@ class Layout:
         return responses.keep_private(response)
 
     def _surroundings(self, request: HttpRequest, title: str) -> str:
-        name, block = (
-            (self.base_template, self.block) if self.base_template else (OWN_BASE, "content")
-        )
+        name = self.base_template or OWN_BASE
+        block = self.block if self.base_template else "content"
         base: Any = get_template(name)
         child = base.backend.from_string(
             "{% extends webhooks_portal.base_template %}"

@@ -31,10 +31,8 @@ def policy(assets: str = "", *, framed_by: Sequence[str] = ()) -> str:
         "base-uri": [],
         "frame-ancestors": list(framed_by),
     }
-    return "; ".join(
-        " ".join([name, *dict.fromkeys(sources or ["'none'"])])
-        for name, sources in directives.items()
-    )
+    unique = {name: dict.fromkeys(sources or ["'none'"]) for name, sources in directives.items()}
+    return "; ".join(" ".join([name, *sources]) for name, sources in unique.items())
 
 
 def _static_sources() -> list[str]:

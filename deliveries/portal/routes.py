@@ -4,11 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from django.core.exceptions import NON_FIELD_ERRORS
 from django.http import HttpResponse
 
 from deliveries.portal import actions
-from deliveries.portal.views import acting, endpoints, log, reference, transformations
-from webhooks.forms.actions import Action
+from deliveries.portal.views import endpoints, log, reference, transformations
+from deliveries.portal.visits import Visit
+from webhooks.errors import TooFrequent
+from webhooks.forms.actions import Action, Delete
 
 ENDPOINT, DELIVERY = "endpoints/{}/", "deliveries/{}/"
 
@@ -27,8 +30,19 @@ class Route:
         return self.path.format(f"<{converter}:{argument}>")
 
 
+def act(kind: str, action: type[Action], visit: Visit, id: object) -> HttpResponse:
+    """GET asks for confirmation, and POST performs the action."""
+    subject = visit.find(kind, id)
+    form, back = action(subject, visit.posted), visit.links.to(kind, id)
+    if form.performed() and not form.result_template:
+        following = visit.links.to(kind) if isinstance(form, Delete) else back
+        return visit.redirect(following, form.report)
+    status = 429 if form.has_error(NON_FIELD_ERRORS, TooFrequent.__name__) else 200
+    return visit.page("action", form.label, status=status, form=form, back=back, **{kind: subject})
+
+
 def _acting(prefix: str, kind: str, action: type[Action]) -> Route:
-    view = partial(acting.act, kind, action)
+    view = partial(act, kind, action)
     return Route(f"{kind}_{action.slug}", f"{prefix}{action.slug}/", view, writes=True)
 
 

@@ -4,16 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.conf import settings
+from django.core import signing
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.shortcuts import get_object_or_404
 
 from deliveries.models import Delivery
-from deliveries.portal.flash import FlashMessage
 from deliveries.portal.links import Links
 from webhooks.forms.actions import Action
 from webhooks.models import Endpoint, Organization, Profile
+
+#: What an action did waits in this cookie for the page that it redirects to. A host may not have
+#: Django's messages, or may show them on other pages only.
+REPORT_COOKIE, REPORT_SECONDS = "portal_notice", 60
 
 
 @dataclass
@@ -41,9 +46,8 @@ class Visit:
 
     @property
     def endpoints(self) -> QuerySet[Endpoint]:
-        return Endpoint.objects.filter(organization=self.organization).select_related(
-            "stored_health"
-        )
+        own = Endpoint.objects.filter(organization=self.organization)
+        return own.select_related("stored_health")
 
     def new_endpoint(self) -> Endpoint:
         if self.profile_name is None:
@@ -65,17 +69,17 @@ class Visit:
         return [] if self.read_only else [each for each in actions if each.suits(subject)]
 
     def page(self, template: str, title: str, *, status: int = 200, **context: Any) -> HttpResponse:
-        flash = self._flash()
         usual = {
             "title": title,
             "links": self.links,
-            "messages": flash.read(),
+            "messages": self._reports(),
             "may_edit": not self.read_only,
             # Whoever knows a URL's token can post to it, which is more than reading.
             "hides_urls": self.read_only,
         }
         response = HttpResponse(self.render(template, usual | context), status=status)
-        flash.clear(response)
+        if self.request.COOKIES.get(REPORT_COOKIE):
+            response.delete_cookie(REPORT_COOKIE, path=self.links.to("endpoint"), samesite="Lax")
         return response
 
     def refuse(self, status: int, title: str, text: str) -> HttpResponse:
@@ -83,8 +87,21 @@ class Visit:
 
     def redirect(self, address: str, report: str) -> HttpResponse:
         response = HttpResponseRedirect(address)
-        self._flash().leave(response, report)
+        response.set_cookie(
+            REPORT_COOKIE,
+            signing.dumps(report, salt=f"{REPORT_COOKIE}:{self.organization.id}"),
+            max_age=REPORT_SECONDS,
+            path=self.links.to("endpoint"),
+            secure=self.request.is_secure() or settings.SESSION_COOKIE_SECURE,
+            httponly=True,
+            samesite="Lax",
+        )
         return response
 
-    def _flash(self) -> FlashMessage:
-        return FlashMessage(self.request, self.organization.id, self.links.to("endpoint"))
+    def _reports(self) -> list[str]:
+        try:
+            cookie = self.request.COOKIES[REPORT_COOKIE]
+            salt = f"{REPORT_COOKIE}:{self.organization.id}"
+            return [signing.loads(cookie, salt=salt, max_age=REPORT_SECONDS)]
+        except (KeyError, signing.BadSignature):
+            return []

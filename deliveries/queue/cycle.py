@@ -10,37 +10,18 @@ from django.db import Error, transaction
 from deliveries.counters.tallies import Counts
 from deliveries.models import Notice, SharedRate
 from deliveries.outages import detection
-from deliveries.queue import (
-    clock,
-    lanes,
-    leases,
-    quota,
-    rate_limits,
-    recording,
-    selection,
-    skipping,
-    transformations,
-)
+from deliveries.queue import clock, lanes, leases, quota, recording, selection, skipping
 from deliveries.queue.capacity import Capacity
-from deliveries.queue.endpoints import load_endpoints, renderer_of
+from deliveries.queue.endpoints import load_endpoints, load_events, renderer_of
 from deliveries.queue.health import HealthUpdates
 from deliveries.queue.pacing import INITIAL_CONCURRENCY, LaneRow
-from deliveries.sending import kinds
-from deliveries.sending.claims import (
-    Claim,
-    DeliveryRow,
-    EndpointRow,
-    EventRow,
-    Outcome,
-    Sent,
-    Unsent,
-)
+from deliveries.queue.rate_limits import lock_shared
+from deliveries.sending.claims import Claim, DeliveryRow, EndpointRow, Outcome, Sent, Unsent
 from webhooks import sql
 from webhooks.conf import conf
 from webhooks.events import operational
 
 WRONG_KEY_PAUSE, OBSTACLE_PAUSE = timedelta(seconds=5), timedelta(seconds=1)
-EVENTS = f"SELECT {', '.join(EventRow._fields)} FROM webhooks_event WHERE id IN %s"
 
 
 @dataclass(slots=True)
@@ -65,17 +46,8 @@ def run(outcomes: list[Outcome], capacity: Capacity) -> Result:
         # After the commit, so that no lock waits on large payloads. A claim left with no
         # event is handed back.
         with suppress(Error):
-            _read_events(result.claims)
-            transformations.read_stored(result.claims)
+            load_events(result.claims)
     return result
-
-
-def _read_events(claims: list[Claim]) -> None:
-    event_ids = list({claim.delivery.event_id for claim in claims})
-    events = {event.id: event for event in sql.fetch(EventRow, EVENTS, [event_ids])}
-    kinds.load(claims, events)
-    for claim in claims:
-        claim.event = events.get(claim.delivery.event_id)
 
 
 class Cycle:
@@ -172,7 +144,7 @@ class Cycle:
             if moment and moment <= self.now and self.endpoints[id].enabled
         ]
         ready.sort(key=lambda pair: min(pair[0].due_at or self.now, self.now))
-        shared = rate_limits.lock_shared(self.now) if ready or self.with_tests else None
+        shared = lock_shared(self.now) if ready or self.with_tests else None
         if shared:
             self.capacity.batch = min(self.capacity.batch, shared.available)
         selections = selection.choose(ready, self.capacity, self.now)
@@ -198,9 +170,8 @@ class Cycle:
             return None
         if endpoint.enabled:
             return lane.opens_at(endpoint)
-        if lane.head_at and skipping.skip_waiting(
-            endpoint.id, endpoint.deleted, self.now, self.counts
-        ):
+        id, deleted = endpoint.id, endpoint.deleted
+        if lane.head_at and skipping.skip_waiting(id, deleted, self.now, self.counts):
             lane.due_at, self.result.progressed = self.now, True
             return self.now
         lane.head_at = lane.blocker_id = None
@@ -228,9 +199,8 @@ class Cycle:
         start_by = self.clock.monotonic + conf().lease_seconds
         for token, delivery in enumerate(deliveries, secrets.randbits(62)):
             endpoint = self.endpoints[delivery.endpoint_id]
-            self.result.claims.append(
-                Claim(delivery, endpoint, renderer_of(endpoint), token, start_by)
-            )
+            claim = Claim(delivery, endpoint, renderer_of(endpoint), token, start_by)
+            self.result.claims.append(claim)
         leases.take(self.result.claims, self.now, self.writes)
 
     def _look_ahead(self, *, more_notices: bool) -> None:

@@ -1,9 +1,11 @@
-"""Reading the endpoints of the lanes that a cycle has locked."""
+"""Reading what a cycle's claims need: the endpoints of its lanes, and then the events."""
 
 from datetime import datetime
 from functools import lru_cache
 
-from deliveries.sending.claims import EndpointRow
+from deliveries.queue import transformations
+from deliveries.sending import kinds
+from deliveries.sending.claims import Claim, EndpointRow, EventRow
 from deliveries.wire.rendering import Renderer
 from webhooks import sql
 from webhooks.models import Profile
@@ -30,10 +32,20 @@ ENDPOINTS = """
     LEFT JOIN webhooks_health h ON h.endpoint_id = e.id
     WHERE e.id IN %s
 """
+EVENTS = f"SELECT {', '.join(EventRow._fields)} FROM webhooks_event WHERE id IN %s"
 
 
 def load_endpoints(endpoint_ids: list[str]) -> dict[str, EndpointRow]:
     return {endpoint.id: endpoint for endpoint in sql.fetch(EndpointRow, ENDPOINTS, [endpoint_ids])}
+
+
+def load_events(claims: list[Claim]) -> None:
+    event_ids = list({claim.delivery.event_id for claim in claims})
+    events = {event.id: event for event in sql.fetch(EventRow, EVENTS, [event_ids])}
+    kinds.load(claims, events)
+    for claim in claims:
+        claim.event = events.get(claim.delivery.event_id)
+    transformations.read_stored(claims)
 
 
 def renderer_of(endpoint: EndpointRow) -> Renderer:

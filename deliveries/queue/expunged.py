@@ -24,6 +24,5 @@ def clear(deliveries: DeliveryQuerySet) -> None:
 def clear_after_attempt(deliveries: DeliveryQuerySet) -> None:
     """For those that were marked for a skip in flight. The mark does not say why it was made."""
     clear(deliveries)
-    deliveries.filter(~HAS_DATA, reason=Delivery.Reason.MANUAL).update(
-        reason=Delivery.Reason.EXPUNGED
-    )
+    skipped = deliveries.filter(~HAS_DATA, reason=Delivery.Reason.MANUAL)
+    skipped.update(reason=Delivery.Reason.EXPUNGED)

@@ -13,12 +13,8 @@ from webhooks.models import Endpoint, Health
 
 FAILING_LIMIT = timedelta(days=5)
 COLUMNS = (
-    "consecutive_failures",
-    "failing_since",
-    "last_success_at",
-    "last_error",
-    "last_error_at",
-    "recent",
+    *("consecutive_failures", "failing_since", "last_success_at"),
+    *("last_error", "last_error_at", "recent"),
 )
 REPLACE = sql.replacing(["endpoint_id"], COLUMNS)
 
@@ -100,13 +96,10 @@ def _cause_to_disable(endpoint: EndpointRow, now: datetime) -> str | None:
     limit = renderer_of(endpoint).profile.disable_after
     if limit and endpoint.consecutive_failures >= limit:
         return Endpoint.DisabledReason.FAILURES
-    return (
-        Endpoint.DisabledReason.FAILING if now - endpoint.failing_since >= FAILING_LIMIT else None
-    )
+    is_too_long = now - endpoint.failing_since >= FAILING_LIMIT
+    return Endpoint.DisabledReason.FAILING if is_too_long else None
 
 
 def _save(endpoints: Iterable[EndpointRow], writes: sql.Writes) -> None:
-    rows = [
-        {"endpoint_id": e.id, **{name: getattr(e, name) for name in COLUMNS}} for e in endpoints
-    ]
+    rows = [{"endpoint_id": e.id} | {key: getattr(e, key) for key in COLUMNS} for e in endpoints]
     writes.insert(Health, rows, REPLACE)

@@ -11,10 +11,8 @@ from webhooks import sql
 
 NOTICES_PER_CYCLE = 2000
 #: The column behind each field of `LaneRow`.
-COLUMNS = {name: name for name in LaneRow.__slots__} | {
-    "concurrency": "width",
-    "failures": "strikes",
-}
+COLUMNS = {name: name for name in LaneRow.__slots__}
+COLUMNS |= {"concurrency": "width", "failures": "strikes"}
 SELECT = f"SELECT {', '.join(COLUMNS.values())} FROM deliveries_lane"
 TAKE_NOTICES = """
     DELETE FROM deliveries_notice WHERE id = ANY (ARRAY(
@@ -45,9 +43,8 @@ def lock(endpoint_ids: Collection[str]) -> dict[str, LaneRow]:
     query = f"{SELECT} WHERE endpoint_id IN %s ORDER BY endpoint_id FOR UPDATE"
     lanes = {lane.endpoint_id: lane for lane in sql.fetch(LaneRow, query, [list(endpoint_ids)])}
     new = [_row(LaneRow(id)) for id in sorted(endpoint_ids) if id not in lanes]
-    created = sql.insert_returning(
-        LaneRow, Lane, new, "ON CONFLICT DO NOTHING RETURNING endpoint_id"
-    )
+    unless_stored = "ON CONFLICT DO NOTHING RETURNING endpoint_id"
+    created = sql.insert_returning(LaneRow, Lane, new, unless_stored)
     return lanes | {lane.endpoint_id: lane for lane in created}
 
 

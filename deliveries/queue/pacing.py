@@ -68,14 +68,12 @@ class LaneRow:
         self.failures = 0
         # One more for each success doubles the concurrency every round.
         if sent.verdict is Verdict.DELIVERED or self.concurrency < INITIAL_CONCURRENCY:
-            self.concurrency = min(
-                self.concurrency + 1, max(INITIAL_CONCURRENCY, conf().endpoint_concurrency)
-            )
+            most = max(INITIAL_CONCURRENCY, conf().endpoint_concurrency)
+            self.concurrency = min(self.concurrency + 1, most)
 
     def free(self, endpoint: EndpointRow) -> int:
-        return (
-            1 if endpoint.ordered else min(self.concurrency, conf().endpoint_concurrency)
-        ) - self.in_flight
+        most = 1 if endpoint.ordered else min(self.concurrency, conf().endpoint_concurrency)
+        return most - self.in_flight
 
     def allowance(self, endpoint: EndpointRow, now: datetime) -> Allowance | None:
         limit = rate_limits.of(endpoint)

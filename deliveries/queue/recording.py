@@ -75,9 +75,7 @@ def _write(settled: list[Settled], clock: Clock) -> None:
         row = _row(each, clock) | transformations.of_delivery(each.claim, each.result, each.status)
         if isinstance(sent := each.result, Sent):
             row |= _latest(each, sent)
-            attempts.append(
-                _attempt_row(each.claim, sent, worker) | transformations.of_attempt(sent)
-            )
+            attempts.append(_attempt_row(each.claim, sent, worker))
         deliveries.append(row)
     for rows in _by_columns(attempts):
         writes.insert(Attempt, rows)
@@ -173,12 +171,11 @@ def _attempt_row(claim: Claim, sent: Sent, worker: str) -> sql.Row:
         "response_headers": msgspec.json.encode(headers).decode() if headers else None,
         "response_body": sent.reply.body,
         "worker": worker,
-    }
+    } | transformations.of_attempt(sent)
 
 
 def _count(each: Settled, clock: Clock, counts: tallies.Counts) -> None:
-    delivery, sent = each.claim.delivery, each.result
-    is_test = each.claim.is_test
+    delivery, sent, is_test = each.claim.delivery, each.result, each.claim.is_test
     source = failures.Source(each.claim.event_type, each.claim.endpoint.organization_id)
     counts.moved(
         delivery.id, delivery.endpoint_id, "pending", each.status, is_test=is_test, source=source

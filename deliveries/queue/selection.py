@@ -93,9 +93,7 @@ def _wanted(lane: LaneRow, endpoint: EndpointRow, now: datetime) -> int:
 
 def _read_candidates(selections: list[Selection]) -> None:
     candidates = defaultdict(list)
-    if blockers := [
-        selection.lane.blocker_id for selection in selections if selection.lane.blocker_id
-    ]:
+    if blockers := [each.lane.blocker_id for each in selections if each.lane.blocker_id]:
         for delivery in sql.fetch(DeliveryRow, f"{UNCLAIMED} AND id IN %s", [blockers]):
             candidates[delivery.endpoint_id].append(delivery)
     # One more than is wanted shows when the lane is next due. An ordered lane is read from its
@@ -121,10 +119,8 @@ def _read_candidates(selections: list[Selection]) -> None:
 def _take_one(selection: Selection, capacity: Capacity, now: datetime) -> bool:
     if selection.taken >= selection.wanted or not selection.has_due(now):
         return False
-    size, organization_id = (
-        selection.candidates[selection.taken].size,
-        selection.endpoint.organization_id,
-    )
+    size = selection.candidates[selection.taken].size
+    organization_id = selection.endpoint.organization_id
     if not capacity.has_memory_for(size, organization_id, selection.lane.share):
         selection.deferred_until = now + DEFERRAL
         return False

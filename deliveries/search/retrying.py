@@ -20,11 +20,8 @@ class RetryFinder(LogFinder):
 
     @classmethod
     def given(cls, filters: Mapping[str, Any]) -> Self:
-        texts = {
-            name: value.isoformat() if isinstance(value, datetime) else value
-            for name, value in filters.items()
-            if value
-        }
+        chosen = {name: value for name, value in filters.items() if value}
+        texts = {n: v.isoformat() if isinstance(v, datetime) else v for n, v in chosen.items()}
         return cls(QueryDict(urlencode(texts, doseq=True)))
 
     @classmethod

@@ -55,9 +55,8 @@ def chunks(
 
 def stream(newest_first: Scan | QuerySet) -> Chunks:
     """A released name. Use `chunks`."""
-    return chunks(
-        (newest_first if isinstance(newest_first, Scan) else Scan(newest_first)).batches()
-    )
+    scan = newest_first if isinstance(newest_first, Scan) else Scan(newest_first)
+    return chunks(scan.batches())
 
 
 def download(request: HttpRequest, content: Chunks) -> StreamingHttpResponse:

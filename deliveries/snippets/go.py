@@ -87,10 +87,8 @@ def _signing(recipe: Recipe) -> Iterator[str]:
         yield f"if regexp.MustCompile({literal(DECODABLE)}).MatchString(secret) {{"
         yield '\tkey, _ = base64.RawStdEncoding.DecodeString(strings.TrimRight(secret[6:], "="))'
         yield "}"
-    before, _, after = recipe.signs.partition("{body}")
     yield f"mac := hmac.New({rule.algorithm}.New, key)"
-    parts = (_bytes(recipe, before), "body", _bytes(recipe, after))
-    yield from (f"mac.Write({part})" for part in parts if part)
+    yield from (f"mac.Write({part})" for part in recipe.signed_parts(_bytes))
     encoder = "hex" if rule.encoding == "hex" else "base64.StdEncoding"
     yield f"digest := {encoder}.EncodeToString(mac.Sum(nil))"
 
@@ -119,10 +117,8 @@ def _verifying(recipe: Recipe) -> Iterator[str]:
     yield ""
     yield 'key, _ := base64.StdEncoding.DecodeString(strings.TrimPrefix(publicKey, "whpk_"))'
     yield from ("if len(key) != ed25519.PublicKeySize {", "\treturn false", "}")
-    before, _, after = recipe.signs.partition("{body}")
     yield "var content bytes.Buffer"
-    parts = (_bytes(recipe, before), "body", _bytes(recipe, after))
-    yield from (f"content.Write({part})" for part in parts if part)
+    yield from (f"content.Write({part})" for part in recipe.signed_parts(_bytes))
     if rule.prehash:
         signed = "hash[:]"
         yield "hash := sha256.Sum256(content.Bytes())"

@@ -58,9 +58,8 @@ class Library:
     def write(self, recipe: Recipe) -> str:
         if recipe.rule.uses_key_pair:
             return self.template.replace("ENDPOINT", literal(recipe.endpoint_id))
-        return self.template.replace(
-            "KEY", self.text_key if recipe.rule.key == "text" else "secret"
-        )
+        key = self.text_key if recipe.rule.key == "text" else "secret"
+        return self.template.replace("KEY", key)
 
 
 LIBRARIES = {

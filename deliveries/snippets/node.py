@@ -9,17 +9,15 @@ START = """import { createHmac, timingSafeEqual } from "node:crypto";
 export function verify(secret, headers, body) {
   headers = new Headers(headers);
 """
-PUBLIC_START = START.replace("{ createHmac, timingSafeEqual }", "crypto").replace(
-    "secret", "publicKey"
-)
 
 
 def write(recipe: Recipe) -> str:
     if recipe.rule.uses_key_pair:
-        lines = [*_reading(recipe), *_timing(recipe), *_verifying(recipe)]
-        return PUBLIC_START + indented(lines, "  ") + "}\n"
-    lines = [*_reading(recipe), *_timing(recipe), *_signing(recipe), *_comparing(recipe)]
-    return START + indented(lines, "  ") + "}\n"
+        start = START.replace("{ createHmac, timingSafeEqual }", "crypto")
+        start, check = start.replace("secret", "publicKey"), [*_verifying(recipe)]
+    else:
+        start, check = START, [*_signing(recipe), *_comparing(recipe)]
+    return start + indented([*_reading(recipe), *_timing(recipe), *check], "  ") + "}\n"
 
 
 def _reading(recipe: Recipe) -> Iterator[str]:
@@ -54,10 +52,8 @@ def _signing(recipe: Recipe) -> Iterator[str]:
         key = "key"
         yield f"const key = /{DECODABLE}/.test(secret)"
         yield from ('  ? Buffer.from(secret.slice(6), "base64")', "  : secret;")
-    before, _, after = recipe.signs.partition("{body}")
     yield f'const digest = createHmac("{rule.algorithm}", {key})'
-    parts = (_text(recipe, before), "body", _text(recipe, after))
-    yield from (f"  .update({part})" for part in parts if part)
+    yield from (f"  .update({part})" for part in recipe.signed_parts(_text))
     yield f'  .digest("{rule.encoding}");'
 
 
@@ -85,10 +81,9 @@ def _verifying(recipe: Recipe) -> Iterator[str]:
     rule = recipe.rule
     yield from ("", f'const der = Buffer.from("{DER_START}" + publicKey.slice(5), "base64");')
     yield 'const key = crypto.createPublicKey({ key: der, format: "der", type: "spki" });'
-    before, _, after = (_text(recipe, part) for part in recipe.signs.partition("{body}"))
-    parts = (before and f"Buffer.from({before})", "body", after and f"Buffer.from({after})")
+    parts = recipe.signed_parts(lambda _, text: text and f"Buffer.from({_text(recipe, text)})")
     name = "content" if rule.prehash else "signed"
-    yield f"const {name} = Buffer.concat([{', '.join(filter(None, parts))}]);"
+    yield f"const {name} = Buffer.concat([{', '.join(parts)}]);"
     if rule.prehash:
         yield f'const signed = crypto.createHash("{rule.prehash}").update(content).digest();'
     yield from ("", f"const header = {_read(Source(recipe.header))};")

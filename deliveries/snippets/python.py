@@ -30,10 +30,8 @@ def _reading(recipe: Recipe) -> Iterator[str]:
     if any(source.path or source.pattern for source in recipe.sources.values()):
         yield "try:"
         yield from (f"    {line}" for line in lines)
-        yield from (
-            "except (LookupError, RecursionError, TypeError, ValueError):",
-            "    return False",
-        )
+        yield "except (LookupError, RecursionError, TypeError, ValueError):"
+        yield "    return False"
     else:
         yield from lines
 
@@ -61,12 +59,11 @@ def _signing(recipe: Recipe) -> Iterator[str]:
     if rule.key == "base64":
         yield f"if re.match({literal(DECODABLE)}, secret):"
         yield '    key = base64.b64decode(secret[6:] + "==")'
-    if (signed := _signed(recipe)) != "body":
+    if (signed := " + ".join(recipe.signed_parts(_bytes))) != "body":
         yield f"signed = {signed}"
     mac = f'hmac.digest(key, {"body" if signed == "body" else "signed"}, "{rule.algorithm}")'
-    yield "digest = " + (
-        f"{mac}.hex()" if rule.encoding == "hex" else f"base64.b64encode({mac}).decode()"
-    )
+    digest = f"{mac}.hex()" if rule.encoding == "hex" else f"base64.b64encode({mac}).decode()"
+    yield f"digest = {digest}"
 
 
 def _comparing(recipe: Recipe) -> Iterator[str]:
@@ -88,7 +85,7 @@ def _comparing(recipe: Recipe) -> Iterator[str]:
 def _verifying(recipe: Recipe) -> Iterator[str]:
     rule, header = recipe.rule, _read(Source(recipe.header))
     yield from ("", "key = Ed25519PublicKey.from_public_bytes(base64.b64decode(public_key[5:]))")
-    yield f"signed = {_signed(recipe)}"
+    yield "signed = " + " + ".join(recipe.signed_parts(_bytes))
     if rule.prehash:
         yield f"signed = hashlib.{rule.prehash}(signed).digest()"
     yield from ("", f"header = {header}")
@@ -99,11 +96,6 @@ def _verifying(recipe: Recipe) -> Iterator[str]:
     yield from ("    try:", f"        key.verify({decode}(given), signed)")
     yield from ("    except InvalidSignature:", "        continue", "    return True")
     yield "return False"
-
-
-def _signed(recipe: Recipe) -> str:
-    before, _, after = recipe.signs.partition("{body}")
-    return " + ".join(filter(None, [_bytes(recipe, before), "body", _bytes(recipe, after)]))
 
 
 def _bytes(recipe: Recipe, template: str) -> str:

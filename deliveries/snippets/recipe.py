@@ -3,7 +3,7 @@
 import hashlib
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from deliveries.snippets.templates import escape, pattern, pieces, variable
@@ -63,6 +63,11 @@ class Recipe:
         if source.is_whole_header and NAMEABLE.fullmatch(source.header.lower()) and not is_taken:
             return name
         return variable(placeholder)
+
+    def signed_parts(self, write: Callable[["Recipe", str], str]) -> list[str]:
+        """Code for what is signed: `body`, and what `write` makes of the text on either side."""
+        before, _, after = self.signs.partition("{body}")
+        return list(filter(None, [write(self, before), "body", write(self, after)]))
 
     @property
     def title(self) -> str:

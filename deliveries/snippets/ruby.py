@@ -57,10 +57,8 @@ def _signing(recipe: Recipe) -> Iterator[str]:
 
 def _comparing(recipe: Recipe) -> Iterator[str]:
     header, separator = _read(Source(recipe.header)), recipe.rule.separator
-    yield ""
-    yield "expected = " + " + ".join(
-        _terms(recipe, recipe.value if recipe.is_plain else "{digest}")
-    )
+    expected = _terms(recipe, recipe.value if recipe.is_plain else "{digest}")
+    yield from ("", "expected = " + " + ".join(expected))
     if recipe.is_plain and not separator:
         yield f"OpenSSL.secure_compare(expected, {header})"
         return

@@ -84,8 +84,7 @@ def refused_email(endpoint: Endpoint) -> DisableEmail | None:
 
 @register.inclusion_tag("deliveries/parts/activity.html", takes_context=True)
 def activity(context: Any, endpoint: Endpoint) -> dict[str, Any]:
-    periods = ENDPOINT_PERIODS
-    period = context["request"].GET.get("period")
+    periods, period = ENDPOINT_PERIODS, context["request"].GET.get("period")
     period = period if period in periods else "day"
     return {
         **context.flatten(),
@@ -122,14 +121,10 @@ def chart(context: Any, summary: summaries.Summary, **filters: str) -> dict[str,
             # One failure among thousands must still show.
             height = max(98 * counts[status] / top, 1)
             y -= height
-            bars.append(
-                {
-                    "status": status,
-                    "box": [f"{n:.2f}" for n in (index + 0.12, max(y, 0), height)],
-                    "label": f"{counts[status]:,} {status} from {start:%b %d, %H:%M} UTC",
-                    "url": rows(status, since=start, until=start + step),
-                }
-            )
+            box = [f"{n:.2f}" for n in (index + 0.12, max(y, 0), height)]
+            label = f"{counts[status]:,} {status} from {start:%b %d, %H:%M} UTC"
+            url = rows(status, since=start, until=start + step)
+            bars.append({"status": status, "box": box, "label": label, "url": url})
     return {
         "bars": bars,
         "width": len(series),

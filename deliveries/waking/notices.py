@@ -38,8 +38,7 @@ class Notices:
             transaction.on_commit(wakeups.deliver)
 
     def send(self) -> None:
-        writes = sql.Writes()
-        self.write(writes)
+        self.write(writes := sql.Writes())
         writes.send()
 
 

@@ -67,10 +67,8 @@ class Renderer:
         """`secrets` are the live ones, oldest first."""
         headers = {name: formats.fill(template, values) for name, template in self._headers.items()}
         for rule in self._signatures:
-            name, value = (
-                formats.header_name(rule.header),
-                signing.sign(rule, values, body, secrets),
-            )
+            name = formats.header_name(rule.header)
+            value = signing.sign(rule, values, body, secrets)
             shared = rule.uses_key_pair and name in headers
             headers[name] = f"{headers[name]}{rule.separator}{value}" if shared else value
         return headers

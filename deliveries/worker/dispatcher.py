@@ -189,9 +189,8 @@ class Dispatcher:
         if result.left_work or wait <= 0:
             # Due before the cycle, and yet not claimed: no capacity, or another worker has it.
             stuck = result.left_work and not result.progressed
-            wait = (
-                (POLL if self._held or self._hold.is_on else CONTENDED) if stuck else max(wait, 0)
-            )
+            patience = POLL if self._held or self._hold.is_on else CONTENDED
+            wait = patience if stuck else max(wait, 0)
         if result.clock.monotonic < self._polls_until:
             wait = min(wait, batching.LONGEST)
         if self._held or (wait <= POLL and not self._stopping):

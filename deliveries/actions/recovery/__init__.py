@@ -1,5 +1,4 @@
 """Recovering from an outage: enabling what it disabled, and finding what was not received.
 
-`scope` says what a recovery covers, `preview` counts that in advance, and `preparing` has the first
-stages of its job, which is `deliveries.jobs.recovering`.
+`scope` says what it covers, and `preview` counts that. Its job is `deliveries.jobs.recovering`.
 """

@@ -7,7 +7,7 @@ from typing import Self
 from django.core.exceptions import ValidationError
 from django.db.models import Exists, OuterRef, Q
 
-from deliveries.actions import missed, sendable
+from deliveries.actions import missed, resending
 from deliveries.actions.missed import Cursor, MissedEvent
 from deliveries.models import Attempt, Delivery, Job, Trigger
 from deliveries.models.delivery import NOT_RECEIVED, DeliveryQuerySet
@@ -41,7 +41,7 @@ class Scope:
     ) -> Self:
         now = sql.now()
         until = until or now
-        sendable.check_range(since, until)
+        resending.check_range(since, until)
         if organization is not None and not Organization.objects.filter(id=organization).exists():
             raise ValidationError({"organization": f"Unknown organization {quote(organization)}."})
         return cls(since, until, organization, enable, now)
@@ -73,14 +73,9 @@ class Scope:
         ended = ended.until(self.until)
         # Another recovery may have sent it meanwhile, only for it to fail again.
         replays = Attempt.objects.filter(trigger=Trigger.REPLAY, started_at__gt=self.asked_at)
-        is_repeat = Q(finished_at__gt=self.asked_at) & Exists(
-            replays.filter(delivery=OuterRef("id"))
-        )
-        return (
-            ended.exclude(trigger=Trigger.TEST)
-            .exclude(reason__in=DELIBERATE_SKIPS)
-            .exclude(is_repeat)
-        )
+        is_replayed = Exists(replays.filter(delivery=OuterRef("id")))
+        ended = ended.exclude(trigger=Trigger.TEST).exclude(reason__in=DELIBERATE_SKIPS)
+        return ended.exclude(Q(finished_at__gt=self.asked_at) & is_replayed)
 
     def missed_events(self, cursor: Cursor) -> tuple[list[MissedEvent], Cursor | None]:
         return missed.page(self.since, self.until, self.organization_id, cursor)

@@ -4,8 +4,7 @@ import re
 from typing import Any
 
 from deliveries.destinations.chat import messages
-from deliveries.destinations.chat.escaping import as_json, fit
-from deliveries.destinations.chat.messages import Message
+from deliveries.destinations.chat.messages import Message, as_json, fit
 from deliveries.destinations.chat.responses import TOO_MANY_REQUESTS, Meaning, Response
 
 START = '{"tts":false,"allowed_mentions":{"parse":[]},"embeds":'
@@ -32,10 +31,8 @@ def write(message: Message) -> str:
             for name, value in message.fields
         ]
     # A footer shows no Markdown, and this one holds nothing of the payload.
-    embed |= {
-        "footer": {"text": message.footer},
-        "color": COLORS.get(message.severity, USUAL_COLOR),
-    }
+    embed["footer"] = {"text": message.footer}
+    embed["color"] = COLORS.get(message.severity, USUAL_COLOR)
     return as_json({"tts": False, "allowed_mentions": {"parse": []}, "embeds": [embed]})
 
 

@@ -1,7 +1,9 @@
-"""What a chat message says, whichever service shows it. All of it is plain text."""
+"""What a chat message says, whichever service shows it, and how its plain text is made to fit."""
 
+import json
+import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from deliveries.wire.rendering import Values
@@ -13,6 +15,14 @@ MOST_FIELDS = 10
 LONGEST_NAME, LONGEST_VALUE, LONGEST_DESCRIPTION, LONGEST_TEXT = 60, 300, 300, 2900
 #: Reading further would hold up a worker's other requests.
 MOST_COUNTED = 1000
+ELLIPSIS = "\N{HORIZONTAL ELLIPSIS}"
+#: Shows as nothing, and breaks up a sequence that a service has no escape for.
+BREAK = "\N{ZERO WIDTH SPACE}"
+#: Control characters, halves of pairs, and those that make text read in another order.
+UNSHOWABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+#: What to write for the character at an index of a string.
+Escape = Callable[[str, int], str]
 
 
 class Wording(NamedTuple):
@@ -70,3 +80,23 @@ def _leaves(data: dict[str, Any]) -> Iterator[tuple[str, Any]]:
                 waiting.append((f"{name}.", value))
             elif value not in (None, "", []):
                 yield name, value
+
+
+def fit(text: str, room: int, escape: Escape) -> str:
+    """Escape and shorten in one step, so that no cut falls inside an escape.
+
+    `room` is in UTF-16 units, which is the strictest way that a service may count.
+    """
+    text = UNSHOWABLE.sub("\N{REPLACEMENT CHARACTER}", text[: room + 1])
+    pieces, used, fitting = [], 0, 0
+    for index, character in enumerate(text):
+        pieces.append(escape(text, index))
+        used += len(pieces[-1]) + (character > "\uffff")
+        if used > room:
+            return "".join(pieces[:fitting]) + ELLIPSIS
+        fitting += used < room
+    return "".join(pieces)
+
+
+def as_json(body: dict[str, Any]) -> str:
+    return json.dumps(body, ensure_ascii=False, separators=(",", ":"))

@@ -3,8 +3,7 @@
 from typing import Any
 
 from deliveries.destinations.chat import messages
-from deliveries.destinations.chat.escaping import BREAK, as_json, fit
-from deliveries.destinations.chat.messages import Message
+from deliveries.destinations.chat.messages import BREAK, Message, as_json, fit
 from deliveries.destinations.chat.responses import Meaning, Response
 
 START = '{"unfurl_media":false,"unfurl_links":false,"link_names":false,'
@@ -28,9 +27,8 @@ DEAD = {
 
 def write(message: Message) -> str:
     """Slack has no escape for its markup, so the blocks hold only `plain_text`."""
-    blocks: list[dict[str, Any]] = [
-        {"type": "header", "text": _plain(message.title, LONGEST_HEADER)}
-    ]
+    title = _plain(message.title, LONGEST_HEADER)
+    blocks: list[dict[str, Any]] = [{"type": "header", "text": title}]
     if message.text:
         blocks.append({"type": "section", "text": _plain(message.text, message.room)})
     lines = [f"{name}: {value}" for name, value in message.fields]

@@ -4,8 +4,7 @@ import re
 from typing import Any
 
 from deliveries.destinations.chat import messages
-from deliveries.destinations.chat.escaping import BREAK, as_json, fit
-from deliveries.destinations.chat.messages import Message
+from deliveries.destinations.chat.messages import BREAK, Message, as_json, fit
 from deliveries.destinations.chat.responses import TOO_MANY_REQUESTS, Meaning, Response
 
 CARD = "application/vnd.microsoft.card.adaptive"

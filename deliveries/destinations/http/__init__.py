@@ -6,7 +6,7 @@ from urllib.parse import unquote_to_bytes
 
 import msgspec
 
-from deliveries.destinations.http import authenticating, challenging, proofs
+from deliveries.destinations.http import authenticating, challenging
 from deliveries.destinations.http.form import HttpForm
 from deliveries.destinations.http.verdicts import judge
 from deliveries.outbound import Client, Reply, Request
@@ -77,7 +77,7 @@ class Http(Kind):
 
     def record(self, claim: Claim, sent: Sent) -> None:
         if claim.question and not claim.obstacle:
-            proofs.record(claim, sent)
+            challenging.record(claim, sent)
 
 
 def hide_path(reply: Reply, url: str) -> None:

@@ -55,13 +55,9 @@ def _identity(endpoint: EndpointRow, origin: str) -> Identity:
     # A receiver would often just close the connection, and a kept one would hide the expiry.
     if own and (end := datetime.fromisoformat(own["expires_at"])) <= datetime.now(UTC):
         raise Failure(Error.TLS, f"{EXPIRED} on {end:%Y-%m-%d at %H:%M} UTC. Replace it.")
-    return Identity(
-        endpoint.id,
-        own.get("certificate", ""),
-        own.get("private_key", ""),
-        endpoint.ca_certificate,
-        trusts_public=not endpoint.ca_certificate,
-    )
+    certificate, key = own.get("certificate", ""), own.get("private_key", "")
+    authorities = endpoint.ca_certificate
+    return Identity(endpoint.id, certificate, key, authorities, trusts_public=not authorities)
 
 
 class Bearer:
@@ -75,9 +71,8 @@ class Bearer:
         if identity and urls.parse(credentials["token_url"]).origin != credentials["origin"]:
             # A private receiver often takes the tokens of a public provider.
             identity = replace(identity, trusts_public=True)
-        self._fetch = partial(
-            oauth2.fetch, client, credentials, request._replace(identity=identity)
-        )
+        within = request._replace(identity=identity)
+        self._fetch = partial(oauth2.fetch, client, credentials, within)
         parts = (organization_id, sorted(credentials.items()), identity and identity.digest)
         self._key = hashlib.sha256(repr(parts).encode()).hexdigest()
 

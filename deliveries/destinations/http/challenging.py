@@ -15,8 +15,11 @@ from webhooks.conf import conf
 from webhooks.encryption import decrypt
 from webhooks.endpoints import ownership, redaction
 from webhooks.endpoints.urls import MASK
+from webhooks.models import Endpoint
 from webhooks.models.endpoint.keys import live
 from webhooks.models.endpoint.status import Verification
+
+TOO_LATE = "The endpoint was changed meanwhile, so this response does not count. Verify it again."
 
 
 @dataclass
@@ -119,13 +122,26 @@ def _passes(claim: Claim, question: Question, sent: Sent) -> bool:
 
 def _right_responses(claim: Claim, challenge: str) -> list[str]:
     stored = live(msgspec.json.decode(claim.endpoint.encrypted_secrets), time.time())
-    return [
-        response
-        for token, _ in stored
-        for response in ownership.responses(challenge, decrypt(token), claim.endpoint.id)
-    ]
+    keys, id = [decrypt(token) for token, _ in stored], claim.endpoint.id
+    return [response for key in keys for response in ownership.responses(challenge, key, id)]
 
 
 def _with_header(request: Request, name: str, value: str) -> Request:
     others = {n: text for n, text in request.headers.items() if n.lower() != name.lower()}
     return request._replace(headers=others | {name: value})
+
+
+def record(claim: Claim, sent: Sent) -> None:
+    """Call before the attempt is stored: a proof that cannot count becomes a failure."""
+    asked, question, reply = claim.endpoint, claim.question, sent.reply
+    row = Endpoint.objects.filter(id=asked.id)
+    # A worker waits for no editor.
+    endpoint = row.select_for_update(no_key=True, skip_locked=True).first()
+    if not (endpoint and endpoint.has_url(asked.url, asked.encrypted_url)):
+        if not reply.error:
+            sent.overrule(Error.UNVERIFIED.value, TOO_LATE)
+    elif not reply.error:
+        origin = question.value if question.method == Verification.HANDSHAKE else ""
+        endpoint.accept_proof(question.method, origin, question.allowed_rate)
+    elif endpoint.verification == Verification.PENDING:
+        row.update(verification_error=f"{reply.error}: {redaction.without_paths(reply.detail)}")

@@ -52,9 +52,8 @@ class Command(BaseCommand):
     def explain(self, plan: preview.Preview) -> None:
         self.stdout.write(f"Endpoints to enable: {plan.to_enable.count():,}")
         self.stdout.write(f"Endpoints that stay disabled: {plan.left_disabled.count():,}")
-        self.stdout.write(
-            f"Deliveries to send: {'' if plan.is_exact else 'at least '}{plan.total:,}"
-        )
+        at_least = "" if plan.is_exact else "at least "
+        self.stdout.write(f"Deliveries to send: {at_least}{plan.total:,}")
 
     def follow(self, job: Job) -> None:
         columns = ("{task.description}", BarColumn(), MofNCompleteColumn())

@@ -14,11 +14,8 @@ from webhooks.errors import TooFrequent
 from webhooks.models import Throttle
 
 #: What the pages show a customer.
-COLUMNS = {
-    name: column
-    for name, column in spreadsheet.COLUMNS.items()
-    if name not in ("organization", "idempotency_key")
-}
+COLUMNS = spreadsheet.COLUMNS.copy()
+del COLUMNS["organization"], COLUMNS["idempotency_key"]
 #: For an organization, over all its logins.
 EXPORTS_PER_MINUTE = 5
 #: An export that has sent nothing for this long no longer keeps another from starting.

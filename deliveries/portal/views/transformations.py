@@ -10,6 +10,5 @@ def edit(visit: Visit, id: str) -> HttpResponse:
     if form.saved():
         return visit.redirect(back, form.report)
     status = 403 if form.is_bound and not form.may_write else 200
-    return visit.page(
-        "transformation", "Transformation", status=status, form=form, endpoint=endpoint, back=back
-    )
+    context = {"form": form, "endpoint": endpoint, "back": back}
+    return visit.page("transformation", "Transformation", status=status, **context)

@@ -79,17 +79,15 @@ def _run_script(claim: Claim, body: bytes, run: Run) -> Transformed | None:
         return None
     if not scripts.may_write(is_operator=True):
         raise ScriptError(scripts.OFF)
-    script, url = _script(decrypt(endpoint.encrypted_transformation)), visible_url(endpoint)
+    script = msgspec.json.decode(decrypt(endpoint.encrypted_transformation), type=str)
+    url = visible_url(endpoint)
     facts = {"eventType": claim.event_type, "method": "POST", "url": url, "cancel": False}
     allowed = min(max(SMALL_BODY, int(GROWTH * delivery.size)), longest_body())
-    result = run(
-        ScriptCall(endpoint.id, script, msgspec.json.encode(facts | {"headers": {}}), body, allowed)
-    )
+    head = msgspec.json.encode(facts | {"headers": {}})
+    result = run(ScriptCall(endpoint.id, script, head, body, allowed))
     result.check(script)
-    if result.length > longest_body():
-        raise ScriptError(
-            f"The payload has {result.length:,} bytes, of {longest_body():,} at most."
-        )
+    if result.length > (most := longest_body()):
+        raise ScriptError(f"The payload has {result.length:,} bytes, of {most:,} at most.")
     if result.length > allowed:
         raise Outgrown(result.length)
     return _read(result, url, endpoint)
@@ -100,10 +98,6 @@ def check_headers(added: dict[str, str], reserved: Collection[str]) -> None:
         headers.validate(added, reserved)
     except ValidationError as error:
         raise ScriptError(f"webhook.headers: {error.messages[0]}") from None
-
-
-def _script(stored: str) -> str:
-    return msgspec.json.decode(stored, type=str)
 
 
 def _read(result: Result, own_url: str, endpoint: EndpointRow) -> Transformed:

@@ -1,4 +1,4 @@
-"""An OpenTelemetry span for each attempt. The modules here load only with WEBHOOKS_TRACING."""
+"""An OpenTelemetry span for each attempt. `spans` loads only with WEBHOOKS_TRACING."""
 
 import logging
 from typing import TYPE_CHECKING
@@ -16,9 +16,9 @@ def set_up() -> "Spans | None":
     if not conf().tracing:
         return None
     try:
-        from deliveries.sending.tracing import exporting, spans
+        from deliveries.sending.tracing import spans
 
-        return spans.Spans(exporting.Export())
+        return spans.Spans(spans.Export())
     except Exception:
         logger.exception("Attempts are not traced. Check the `otel` extra and the OTEL_ variables.")
         return None

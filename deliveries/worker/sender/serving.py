@@ -4,18 +4,21 @@ import logging
 import os
 import select
 import signal
-from collections.abc import Iterator
+import threading
+import time
+from collections.abc import Callable, Iterator
+from operator import attrgetter
 from typing import Any
 
 import msgspec
-from django.db import connection
+from django.db import connection, connections
 
 from deliveries.outbound import selftest
 from deliveries.waking import wakeups
 from deliveries.worker import dispatcher, tuning
 from deliveries.worker.heartbeat import HeartbeatThread
 from deliveries.worker.sender.messages import TaskMessage
-from deliveries.worker.sender.runners import Runner
+from webhooks import sql
 
 logger = logging.getLogger(__name__)
 
@@ -23,6 +26,7 @@ STDIN = 0
 LOOK_SECONDS = 0.25
 #: In a cold shutdown, to record what has ended and hand back what has not begun.
 COLD_SECONDS = 2
+LONGEST_WAIT = 3600
 
 
 def serve(app: Any, worker_pid: int) -> None:
@@ -89,3 +93,56 @@ def _leave_the_pool() -> None:
         wrapper.close()
         wrapper.close_pool()
         del wrapper.settings_dict["OPTIONS"]["pool"]
+
+
+class Runner:
+    """A thread for one task, so that a slow mail server, say, holds up nothing else."""
+
+    def __init__(self, name: str, function: Callable[..., object]) -> None:
+        self._function, self._changed = function, threading.Condition()
+        self._messages: list[TaskMessage] = []
+        self._is_stopping = False
+        self._thread = threading.Thread(target=self._run, name=name, daemon=True)
+        self._thread.start()
+
+    def add(self, message: TaskMessage) -> None:
+        with self._changed:
+            self._messages.append(message)
+            self._changed.notify()
+
+    def stop(self) -> None:
+        """Messages that have not begun are dropped, and the sweep replaces them."""
+        with self._changed:
+            self._is_stopping = True
+            self._changed.notify()
+
+    def join(self) -> None:
+        self._thread.join()
+
+    def _run(self) -> None:
+        sql.own_this_thread()
+        while message := self._next():
+            try:
+                self._function(*message.args, **message.kwargs)
+            except Exception as error:
+                if sql.is_unavailable(error):
+                    cause = sql.explain(error)
+                    logger.warning("%s waits for the database: %s", message.task, cause)
+                else:
+                    logger.exception("%s failed.", message.task)
+            connections.close_all()
+
+    def _next(self) -> TaskMessage | None:
+        with self._changed:
+            while not self._is_stopping:
+                now, first = time.time(), min(self._messages, key=attrgetter("eta"), default=None)
+                if first and first.eta <= now:
+                    # A message only says that there is work, so one run serves all that are due.
+                    self._messages = [
+                        each
+                        for each in self._messages
+                        if each.eta > now or (each.args, each.kwargs) != (first.args, first.kwargs)
+                    ]
+                    return first
+                self._changed.wait(min(first.eta - now, LONGEST_WAIT) if first else None)
+        return None
