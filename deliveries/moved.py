@@ -24,9 +24,8 @@ MODULES = {
     **relocated(ENGINE, QUEUE, "pacing quota rates=rate_limits recording room=capacity"),
     **relocated(ENGINE, "deliveries.sending", "attempting claims senders"),
     **relocated(ENGINE, "deliveries.worker", "dispatcher logs renewal"),
-    **relocated(
-        OUTBOUND, OUTBOUND, "connecting=pool exchange=sockets flights=loop reading=internals"
-    ),
+    **relocated(OUTBOUND, OUTBOUND, "connecting=pool exchange=sockets flights=loop"),
+    **relocated(OUTBOUND, OUTBOUND, "reading=internals"),
     **relocated(TOP, TOP, "actions.sendable=actions.resending forms.verifying=forms.actions"),
     **relocated(TOP, TOP, "api.events=api.log api.transformations=api.endpoints"),
     **relocated(TOP, TOP, "monitoring.backlog=monitoring.delays guide.samples=guide.examples"),
@@ -37,9 +36,8 @@ MODULES = {
     "deliveries.admin.export": "deliveries.search.spreadsheet",
     "deliveries.admin.transformations": "deliveries.admin.extensions",
     **relocated(PORTAL, PORTAL, "auditing=guards authentication=actions checks=layouts"),
-    **relocated(
-        PORTAL, PORTAL, "notices=visits views.acting=routes views.audit_log=views.reference"
-    ),
+    **relocated(PORTAL, PORTAL, "notices=visits views.acting=routes"),
+    **relocated(PORTAL, PORTAL, "views.audit_log=views.reference"),
     **relocated("deliveries.forms", "deliveries.search", "conditions log retrying spreadsheet"),
     **relocated(QUEUE, OUTAGES, "crowd=detection outages=periods votes"),
     **relocated(QUEUE, HTTP, "proofs=challenging"),

@@ -30,8 +30,6 @@ from webhooks.tenant_keys import Tenant, organization_id
 
 logger = logging.getLogger(__name__)
 
-Check = Callable[..., Access | Awaitable[Access | None] | None]
-
 APP_NAME = "webhooks_portal"
 #: Not `id`, which would replace an argument of that name in the host's own route.
 ID = "webhooks_portal_id"
@@ -65,6 +63,9 @@ class Access:
             if _is_name(id):
                 return Organization.objects.of(id)
         raise NoOrganization(f"There is no organization with the id {quote(id)}.")
+
+
+Check = Callable[..., Access | Awaitable[Access | None] | None]
 
 
 def _is_name(id: object) -> bool:

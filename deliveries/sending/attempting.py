@@ -13,7 +13,7 @@ from deliveries.sending import backoff, kinds, preparing
 from deliveries.sending.claims import Claim, Obstacle, Outcome, Sent, Unsent
 from deliveries.sending.scripts.pool import NoTurn
 from deliveries.sending.scripts.transforming import Cancelled, Outgrown, Run
-from deliveries.sending.verdicts import Result, Verdict
+from deliveries.sending.verdicts import Result, Verdict, make_storable
 from webhooks.encryption import WrongKey
 from webhooks.endpoints import urls
 from webhooks.models.event import EXPUNGED
@@ -83,19 +83,21 @@ def _send(claim: Claim, client: Client, run: Run) -> Sent | Unsent:
         if not failure.reply:
             return Unsent.LOCAL_FAILURE
         result = Result(Verdict.UNREACHABLE, failure.reply)
-    ended, reply, verdict = time.monotonic(), result.reply, result.verdict
+    ended, reply, verdict = time.monotonic(), result.reply, Verdict(result.verdict)
     # Whole secrets come first, since masking a URL's words could cut one apart.
     _mask(reply, [*secrets, *message.private.values()])
     kind.redact(message, result)
+    if not kind.takes_url:
+        make_storable(result)
     # The log tells a success by its lack of an error.
     usual = Error.CONNECT if verdict is Verdict.UNREACHABLE else Error.STATUS
     reply.error = "" if verdict is Verdict.DELIVERED else reply.error or usual.value
     shown, duration_ms = _shown_headers(message), round((ended - started) * 1000)
     sent = Sent(reply, message.envelope, shown, started_at, duration_ms, ended, verdict)
     sent.transformed, sent.masked_url = message.transformed, result.masked_url
-    sent.reason, sent.pause = result.reason, min(result.pause, backoff.MAX_RETRY_AFTER)
+    sent.reason, sent.pause = result.reason, min(max(0, result.pause), backoff.MAX_RETRY_AFTER)
     if verdict in RETRIED and not claim.is_test:
-        sent.retry_after = min(max(result.retry_after, result.pause), backoff.MAX_RETRY_AFTER)
+        sent.retry_after = min(max(sent.pause, result.retry_after), backoff.MAX_RETRY_AFTER)
         sent.delay = _next_delay(claim, sent.retry_after)
     return sent
 

@@ -127,6 +127,8 @@ class Claim:
     needed_size: int = 0
     #: What its request asks, if it is to verify the URL. Only its kind reads this.
     question: Any = None
+    #: What its kind's `load` raised. Its attempt raises that in turn.
+    load_error: Exception | None = None
 
     @property
     def lacks_stored_request(self) -> bool:

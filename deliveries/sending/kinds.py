@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import msgspec
+from django.db import Error
 
 from deliveries.outbound import Client, Request
 from deliveries.sending.claims import Claim, EndpointRow, EventRow, Sent, Transformed, Unsent
@@ -84,4 +85,10 @@ def load(claims: list[Claim], events: Mapping[str, EventRow]) -> None:
         if kind := of(claim.endpoint):
             by_kind[kind].append(claim)
     for kind, own in by_kind.items():
-        kind.load(own, events)
+        try:
+            kind.load(own, events)
+        except Error:
+            raise
+        except Exception as error:  # The other kinds' claims must still be sent.
+            for claim in own:
+                claim.load_error = error

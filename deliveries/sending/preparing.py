@@ -15,6 +15,8 @@ from webhooks.sandbox import processes
 def prepare(claim: Claim, now: float, run: transforming.Run = processes.run_once) -> Message:
     """`run` runs the endpoint's script, if it has one."""
     values, envelope, body = _render(claim, now)
+    if claim.load_error:
+        raise claim.load_error
     if transformed := transforming.transform(claim, body, run):
         body = transformed.body
     kind = kinds.of(claim.endpoint)

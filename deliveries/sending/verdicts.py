@@ -3,7 +3,12 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from deliveries.models import Delivery, Error
 from deliveries.outbound import Reply
+from deliveries.outbound.bodies import KEPT_BYTES
+
+#: Each is a reason for both a delivery's failure and its endpoint's disabling.
+OWN_REASONS = (Delivery.Reason.GONE, Delivery.Reason.DEAD_URL, Delivery.Reason.MISSING)
 
 
 class Verdict(Enum):
@@ -28,7 +33,23 @@ class Result:
     #: The least seconds before this message is retried, and before any message is sent.
     retry_after: float = 0
     pause: float = 0
-    #: A `Delivery.Reason` that says more than the usual one for `REFUSED` or `GONE`.
+    #: One of `OWN_REASONS`, if it says more than the usual reason for `REFUSED` or `GONE`.
     reason: str = ""
     #: For the log, if the message went to another address than the endpoint's.
     masked_url: str = ""
+
+
+def make_storable(result: Result) -> None:
+    """A project's own kind may return anything, and a whole cycle's outcomes are stored at once."""
+    reply, status = result.reply, result.reply.status_code
+    result.retry_after, result.pause = float(result.retry_after), float(result.pause)
+    result.reason = str(result.reason) if result.reason in OWN_REASONS else ""
+    reply.error = str(reply.error) if reply.error in Error.values else ""
+    reply.status_code = int(status) if isinstance(status, int) and 0 <= status < 1000 else None
+    reply.body, reply.detail = _storable(reply.body), _storable(reply.detail)
+    reply.headers = {_storable(name): _storable(text) for name, text in reply.headers.items()}
+    result.masked_url = _storable(result.masked_url)
+
+
+def _storable(text: str) -> str:
+    return text[:KEPT_BYTES].replace("\0", "\ufffd").encode(errors="replace").decode()

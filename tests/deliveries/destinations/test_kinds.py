@@ -7,7 +7,7 @@ import sys
 import pytest
 from django.core.management import call_command
 
-from deliveries.destinations import register
+from deliveries.destinations import Reply, Result, Verdict, register
 from deliveries.models import Delivery
 from deliveries.testing import captured_requests
 from tests.support import topics
@@ -154,6 +154,47 @@ def test_the_admin_adds_shows_and_edits_it_with_the_kinds_form(api, operator, to
     edited = Endpoint.objects.get()
     assert edited.url == "https://notify.test/returns"
     assert edited.encrypted_credentials == endpoint.encrypted_credentials
+
+
+@pytest.mark.parametrize(
+    ("result", "status", "reason", "disabled_reason"),
+    [
+        (Result(Verdict.GONE, Reply(404), reason="unverified"), "failed", "missing", "missing"),
+        (Result(Verdict.GONE, Reply(410), reason="gone"), "failed", "gone", "gone"),
+        (Result(Verdict.REFUSED, Reply(), reason="r" * 50), "failed", "refused", ""),
+        (Result(Verdict.RETRY, Reply(70_000, error="e" * 50)), "pending", "", ""),
+        (Result(Verdict.RETRY, Reply("busy"), float("nan"), float("nan")), "pending", "", ""),
+        (Result(Verdict.DELIVERED, Reply(body="\0\ud800" * 9000)), "succeeded", "", ""),
+        (Result(Verdict.RETRY, Reply(detail="\0", headers={"a": "\ud800"})), "pending", "", ""),
+        (Result(Verdict.RETRY, Reply(body=b"bytes")), "failed", "internal_error", ""),
+        (Result("retry", Reply()), "failed", "internal_error", ""),
+        (None, "failed", "internal_error", ""),
+    ],
+)
+def test_an_odd_result_breaks_no_cycle_and_no_page(
+    api, operator, to, receiver, monkeypatch, result, status, reason, disabled_reason
+):
+    monkeypatch.setattr(kinds.get("topic"), "send", lambda message, client: result)
+    id = api.post("endpoints", topics.fields(URL, retry_schedule=[60]))["id"]
+    api.post("endpoints", {"url": receiver.hook().url})
+    api.publish()
+    work()
+    own = Delivery.objects.get(endpoint=id)
+    assert (own.status, own.reason) == (status, reason)
+    assert own.endpoint.disabled_reason == disabled_reason
+    assert all(len(each.response_body) <= 4096 for each in own.attempts.all())
+    assert Delivery.objects.exclude(endpoint=id).get().status == "succeeded"
+    assert operator.get(to("delivery")).status_code == 200
+
+
+def test_a_kind_that_cannot_load_its_claims_fails_alone(api, receiver, monkeypatch):
+    monkeypatch.setattr(kinds.get("topic"), "load", lambda claims, events: 1 / 0)
+    id = api.post("endpoints", topics.fields(URL))["id"]
+    api.post("endpoints", {"url": receiver.hook().url})
+    api.publish()
+    work()
+    assert Delivery.objects.get(endpoint=id).reason == "internal_error"
+    assert Delivery.objects.exclude(endpoint=id).get().status == "succeeded"
 
 
 def test_a_name_cannot_be_registered_twice():
