@@ -20,19 +20,17 @@ URL_HELP = (
     "Each event is sent here as a signed POST request. "
     "A Slack, Discord or Microsoft Teams webhook gets a readable message."
 )
+# The model's own messages go on to name the settings that would allow these.
+URL_ERRORS = {
+    "insecure": "The URL must use https://.",
+    "not_public": "The URL must be at a public address.",
+}
 
 
 class EndpointForm(endpoint.EndpointForm):
     class Meta(endpoint.EndpointForm.Meta):
         fields = [name for name in endpoint.EndpointForm.Meta.fields if name not in OPERATORS_OWN]
         labels = {"timeout_seconds": "Timeout"}
-        # The model's own messages go on to name the settings that would allow these.
-        error_messages = {
-            "url": {
-                "insecure": "The URL must use https://.",
-                "not_public": "The URL must be at a public address.",
-            }
-        }
 
     def __init__(self, data: Any, endpoint: Endpoint) -> None:
         super().__init__(data, endpoint)
@@ -42,6 +40,7 @@ class EndpointForm(endpoint.EndpointForm):
         fields["retry_schedule"].help_text = f"{schedules.HELP} The default is {usual}."
         if url := fields.get("url"):
             url.help_text = f"{URL_HELP}{url.help_text}"
+            url.error_messages.update(URL_ERRORS)
         for name in (*conf().withheld_fields, *self._of_kind):
             fields.pop(name, None)
 
