@@ -59,10 +59,16 @@ RETIRED[1] |= {
     "deliveries.outbound.reading": "PROMPT_READS",
 }
 RETIRED[2] |= {
+    "deliveries.portal.notices": "Notice",
+    "deliveries.portal.snippets.node": "PUBLIC_START",
     "deliveries.queue.crowd": "Crowd",
     "deliveries.sending.chatting": "addressed heed hide_url",
+    "webhooks.api.endpoints.receiver_auth": "fields",
+    "webhooks.api.endpoints.signing_keys": "ShowsNewSecret public_keys_field",
+    "webhooks.api.history": "status_filter",
     "webhooks.forms.connectors": "connector_field",
     "webhooks.forms.finders": "either equal_to",
+    "webhooks.models.authentication": "certificate_attribute oauth2_attribute",
     "webhooks_project.service_urls.parts": "T",
 }
 

@@ -1,5 +1,6 @@
 """The kinds of destination, as the models and pages know them. `deliveries` adds their sending."""
 
+import logging
 from functools import cache
 from typing import Any
 
@@ -7,6 +8,8 @@ from django import forms
 from django.utils.module_loading import import_string
 
 from webhooks.endpoints import connectors
+
+logger = logging.getLogger(__name__)
 
 HTTP = "http"
 
@@ -57,8 +60,15 @@ def names() -> list[str]:
 
 @cache
 def get(name: str) -> Kind:
-    kind: type[Kind] = import_string(_paths[name]) if name in _paths else Kind
-    return kind(name)
+    """One that cannot be loaded counts as not installed, so that it stops no other endpoint."""
+    try:
+        kind: Kind = import_string(_paths[name])(name)
+        if not (kind.rate is None or (kind.rate > 0 and kind.burst >= 1)):
+            raise ValueError("Its rate and burst must be numbers above 0.")
+    except Exception:
+        logger.exception("The kind %r cannot be loaded.", name)
+        return Kind(name)
+    return kind
 
 
 def of(kind: str, connector: str, url: str) -> Kind:

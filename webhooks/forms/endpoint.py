@@ -86,6 +86,7 @@ class EndpointForm(forms.ModelForm):
             field.label = field.label or pretty_name(name)
             if name in kind.credentials:
                 field.help_text = f"{field.help_text} {KEPT}".lstrip()
+                field.widget.render_value = True  # Or a password box would not send the mask back.
             self.fields[kind.path_of(name)] = field
         self.initial.update({kind.path_of(name): value for name, value in values.items()})
         self._of_kind = [] if kind.takes_url else list(map(kind.path_of, kind.form.base_fields))

@@ -1,10 +1,12 @@
 """An endpoint of a project's own kind, through the API, the pages and a worker's steps."""
 
 import ast
+import importlib
 import io
 import sys
 
 import pytest
+from django import forms
 from django.core.management import call_command
 
 from deliveries.destinations import Reply, Result, Verdict, register
@@ -34,7 +36,7 @@ def installed(tmp_path, monkeypatch):
     register("topic", "topics.kind.Topic")
     yield
     kinds.get.cache_clear()
-    for name in ("topics", "topics.kind"):
+    for name in ("topics", "topics.kind", "topics.broken"):
         sys.modules.pop(name, None)
 
 
@@ -217,6 +219,29 @@ def test_a_kind_that_cannot_load_its_claims_fails_alone(api, receiver, monkeypat
     work()
     assert Delivery.objects.get(endpoint=id).reason == "internal_error"
     assert Delivery.objects.exclude(endpoint=id).get().status == "succeeded"
+
+
+@pytest.mark.parametrize("fault", ["1 / 0", "Topic.rate = 'fast'", "Topic.rate = 0"])
+def test_a_kind_that_cannot_be_loaded_stops_no_other(api, receiver, tmp_path, caplog, fault):
+    hook = receiver.hook()
+    api.post("endpoints", topics.fields(URL))
+    api.endpoint(hook)
+    api.publish()
+    (tmp_path / "topics/broken.py").write_text(f"from topics.kind import Topic\n{fault}")
+    kinds._paths["topic"] = "topics.broken.Topic"
+    kinds.get.cache_clear()
+    importlib.invalidate_caches()
+    run_cycle(attempts(run_cycle()))
+    outcomes = Delivery.objects.order_by("status").values_list("status", "attempt_count")
+    assert list(outcomes) == [("pending", 0), ("succeeded", 1)]
+    assert "The kind 'topic' cannot be loaded." in caplog.text
+
+
+def test_a_password_box_sends_the_mask_back(api, operator, to):
+    id = api.post("endpoints", topics.fields(URL))["id"]
+    kinds.get("topic").form.base_fields["token"].widget = forms.PasswordInput()
+    box = 'type="password" name="credentials.token" value="****"'
+    assert box in operator.get(to("endpoint", id, "edit")).text
 
 
 def test_a_name_cannot_be_registered_twice():
