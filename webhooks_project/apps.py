@@ -3,7 +3,7 @@ from django.core import checks
 from django.db.models.signals import post_migrate
 
 from webhooks_project.config.checks import check_environment, check_exporter
-from webhooks_project.oidc.checks import check_login
+from webhooks_project.oidc.options import check_login
 
 
 class ProjectConfig(AppConfig):

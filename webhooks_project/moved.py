@@ -3,7 +3,8 @@
 from webhooks.aliases import Aliases, now_in, relocated
 
 ROOT, TUNING = "webhooks_project", "deliveries.worker.tuning"
-CONFIG, PORTAL = f"{ROOT}.config", f"{ROOT}.portal"
+CONFIG, PORTAL, SVIX = f"{ROOT}.config", f"{ROOT}.portal", f"{ROOT}.svix"
+MESSAGES, EMBEDDING = f"{SVIX}.messages", f"{PORTAL}.embedding"
 MODULES = {
     **relocated(ROOT, CONFIG, "checks embedded env_file environment service_urls"),
     **relocated(ROOT, CONFIG, "service_urls.brokers service_urls.databases"),
@@ -11,7 +12,13 @@ MODULES = {
     **relocated(ROOT, f"{ROOT}.local", "banner demo processes receiver"),
     **relocated(ROOT, f"{ROOT}.management", "startup"),
     **relocated(ROOT, f"{ROOT}.server", "middleware unavailable"),
-    **relocated(f"{ROOT}.svix.messages", f"{ROOT}.svix.messages", "scans=pages"),
+    **relocated(ROOT, ROOT, "oidc.checks=oidc.options site.auditing=site.front"),
+    **relocated(SVIX, SVIX, "headers=views.confidential routing=base messages.models=models"),
+    **relocated(SVIX, SVIX, "importing.details=importing.endpoints importing.models=models"),
+    **relocated(MESSAGES, MESSAGES, "scans=pages queries=lists shortcut=publishing"),
+    **relocated(MESSAGES, MESSAGES, "views.base=views.messages"),
+    **relocated(PORTAL, PORTAL, "auditing=visits"),
+    **relocated(EMBEDDING, EMBEDDING, "entry=views guards=views urls=views"),
     **relocated(PORTAL, "deliveries", "snippets snippets.node snippets.python snippets.recipe"),
     **relocated(PORTAL, "deliveries", "snippets.templates"),
     **relocated(PORTAL, "deliveries.portal", "actions forms views.acting views.endpoints"),
@@ -30,7 +37,9 @@ NAMES = {
     f"{ROOT}.management.startup": now_in(TUNING, "spare_the_collector"),
     f"{ROOT}.server.shortcut": {"CIRCUMSTANCES": "CALLER_VARIABLES", "MOST_CALLERS": "MAX_CALLERS"},
     f"{ROOT}.server.threads": {"Call": "ThreadedRequest"},
-    f"{ROOT}.svix.messages.pages": {"Scan": "Pager"},
+    f"{ROOT}.site.front": {"AuditedSite": "Site"},
+    f"{MESSAGES}.lists": {"Query": "Values", "ShowAttempt": "paging.Show"},
+    f"{MESSAGES}.pages": {"Scan": "Pager"},
 }
 ALIASES = Aliases(MODULES, NAMES)
 ALIASES.install()

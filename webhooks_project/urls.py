@@ -17,7 +17,7 @@ urlpatterns = [
     re_path(r"^api/schema/?$", SchemaView.as_view(), name="schema"),
     re_path(r"^api/docs/?$", SpectacularSwaggerView.as_view(url_name="schema"), name="docs"),
     path("portal/", include([accent.route("tenterhook_portal_accent")])),
-    path("portal/embed/", include("webhooks_project.portal.embedding.urls")),
+    path("portal/embed/", include("webhooks_project.portal.embedding.views")),
     path("portal/", include("webhooks_project.portal.urls")),
     path("docs/", include("deliveries.guide.urls")),
     # Before the rest of the API, which ends in a route for everything else.

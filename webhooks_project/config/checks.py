@@ -31,10 +31,8 @@ def check_environment(**kwargs: Any) -> list[checks.CheckMessage]:
     if embedded.is_started_by_up():  # `up` has shown these warnings already.
         return []
     unread = list(_unread_variables())  # First, since reading a variable can add a warning.
-    return [
-        checks.Warning(each, id="webhooks_project.W001")
-        for each in (*environment.warnings, *unread)
-    ]
+    messages = [*environment.warnings, *unread]
+    return [checks.Warning(each, id="webhooks_project.W001") for each in messages]
 
 
 def check_exporter(**kwargs: Any) -> list[checks.CheckMessage]:

@@ -3,6 +3,7 @@
 import argparse
 import hashlib
 import os
+import re
 import secrets
 import shutil
 import tempfile
@@ -122,9 +123,7 @@ def write_private(path: Path, content: str, mode: str = "w") -> None:
 def redis_socket() -> Path:
     path = data_dir() / "redis.sock"
     # The path must also fit in a socket address, and pass through a URL unchanged.
-    if len(str(path)) <= MAX_SOCKET_PATH and all(
-        c.isascii() and (c.isalnum() or c in "/._-") for c in str(path)
-    ):
+    if len(str(path)) <= MAX_SOCKET_PATH and re.fullmatch(r"[A-Za-z0-9/._-]+", str(path)):
         return path
     name = hashlib.sha256(os.fsencode(path)).hexdigest()[:16]
     return Path(tempfile.gettempdir()) / f"tenterhook-{name}" / "redis.sock"

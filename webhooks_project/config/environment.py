@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from environ.fileaware_mapping import FileAwareMapping
 
 from webhooks_project.config import env_file
 
+NOTSET = environ.Env.NOTSET
 BOOLEANS = ("true", "false", "1", "0", "yes", "no", "on", "off")
 WANTED = {
     bool: "true or false",
@@ -46,13 +48,9 @@ class Env(environ.Env):
     ENVIRON = Variables()
 
     def get_value(
-        self,
-        var: str,
-        cast: Any = None,
-        default: Any = environ.Env.NOTSET,
-        parse_default: bool = False,
+        self, var: str, cast: Any = None, default: Any = NOTSET, parse_default: bool = False
     ) -> Any:
-        if default is self.NOTSET and cast in (str, bool, list):
+        if default is NOTSET and cast in (str, bool, list):
             default = cast()
         try:
             cast = partial(_items, var) if cast is list else cast
@@ -160,11 +158,9 @@ def _items(name: str, value: str) -> list[str]:
 # Nothing here uses this. It was released, so a settings module of your own may.
 def url(name: str, schemes: tuple[str, ...], parse: Callable[[str], Any] = str) -> Any:
     """No message repeats the URL, which may hold a password."""
-    try:
+    with suppress(ValueError):
         if text(name).partition("://")[0] in schemes:
             return parse(text(name))
-    except ValueError:
-        pass
     raise ImproperlyConfigured(
         f"{name} must be a URL that starts with {' or '.join(f'{s}://' for s in schemes[:2])}, "
         "with special characters in its password percent-encoded."

@@ -84,8 +84,7 @@ class Demo:
             status, verdict = 500, Text("responded with 500, will be retried", "yellow")
         else:
             status, verdict = 200, Text("verified", "green")
-        event = printable(
-            f"{webhook.headers['webhook-id']}  {webhook.body[:44].decode(errors='ignore')}..."
-        )
+        excerpt = webhook.body[:44].decode(errors="ignore")
+        event = printable(f"{webhook.headers['webhook-id']}  {excerpt}...")
         self._console.print(Text(f"{time.strftime('%X')}  {name:<8} {event}  "), verdict, sep="")
         return status

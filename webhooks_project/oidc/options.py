@@ -1,14 +1,16 @@
-"""The settings of the admin's login. The environment is read into one setting, ADMIN_LOGIN."""
+"""The settings of the admin's login, read into one setting, ADMIN_LOGIN, and their checks."""
 
 import ipaddress
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from typing import Any
 from urllib.parse import urlsplit
 
 from django.conf import settings
+from django.core import checks
 from django.core.exceptions import ImproperlyConfigured
 
 from webhooks_project.config import embedded
@@ -97,3 +99,37 @@ def _groups(text: str) -> dict[str, list[str]]:
             )
         groups.setdefault(pair[0], []).append(pair[1])
     return groups
+
+
+def check_login(**kwargs: Any) -> list[checks.CheckMessage]:
+    errors = [checks.Error(each, id="webhooks_project.E002") for each in _errors()]
+    warnings = [] if embedded.is_started_by_up() else _warnings()  # `up` has shown them already.
+    return [*errors, *(checks.Warning(each, id="webhooks_project.W002") for each in warnings)]
+
+
+def _errors() -> Iterator[str]:
+    login = options()
+    if not login.issuer:
+        return
+    if not find_spec("authlib"):
+        yield "WEBHOOKS_OIDC_ISSUER needs Authlib. Install Tenterhook with its `oidc` extra."
+    if not is_protected(login.issuer) or re.search(r"[?#\s]|//[^/]*@", login.issuer):
+        yield (
+            "WEBHOOKS_OIDC_ISSUER must be a URL that starts with https://, with no password or "
+            "query. Only a provider on loopback may use http://."
+        )
+    if not login.client_id:
+        yield "Set WEBHOOKS_OIDC_CLIENT_ID to the id that your identity provider gave Tenterhook."
+    if not login.groups:
+        yield (
+            "WEBHOOKS_OIDC_GROUPS is not set, so the identity provider could let nobody in. "
+            "Give a group for each value of the claim, as in sre=operator,helpdesk=support."
+        )
+
+
+def _warnings() -> Iterator[str]:
+    login = options()
+    if not login.issuer and (login.client_id or login.client_secret or login.groups):
+        yield "The WEBHOOKS_OIDC_ settings have no effect without WEBHOOKS_OIDC_ISSUER."
+    if not login.allows_passwords and env.str("WEBHOOKS_ADMIN_PASSWORD"):
+        yield "WEBHOOKS_ADMIN_PASSWORD has no effect while WEBHOOKS_PASSWORD_LOGIN is off."

@@ -58,13 +58,12 @@ def _environ(scope: Message) -> dict[str, Any]:
         separator = "; " if key == "HTTP_COOKIE" else ","
         environ[key] = f"{environ[key]}{separator}{value}" if key in environ else value
     prefix = environ.get("SCRIPT_NAME") or os.environ.get("SCRIPT_NAME", "")
+    path = unquote_to_bytes(ORIGIN.sub(b"", scope["raw_path"])).decode("latin-1")
     host, port = scope["server"]
     return environ | {
         "REQUEST_METHOD": scope["method"],
         "SCRIPT_NAME": prefix,
-        "PATH_INFO": unquote_to_bytes(ORIGIN.sub(b"", scope["raw_path"]))
-        .decode("latin-1")
-        .removeprefix(prefix),
+        "PATH_INFO": path.removeprefix(prefix),
         "QUERY_STRING": scope["query_string"].decode("latin-1"),
         "REMOTE_ADDR": scope["client"][0] if scope["client"] else "",
         "SERVER_NAME": host,

@@ -58,7 +58,7 @@ class Shortcut:
         self._whole_path = whole_path
         self._routes: list[Route] = [Events()]
         if conf().svix_api:
-            from webhooks_project.svix.messages.shortcut import Messages
+            from webhooks_project.svix.messages.publishing import Messages
 
             self._routes.append(Messages())
         self._known: dict[tuple[Any, ...], Headers] = {}

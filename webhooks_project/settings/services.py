@@ -9,10 +9,8 @@ _database: dict[str, Any]
 if "DATABASE_URL" in env:
     _database = service_urls.database()
 else:
-    _database = {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": embedded.data_dir() / "tenterhook.sqlite3",
-    }
+    _file = embedded.data_dir() / "tenterhook.sqlite3"
+    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": _file}
 _options: dict[str, Any]
 if "sqlite" in _database["ENGINE"]:
     _pragmas = ("journal_mode=WAL", "synchronous=FULL", "secure_delete=ON")
@@ -25,11 +23,10 @@ else:
     _no_prepare = env.bool("DATABASE_NO_PREPARE", default=False)
     _given = _database.get("OPTIONS", {})
     _given.pop("isolation_level", None)
+    _is_chosen = "DATABASE_NO_PREPARE" in env or "prepare_threshold" in _given
     _database = {
         "DISABLE_SERVER_SIDE_CURSORS": _no_prepare,
-        "PREPARE_UNLESS_POOLED": not (
-            "DATABASE_NO_PREPARE" in env or "prepare_threshold" in _given
-        ),
+        "PREPARE_UNLESS_POOLED": not _is_chosen,
         **_database,
         "ENGINE": "webhooks_project.postgresql",
     }

@@ -1,5 +1,3 @@
-from importlib import import_module
-
 from django.apps import AppConfig
 
 
@@ -8,8 +6,3 @@ class SvixConfig(AppConfig):
 
     name = "webhooks_project.svix"
     label = "svix"
-
-    def import_models(self) -> None:
-        super().import_models()
-        import_module(f"{self.name}.messages.models")
-        import_module(f"{self.name}.importing.models")

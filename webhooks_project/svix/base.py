@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.urls import URLPattern, re_path
 from rest_framework import exceptions, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -14,7 +15,11 @@ from webhooks.api.views import ViewSet
 from webhooks.audit import entries
 from webhooks.models import ApiKey, Endpoint, Organization
 from webhooks_project.svix import applications, endpoints, errors
-from webhooks_project.svix.inputs import CommaList, Input
+from webhooks_project.svix.inputs import CommaList, Input, Values
+
+#: The parts of Svix's paths, below `/api/v1/`.
+APP = r"app/(?P<app>[^/]+)"
+ENDPOINT = rf"{APP}/endpoint/(?P<endpoint>[^/]+)"
 
 
 class SvixViewSet(ViewSet):
@@ -25,6 +30,7 @@ class SvixViewSet(ViewSet):
     #: Our name of a field and Svix's, for the errors that a model raises.
     field_names: Mapping[str, str] = {}
     query: dict[str, Any]
+    _call: auditing.AuditedCall  # Only the actions that write use it, and each of them has one.
 
     schema = None  # type: ignore[assignment]
     repeats = idempotency.Repeats(
@@ -61,9 +67,7 @@ class SvixViewSet(ViewSet):
 
     def body(self, form: type[Input], *, partial: bool = False) -> dict[str, Any]:
         """Unlike `validated`, it adds nothing to the audit log's entry."""
-        serializer = form(data=self.request.data, partial=partial)
-        serializer.is_valid(raise_exception=True)
-        return dict(serializer.validated_data)
+        return form.read(self.request.data, partial=partial)
 
     def body_at(self, form: type[Input], **from_path: str | None) -> dict[str, Any]:
         """The body of a PUT, with what it leaves out taken from the path."""
@@ -73,17 +77,14 @@ class SvixViewSet(ViewSet):
     @cached_property
     def app(self) -> Organization:
         """The application in the path. That of another organization is a 404."""
-        if found := applications.find(self.kwargs["app"], self.own_organization):
-            return found
-        raise errors.not_found("application")
+        found = applications.find(self.kwargs["app"], self.own_organization)
+        return errors.or_404(found, "application")
 
     @cached_property
     def endpoint(self) -> Endpoint:
-        if found := endpoints.find(self.app, self.kwargs["endpoint"]):
-            return found
-        raise errors.not_found("endpoint")
+        return errors.or_404(endpoints.find(self.app, self.kwargs["endpoint"]), "endpoint")
 
-    def app_or_create(self, application: Mapping[str, Any] | None) -> Organization:
+    def app_or_create(self, application: Values | None) -> Organization:
         """`application` is a validated `ApplicationIn`, from which a missing one is created."""
         if found := applications.find(self.kwargs["app"], self.own_organization):
             self.app = found
@@ -109,11 +110,7 @@ class SvixViewSet(ViewSet):
         return response
 
     def audit_changes(
-        self,
-        before: Mapping[str, Any],
-        after: Mapping[str, Any],
-        shown: Sequence[str] = (),
-        hidden: Sequence[str] = (),
+        self, before: Values, after: Values, shown: Sequence[str], hidden: Sequence[str] = ()
     ) -> None:
         """Add to an update's entry the fields that are not the model's own."""
         changes = {
@@ -121,8 +118,7 @@ class SvixViewSet(ViewSet):
             for name in (*shown, *hidden)
             if before[name] != after[name]
         }
-        if self._call:
-            self._call.changed(changes)
+        self._call.changed(changes)
 
 
 class KeylessViewSet(SvixViewSet):
@@ -132,3 +128,9 @@ class KeylessViewSet(SvixViewSet):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         self.check_query(request)
+
+
+def route(pattern: str, view: Any, **actions: str) -> URLPattern:
+    """Each of `actions` is an HTTP method and the view's method for it. A final slash passes."""
+    respond: Callable[..., Response] = view.as_view(actions)
+    return re_path(rf"^{pattern}/?$", respond)

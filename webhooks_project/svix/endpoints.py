@@ -15,17 +15,8 @@ from webhooks.endpoints import connectors, redaction, secrets
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint, Organization
 from webhooks.models.endpoint import all_events
-from webhooks_project.svix import profiles
-from webhooks_project.svix.inputs import (
-    REFERENCE,
-    Input,
-    Names,
-    Text,
-    TextMap,
-    Uid,
-    Unsupported,
-    optional,
-)
+from webhooks_project.svix import inputs, profiles
+from webhooks_project.svix.inputs import Input, Names, Text, TextMap, Uid, Unsupported, optional
 from webhooks_project.svix.models import EndpointExtras
 
 PREFIX = "ep_"
@@ -94,13 +85,12 @@ def of(organization: Organization) -> QuerySet[Endpoint]:
 
 
 def find(organization: Organization, reference: str) -> Endpoint | None:
-    if not REFERENCE.fullmatch(reference):
+    if not inputs.REFERENCE.fullmatch(reference):
         return None
+    rows = of(organization)
     if reference.startswith(PREFIX):
-        return of(organization).filter(id=reference).first()
-    return (
-        of(organization).filter(svix__organization_id=organization.id, svix__uid=reference).first()
-    )
+        return rows.filter(id=reference).first()
+    return rows.filter(svix__organization_id=organization.id, svix__uid=reference).first()
 
 
 def extras_of(endpoint: Endpoint) -> EndpointExtras:

@@ -1,13 +1,14 @@
 """Svix's errors: {"code", "detail"}, and for bad input a 422 with {"detail": [{"loc", ...}]}."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from rest_framework import exceptions
 from rest_framework.response import Response
 
 from webhooks.api import errors
 
+T = TypeVar("T")
 #: Our error codes, and Svix's for them.
 CODES = {
     "not_authenticated": "authentication_failed",
@@ -23,19 +24,20 @@ class Refusal(exceptions.APIException):
         self.status_code = status
 
 
-class NotSupported(Refusal):
+class NotSupported(exceptions.APIException):
     """A whole route is not supported. A field is refused by `inputs.Unsupported`."""
 
-    def __init__(self, detail: str) -> None:
-        super().__init__(501, "not_implemented", detail)
+    status_code, default_code = 501, "not_implemented"
 
 
 class InvalidQuery(exceptions.ValidationError):
     """Its fields are query parameters."""
 
 
-def not_found(kind: str) -> Refusal:
-    return Refusal(404, "not_found", f"There is no such {kind}.")
+def or_404(found: T | None, kind: str) -> T:
+    if found is None:
+        raise Refusal(404, "not_found", f"There is no such {kind}.")
+    return found
 
 
 def handle(error: Exception, context: Any) -> Response | None:
@@ -60,8 +62,6 @@ def handle(error: Exception, context: Any) -> Response | None:
 
 
 def _located(error: Mapping[str, Any], place: str, names: Mapping[str, str]) -> dict[str, Any]:
-    path = [
-        part for part in (error["attr"] or "").split(".") if part and part != "non_field_errors"
-    ]
+    path = [n for n in (error["attr"] or "").split(".") if n not in ("", "non_field_errors")]
     path[:1] = [names.get(first, first) for first in path[:1]]
     return {"loc": [place, *path], "msg": error["detail"], "type": f"value_error.{error['code']}"}

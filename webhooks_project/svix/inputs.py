@@ -10,11 +10,14 @@ from rest_framework import serializers
 
 from webhooks import times
 from webhooks.api.serializers import Strict
+from webhooks.errors import invalid
 from webhooks_project.svix.models import MAX_UID
 
 UID = re.compile(rf"[A-Za-z0-9_.-]{{1,{MAX_UID}}}")
 #: Whatever a path can name: a uid, or an id of ours.
 REFERENCE = re.compile(rf"[A-Za-z0-9_.:@-]{{1,{MAX_UID}}}")
+#: Fields or query parameters, by Svix's names.
+Values = Mapping[str, Any]
 
 
 class Input(Strict):
@@ -24,6 +27,12 @@ class Input(Strict):
         if not isinstance(data, Mapping):
             raise serializers.ValidationError({"non_field_errors": ["Use a JSON object."]})
         return super().to_internal_value(data)
+
+    @classmethod
+    def read(cls, data: Any, *, partial: bool = False) -> dict[str, Any]:
+        serializer = cls(data=data, partial=partial)
+        serializer.is_valid(raise_exception=True)
+        return dict(serializer.validated_data)
 
 
 def optional(field: type[serializers.Field], **options: Any) -> Any:
@@ -65,13 +74,13 @@ class Uid(serializers.CharField):
         self._prefix = prefix
 
     def to_internal_value(self, data: Any) -> str:
-        uid = super().to_internal_value(data)
-        if not UID.fullmatch(uid) or uid.startswith(self._prefix):
-            raise serializers.ValidationError(
-                f"Use 1 to {MAX_UID} letters, digits and - _ . that do not start with "
-                f"{self._prefix}"
-            )
+        return clean_uid(self._prefix, super().to_internal_value(data))
+
+
+def clean_uid(prefix: str, uid: Any) -> str:
+    if isinstance(uid, str) and UID.fullmatch(uid) and not uid.startswith(prefix):
         return uid
+    raise invalid(f"Use 1 to {MAX_UID} letters, digits and - _ . that do not start with {prefix}")
 
 
 class Time(serializers.Field):

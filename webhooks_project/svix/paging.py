@@ -1,17 +1,18 @@
 """Svix's lists. An iterator is a row's key, and after a `-` it asks for the rows before that."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
 from rest_framework import serializers
 
 from webhooks.api.serializers import Choice
-from webhooks_project.svix.inputs import Input
+from webhooks_project.svix.inputs import Input, Values
 
 BACK = "-"
 #: Goes before a key that itself starts with a `-`, as an event type's name may.
 ESCAPE = "~"
+Show = Callable[[Any], dict[str, Any]]
 
 
 class PageQuery(Input):
@@ -23,19 +24,14 @@ class OrderedPageQuery(PageQuery):
     order = Choice(["ascending", "descending"], required=False)
 
 
-def position(query: Mapping[str, Any]) -> tuple[str, bool]:
+def position(query: Values) -> tuple[str, bool]:
     """The key at which the page starts, or nothing, and whether it goes back from there."""
     iterator: str = query.get("iterator", "")
     return iterator.removeprefix(BACK).removeprefix(ESCAPE), iterator.startswith(BACK)
 
 
 def page(
-    rows: QuerySet,
-    query: Mapping[str, Any],
-    show: Callable[[Any], dict[str, Any]],
-    *,
-    descending: bool = False,
-    key: str = "pk",
+    rows: QuerySet, query: Values, show: Show, *, descending: bool = False, key: str = "pk"
 ) -> dict[str, Any]:
     """`key` is a unique column of text. The query's `order` overrides `descending`."""
     start, is_back = position(query)

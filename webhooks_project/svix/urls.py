@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path, re_path
 
-from webhooks_project.svix.routing import APP, ENDPOINT, route
+from webhooks_project.svix.base import APP, ENDPOINT, route
 from webhooks_project.svix.views import confidential, portal, service
 from webhooks_project.svix.views.applications import ApplicationViewSet
 from webhooks_project.svix.views.endpoints import EndpointViewSet

@@ -2,7 +2,8 @@ import os
 import re
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, suppress
+from functools import partial
 from getpass import getpass
 from typing import Any
 
@@ -28,18 +29,11 @@ class Command(BaseCommand):
     requires_migrations_checks = True
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument(
-            "--server-url", help=f"The default is {SERVER_URL}, or else the token's region."
-        )
-        parser.add_argument("--dry-run", action="store_true", help="Only say what would be done.")
-        parser.add_argument(
-            "--restart", action="store_true", help="Do not resume an interrupted import."
-        )
-        parser.add_argument(
-            "--no-transformations",
-            action="store_true",
-            help="Do not ask for scripts, since the account has none.",
-        )
+        option, flag = parser.add_argument, partial(parser.add_argument, action="store_true")
+        option("--server-url", help=f"The default is {SERVER_URL}, or else the token's region.")
+        flag("--dry-run", help="Only say what would be done.")
+        flag("--restart", help="Do not resume an interrupted import.")
+        flag("--no-transformations", help="Do not ask for scripts, since the account has none.")
 
     def handle(self, *, server_url: str | None, dry_run: bool, **options: Any) -> None:
         self._token = _token()
@@ -104,10 +98,8 @@ def _token() -> str:
     """The token is never an argument, since other users of a machine can read a command line."""
     token = os.environ.get(TOKEN, "")
     if not token:
-        try:
+        with suppress(EOFError, KeyboardInterrupt, UnicodeDecodeError):
             token = getpass("Svix token: ") if sys.stdin.isatty() else sys.stdin.readline()
-        except (EOFError, KeyboardInterrupt, UnicodeDecodeError):
-            token = ""
     if not token.strip():
         raise CommandError(f"Set {TOKEN} to the account's token, or enter it at the prompt.")
     if not re.fullmatch(r"[!-~]+", token.strip()):

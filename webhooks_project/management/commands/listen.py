@@ -65,7 +65,6 @@ class Command(BaseCommand):
             body = payloads.pretty(body)
         id = webhook.headers.get("webhook-id", "")
         title = f"{time.strftime('%X')}  {webhook.method} {webhook.path}  {id}"
-        self.console.print(
-            Text.assemble("\n", printable(title), "  ", verdict, "\n", printable(body))
-        )
+        shown = Text.assemble("\n", printable(title), "  ", verdict, "\n", printable(body))
+        self.console.print(shown)
         return 401 if fault else 200

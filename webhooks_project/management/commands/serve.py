@@ -13,14 +13,11 @@ class Command(BaseCommand):
     help = "Run the web server: the API, the admin and the portal."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--host", default="127.0.0.1")
-        parser.add_argument("--port", type=embedded.port, default=8000)
-        parser.add_argument(
-            "--workers", type=int, default=min(os.cpu_count() or 1, 4), help="Processes."
-        )
-        parser.add_argument(
-            "--threads", type=int, default=8, help="Per process; each keeps a database connection."
-        )
+        add = parser.add_argument
+        add("--host", default="127.0.0.1")
+        add("--port", type=embedded.port, default=8000)
+        add("--workers", type=int, default=min(os.cpu_count() or 1, 4), help="Processes.")
+        add("--threads", type=int, default=8, help="Per process; each keeps a database connection.")
 
     def handle(self, *, host: str, port: int, workers: int, threads: int, **options: Any) -> None:
         startup.require_secret_key()

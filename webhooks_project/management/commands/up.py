@@ -83,13 +83,11 @@ class Command(BaseCommand):
 
     def redis_command(self) -> list[str]:
         path = embedded.redis_socket()
-        if (
-            embedded.create(path.parent) != embedded.data_dir()
-            and path.parent.stat().st_uid != os.getuid()
-        ):
-            raise CommandError(f"{path.parent} belongs to another user.")
+        folder = embedded.create(path.parent)
+        if folder != embedded.data_dir() and folder.stat().st_uid != os.getuid():
+            raise CommandError(f"{folder} belongs to another user.")
         options = {"port": "0", "unixsocket": str(path), "unixsocketperm": "600", "save": ""}
-        options |= {"dir": str(path.parent), "logfile": "redis.log", "loglevel": "warning"}
+        options |= {"dir": str(folder), "logfile": "redis.log", "loglevel": "warning"}
         return [embedded.redis_server(), *(x for k, v in options.items() for x in (f"--{k}", v))]
 
 

@@ -23,11 +23,6 @@ class Command(BaseCommand):
         # Celery's warning about root is for pickled messages; ours are JSON.
         warnings.filterwarnings("ignore", category=SecurityWarning)
         tuning.spare_the_collector()
-        celery_app.start(
-            [
-                "--quiet",
-                "worker",
-                f"--hostname=tenterhook-{os.getpid()}@%h",
-                *("--without-gossip", "--without-mingle", "--without-heartbeat"),
-            ]
-        )
+        name = f"tenterhook-{os.getpid()}@%h"
+        alone = ("--without-gossip", "--without-mingle", "--without-heartbeat")
+        celery_app.start(["--quiet", "worker", f"--hostname={name}", *alone])

@@ -8,7 +8,7 @@ from django.middleware.csrf import rotate_token
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from webhooks_project.portal import auditing, responses
+from webhooks_project.portal import responses, visits
 from webhooks_project.portal.embedding import frames
 from webhooks_project.portal.guards import COOKIE, current_login
 from webhooks_project.portal.models import Login
@@ -23,19 +23,17 @@ def enter(request: HttpRequest) -> HttpResponse:
     if "prefetch" in request.headers.get("Sec-Purpose", ""):
         return HttpResponse(status=503)  # The browser then discards the prefetch, and asks again.
     if request.headers.get("Sec-Fetch-Dest") in frames.DESTINATIONS:
-        given = {
-            name: request.GET[name][:100] for name in ("token", "theme") if name in request.GET
-        }
+        given = {n: request.GET[n][:100] for n in ("token", "theme") if n in request.GET}
         return redirect(f"{reverse(f'{frames.NAMESPACE}:enter')}#{urlencode(given)}")
     login, previous = Login.objects.of_link(request.GET.get("token", "")), current_login(request)
     home = redirect("portal:endpoint_list")
     if login and login == previous and login.status == Login.Status.ACTIVE:
         return home
-    cookie = auditing.log_in(request, login) if login else None
+    cookie = visits.log_in(request, login) if login else None
     if not cookie:
         return responses.closed(request, *why_not(login))
     if previous:
-        auditing.log_out(request, previous)
+        visits.log_out(request, previous)
     # A form left open in another tab must not act on the organization of this new login.
     rotate_token(request)
     # Lax, since Strict would withhold it whenever the customer comes from the product's site.
@@ -49,7 +47,7 @@ def log_out(request: HttpRequest) -> HttpResponse:
     if request.method != "POST":
         return redirect("portal:endpoint_list")
     if login := current_login(request):
-        auditing.log_out(request, login)
+        visits.log_out(request, login)
     response = responses.closed(request, "You are logged out", "", status=200)
     response.delete_cookie(COOKIE, path=reverse("portal:endpoint_list"), samesite="Lax")
     return response

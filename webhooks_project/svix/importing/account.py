@@ -8,13 +8,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from webhooks_project.svix.importing import details, endpoints, leftovers
+from webhooks_project.svix.importing import endpoints, leftovers
 from webhooks_project.svix.importing.endpoints import EndpointItem
 from webhooks_project.svix.importing.items import ApplicationItem, EventTypeItem
 from webhooks_project.svix.importing.merging import Item, Merge, Outcome
-from webhooks_project.svix.importing.models import ImportRecord
 from webhooks_project.svix.importing.report import Report
 from webhooks_project.svix.importing.source import Source, SourceError
+from webhooks_project.svix.models import ImportRecord
 
 Kind = ImportRecord.Kind
 #: After this, what an interrupted import has read is too old to rely on.
@@ -70,10 +70,8 @@ class Import:
         if application.skip_reason():
             self._store(application)
             return
-        earlier = {
-            each.key: each
-            for each in self._checked().filter(kind=Kind.ENDPOINT, application_id=application.key)
-        }
+        checked = self._checked().filter(kind=Kind.ENDPOINT, application_id=application.key)
+        earlier = {each.key: each for each in checked}
         if finished := list(self._checked() & record.filter(is_finished=True)):
             self.report.recall([*finished, *earlier.values()])
             return
@@ -99,18 +97,15 @@ class Import:
             record.update(is_finished=True)
 
     def _endpoint(self, application: ApplicationItem, given: Mapping[str, Any]) -> None:
-        found = details.Details()
-        if endpoints.ID.fullmatch(key := str(given.get("id"))):
+        item = EndpointItem(application, given)
+        if endpoints.ID.fullmatch(item.key):
             try:
-                path = f"app/{application.key}/endpoint/{key}"
-                found = details.fetch(self._source, path, with_script=self._with_scripts)
+                item.fetch_details(self._source, with_script=self._with_scripts)
             except SourceError as error:
-                label = endpoints.name_of(application, given)
-                self._skip_unreadable(error, label, "It could not be read.")
+                self._skip_unreadable(error, item.label, "It could not be read.")
                 self.report.count(Kind.ENDPOINT, Outcome.REFUSED)
                 return
             self._unreadable = 0
-        item = EndpointItem(application, given, found)
         types = [each for each in self._new_types if item.subscribes_to(each.key)]
         self._store(item, [application, *types])
 
@@ -137,8 +132,5 @@ class Import:
 
     def _checked(self) -> QuerySet[ImportRecord]:
         """The records that the interrupted import has already checked."""
-        if not self.resumes:
-            return ImportRecord.objects.none()
-        return ImportRecord.objects.filter(
-            account=self._source.account, checked_at__gte=self.resumes
-        )
+        records = ImportRecord.objects.filter(account=self._source.account)
+        return records.filter(checked_at__gte=self.resumes) if self.resumes else records.none()

@@ -5,18 +5,20 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
 from webhooks import subscriptions
 from webhooks.encryption import decrypt
+from webhooks.endpoints import headers
 from webhooks.endpoints.urls import MASK
 from webhooks.models import Endpoint, EventType, Organization
 from webhooks.models.endpoint import DEFAULT_GRACE
 from webhooks_project.svix import endpoints, profiles, transformations
-from webhooks_project.svix.importing.details import Details
-from webhooks_project.svix.importing.items import backdate, label, validated
+from webhooks_project.svix.importing.items import backdate, label
 from webhooks_project.svix.importing.merging import Item, Merge, Note, Outcome, digest
-from webhooks_project.svix.importing.models import ImportRecord
+from webhooks_project.svix.importing.source import ABSENT, Source, SourceError
+from webhooks_project.svix.models import ImportRecord
 
 ID = re.compile(rf"{endpoints.PREFIX}[A-Za-z0-9]{{1,37}}")
 MASKED_LOGIN = re.compile(rf"(?<=://)[^/?#@]*{re.escape(MASK)}@")
@@ -25,17 +27,21 @@ COSMETIC = ("description", "metadata", "uid")
 #: The key in a record's `ours` for `disabled_at`, as the import last left it.
 STATE = "disabled"
 LEFT_DISABLED = "It is disabled until you enable it."
+PUBLIC_KEY = "whpk_"
+#: How a server refuses a feature that the account's plan lacks, or that the token may not read.
+WITHHELD = (402, 403)
 
 
 class EndpointItem(Item):
     kind, essential = ImportRecord.Kind.ENDPOINT, ("url",)
 
-    def __init__(self, application: Item, given: Mapping[str, Any], details: Details) -> None:
-        self._given, self._details, self.application_id = given, details, application.key
-        self.key, self.label = str(given.get("id")), name_of(application, given)
-        self.losses, self._is_new = list(details.losses), False
+    def __init__(self, application: Item, given: Mapping[str, Any]) -> None:
+        self._given, self.application_id, self.key = given, application.key, str(given.get("id"))
+        owner = application.label.removeprefix("Application ")
+        self.label, self.losses = f"{label('Endpoint', given)} of {owner}", []
+        self._is_new = self._has_key_pair = False
         self.wanted = {
-            "url": MASKED_LOGIN.sub("", url := str(given.get("url")), count=1),
+            "url": MASKED_LOGIN.sub("", str(given.get("url")), count=1),
             "description": given.get("description") or "",
             "metadata": given.get("metadata") or {},
             **{name: given.get(name) or None for name in ("uid", "channels")},
@@ -43,9 +49,16 @@ class EndpointItem(Item):
                 name: given.get(old) if given.get(name) is None else given[name]
                 for old, name in endpoints.OLD_NAMES.items()
             },
-            **details.wanted,
         }
-        if MASK in url:
+
+    def fetch_details(self, source: Source, *, with_script: bool) -> None:
+        """The secret comes last: its 404 tells a deleted endpoint from a server without scripts."""
+        path = f"app/{self.application_id}/endpoint/{self.key}"
+        if with_script:
+            self._read_script(source, path)
+        self._read_headers(source.get(f"{path}/headers"))
+        self._read_secret(source.get(f"{path}/secret").get("key"))
+        if MASK in str(self._given.get("url")):
             self.losses.append(Note("The source hides a part of its URL. Set it here.", "url"))
 
     def subscribes_to(self, name: str) -> bool:
@@ -77,7 +90,7 @@ class EndpointItem(Item):
     def save(self, values: Mapping[str, Any]) -> None:
         given = dict(values)
         script, row = given.pop("transformation", None), self._row()
-        checked = validated(endpoints.EndpointIn, given)
+        checked = endpoints.EndpointIn.read(given, partial=True)
         if row and "secret" in checked:
             # No receiver has the secret that this import generated, so it needs no grace period.
             grace = 0 if self._is_new else DEFAULT_GRACE
@@ -97,11 +110,11 @@ class EndpointItem(Item):
         row, ours = self._rows().get(), merge.record.ours
         is_new = merge.outcome == Outcome.CREATED
         # What has been set here since is no longer lacking.
-        headers = {name.lower() for name in row.headers}
+        present = {name.lower() for name in row.headers}
         merge.notes = [
             note
             for note in merge.notes
-            if not (note.header in headers if note.header else note.lacks in merge.changed_here)
+            if not (note.header in present if note.header else note.lacks in merge.changed_here)
         ]
         is_lacking = any(self._is_needed(note.lacks, row) for note in merge.notes)
         is_off_there = bool(self._given.get("disabled"))
@@ -119,6 +132,57 @@ class EndpointItem(Item):
         elif row.enabled and is_off_there:
             merge.notes.append(Note("It is disabled at the source, and was enabled here."))
 
+    def _read_script(self, source: Source, path: str) -> None:
+        try:
+            given = source.get(f"{path}/transformation")
+        except SourceError as error:
+            if error.status in WITHHELD:
+                text = (
+                    f"The server responded {error.status} when asked for its transformation. "
+                    "If the account has none, run the import again with --no-transformations."
+                )
+                self.losses.append(Note(text, "transformation"))
+            elif error.status not in ABSENT:
+                raise
+            return
+        code = given.get("code") or None
+        is_on = bool(code and given.get("enabled"))
+        self.wanted["transformation"] = {"code": code, "enabled": is_on}
+        if code and given.get("variables"):
+            text = "Its transformation's variables were not carried. Write them into the script."
+            self.losses.append(Note(text, "transformation" if is_on else ""))
+
+    def _read_headers(self, given: dict[str, Any]) -> None:
+        readable, sensitive = given.get("headers"), given.get("sensitive") or []
+        if not (isinstance(readable, dict) and isinstance(sensitive, list)):
+            raise SourceError("The endpoint's headers are not in Svix's format.", 200)
+        for name in sensitive:
+            text = f"The source does not reveal the value of its {name!s:.100} header. Set it here."
+            self.losses.append(Note(text, "headers", str(name).lower()))
+        reserved = {"content-type", *profiles.for_secret().header_names}
+        kept = self.wanted["headers"] = {}
+        for name, value in readable.items():
+            try:
+                headers.validate({**kept, name: value}, reserved)
+                kept[name] = value
+            except ValidationError as error:
+                text = f"Its {name:.100} header was not carried. {error.messages[0]}"
+                self.losses.append(Note(text, "headers"))
+
+    def _read_secret(self, key: object) -> None:
+        if not (isinstance(key, str) and key.strip()):
+            text = "The source gave no secret, so it has a new one. Give that to the receiver."
+        elif key.startswith(PUBLIC_KEY):
+            self._has_key_pair = True
+            text = (
+                "The source does not reveal its Ed25519 private key, so it has a new key pair. "
+                "Give the receiver the new public key, or rotate to the old private key."
+            )
+        else:
+            self.wanted["secret"] = key
+            return
+        self.losses.append(Note(text, "secret"))
+
     def _is_needed(self, field: str, row: Endpoint) -> bool:
         if field == "transformation" and field in self.wanted:
             return bool(self.wanted[field]["enabled"] or row.encrypted_transformation)
@@ -126,7 +190,7 @@ class EndpointItem(Item):
 
     def _new(self) -> Endpoint:
         organization = Organization.objects.get(id=self.application_id)
-        kind = profiles.PRIVATE_KEY if self._details.has_key_pair else self.wanted.get("secret")
+        kind = profiles.PRIVATE_KEY if self._has_key_pair else self.wanted.get("secret")
         return endpoints.new(organization, kind, self.key)
 
     def _patterns(self) -> list[str]:
@@ -143,10 +207,6 @@ class EndpointItem(Item):
 
     def _row(self) -> Endpoint | None:
         return self._rows().select_for_update(no_key=True).first()
-
-
-def name_of(application: Item, given: Mapping[str, Any]) -> str:
-    return f"{label('Endpoint', given)} of {application.label.removeprefix('Application ')}"
 
 
 @contextmanager

@@ -14,16 +14,9 @@ from webhooks.models import EventType, Organization
 from webhooks.models.fields import NAME
 from webhooks_project.svix import applications, event_types
 from webhooks_project.svix.importing.merging import Item, Note
-from webhooks_project.svix.importing.models import ImportRecord
-from webhooks_project.svix.inputs import Input
+from webhooks_project.svix.models import ImportRecord
 
 STORABLE = re.compile(r"[!-~]{1,256}")
-
-
-def validated(form: type[Input], values: Mapping[str, Any]) -> dict[str, Any]:
-    serializer = form(data=values, partial=True)
-    serializer.is_valid(raise_exception=True)
-    return dict(serializer.validated_data)
 
 
 def label(kind: str, given: Mapping[str, Any], key: str = "id") -> str:
@@ -58,15 +51,12 @@ class EventTypeItem(Item):
         return None
 
     def read(self) -> dict[str, Any] | None:
-        shown = event_types.show(row) if (row := self._row()) else None
+        shown = event_types.show(row) if (row := event_types.find(self.key)) else None
         return shown and {name: shown[name] for name in self.wanted}
 
     def save(self, values: Mapping[str, Any]) -> None:
-        row = self._row() or EventType(name=self.key)
-        event_types.save(row, validated(event_types.EventTypeIn, values))
-
-    def _row(self) -> EventType | None:
-        return event_types.visible().filter(name=self.key).first()
+        row = event_types.find(self.key) or EventType(name=self.key)
+        event_types.save(row, event_types.EventTypeIn.read(values, partial=True))
 
 
 class ApplicationItem(Item):
@@ -99,7 +89,7 @@ class ApplicationItem(Item):
 
     def save(self, values: Mapping[str, Any]) -> None:
         row = self._row()
-        values = validated(applications.ApplicationIn, values)
+        values = applications.ApplicationIn.read(values, partial=True)
         applications.save(row or applications.new(self.key), values)
         if not row:
             backdate(Organization.objects.filter(id=self.key), self._given)

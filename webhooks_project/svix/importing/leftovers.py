@@ -6,13 +6,12 @@ from django.db import transaction
 
 from webhooks.models import Endpoint, Organization
 from webhooks_project.svix import applications
-from webhooks_project.svix.importing.details import WITHHELD, Details
-from webhooks_project.svix.importing.endpoints import STATE, EndpointItem
+from webhooks_project.svix.importing.endpoints import STATE, WITHHELD, EndpointItem
 from webhooks_project.svix.importing.items import label
 from webhooks_project.svix.importing.merging import Item, digest, digests
-from webhooks_project.svix.importing.models import ImportRecord
 from webhooks_project.svix.importing.report import Report
 from webhooks_project.svix.importing.source import ABSENT, Source, SourceError
+from webhooks_project.svix.models import ImportRecord
 
 Kind = ImportRecord.Kind
 GONE = "It is no longer at the source."
@@ -48,7 +47,7 @@ class Finder:
     @transaction.atomic
     def _disable_deleted(self, application: Item, record: ImportRecord) -> None:
         """Disable an endpoint that was deleted at the source, unless it was changed here."""
-        item = EndpointItem(application, {"id": record.key}, Details())
+        item = EndpointItem(application, {"id": record.key})
         here = digests(item.read())
         row = Endpoint.objects.filter(id=record.key, enabled=True).first()
         if row is None:

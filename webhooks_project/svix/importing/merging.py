@@ -13,7 +13,7 @@ from django.utils.crypto import salted_hmac
 from rest_framework import exceptions, serializers
 
 from webhooks.errors import Conflict
-from webhooks_project.svix.importing.models import ImportRecord
+from webhooks_project.svix.models import ImportRecord
 
 
 class Outcome(StrEnum):
@@ -112,9 +112,7 @@ class Merge:
         wanted, essential = self.item.wanted, self.item.essential
         refused = set()
         if self._try_save(wanted):
-            if cause := self._try_save(
-                {name: wanted[name] for name in essential if name in wanted}
-            ):
+            if cause := self._try_save({name: wanted[name] for name in essential}):
                 self.notes, self.outcome = [Note(f"It was not imported. {cause}")], Outcome.REFUSED
                 return
             refused = self._save_each([name for name in wanted if name not in essential])

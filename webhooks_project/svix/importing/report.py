@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from webhooks_project.svix.importing.merging import Outcome
-from webhooks_project.svix.importing.models import ImportRecord
+from webhooks_project.svix.models import ImportRecord
 
 Kind = ImportRecord.Kind
 NEVER_READ = (

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 import msgspec
@@ -14,9 +15,8 @@ from webhooks.api import idempotency
 from webhooks.conf import conf
 from webhooks.errors import TooLarge, blame, errors_under, invalid, quote, refuse_unknown
 from webhooks.events.drafts import Draft
-from webhooks_project.svix.inputs import UID, Time
-from webhooks_project.svix.messages.models import MAX_TAG
-from webhooks_project.svix.models import MAX_UID
+from webhooks_project.svix.inputs import Time, clean_uid
+from webhooks_project.svix.models import MAX_TAG
 
 PREFIX = "msg_"
 MAX_TAGS = 5
@@ -77,14 +77,6 @@ def read(content: bytes, app: str, environ: dict[str, Any]) -> Message:
     draft.uid, draft.tags = values.get("eventId"), values.get("tags")
     draft.retention = values.get("payloadRetentionHours") or days
     return draft
-
-
-def _uid(value: Any) -> str:
-    if not (isinstance(value, str) and UID.fullmatch(value)) or value.startswith(PREFIX):
-        raise invalid(
-            f"Use 1 to {MAX_UID} letters, digits and - _ . that do not start with {PREFIX}"
-        )
-    return value
 
 
 def _tags(value: Any) -> list[str] | None:
@@ -148,7 +140,7 @@ def _unsupported(what: str) -> ValidationError:
 
 
 READERS: dict[str, Callable[[Any], Any]] = {
-    "eventId": _uid,
+    "eventId": partial(clean_uid, PREFIX),
     "tags": _tags,
     "deliverAt": Time().to_internal_value,
     "payloadRetentionHours": _hours,

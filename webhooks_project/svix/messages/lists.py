@@ -1,32 +1,79 @@
-"""The lists of messages and attempts."""
+"""The lists of messages and attempts, and their query strings."""
 
-from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from rest_framework import serializers
 
 from deliveries.models import Attempt, Delivery
 from deliveries.models.delivery import NOT_RECEIVED
 from deliveries.search import conditions
 from webhooks import ids
+from webhooks.api.serializers import Choice
 from webhooks.models import Endpoint, Event, Organization
+from webhooks.search.filters import on_channel
+from webhooks.subscriptions import channels
 from webhooks_project.svix import paging
+from webhooks_project.svix.inputs import CommaList, Input, Time, Values
 from webhooks_project.svix.messages import pages, showing, statuses
 from webhooks_project.svix.messages.drafts import PREFIX
-from webhooks_project.svix.messages.models import MessageTag
 from webhooks_project.svix.messages.pages import Key, Pager
-from webhooks_project.svix.messages.queries import about_message
 from webhooks_project.svix.messages.statuses import Status
+from webhooks_project.svix.models import MAX_TAG, MessageTag
 
-Query = Mapping[str, Any]
 Shown = dict[Key, dict[str, Any]]
-ShowAttempt = Callable[[Attempt], dict[str, Any]]
 #: Ids tell time to the microsecond, and `after` leaves out its own.
 TICK = ids.MILLISECOND / 1000
+STATUSES = [status.value for status in Status]
+STATUS_CLASSES = [0, 100, 200, 300, 400, 500]
+MOST_TYPES = 100
 
 
-def messages(app: Organization, query: Query) -> dict[str, Any]:
+class Channel(serializers.CharField):
+    def to_internal_value(self, data: Any) -> str:
+        name = super().to_internal_value(data)
+        channels.clean([name])
+        return name
+
+
+class ContentQuery(Input):
+    with_content = serializers.BooleanField(default=True)
+
+
+class StatusesQuery(Input):
+    expanded_statuses = serializers.BooleanField(default=False)
+
+
+class MessagesQuery(paging.PageQuery, ContentQuery):
+    channel = Channel(required=False)
+    tag = serializers.CharField(required=False, max_length=MAX_TAG)
+    event_types = CommaList(required=False, max_length=MOST_TYPES)
+    before = Time(required=False)
+    after = Time(required=False)
+
+
+class AttemptedMessagesQuery(MessagesQuery, StatusesQuery):
+    status = Choice(STATUSES, required=False)
+
+
+class AttemptsQuery(AttemptedMessagesQuery):
+    status_code_class = Choice(STATUS_CLASSES, required=False)
+
+
+class EndpointAttemptsQuery(AttemptsQuery):
+    with_msg = serializers.BooleanField(default=False)
+
+
+class MessageAttemptsQuery(AttemptsQuery):
+    endpoint_id = serializers.CharField(required=False)
+
+
+class DestinationsQuery(paging.PageQuery, StatusesQuery):
+    pass
+
+
+def messages(app: Organization, query: Values) -> dict[str, Any]:
     rows: QuerySet = Event.objects.filter(organization=app.id)
     column, wanted = "id", about_message(query, on_deliveries=False)
     if "tag" in query:
@@ -44,7 +91,7 @@ def messages(app: Organization, query: Query) -> dict[str, Any]:
     return Pager(rows, partial(_matching, Event, wanted), show, PREFIX, column, PREFIX).page(query)
 
 
-def attempted_messages(endpoint: Endpoint, query: Query) -> dict[str, Any]:
+def attempted_messages(endpoint: Endpoint, query: Values) -> dict[str, Any]:
     rows, expanded = Delivery.objects.filter(endpoint=endpoint), query["expanded_statuses"]
     wanted = about_message(query, on_deliveries=True)
     if "before" in query:
@@ -68,7 +115,7 @@ def attempted_messages(endpoint: Endpoint, query: Query) -> dict[str, Any]:
     return Pager(rows, partial(_matching, Delivery, wanted), show, "delivery_").page(query)
 
 
-def attempts_of_endpoint(endpoint: Endpoint, query: Query, shown: ShowAttempt) -> dict[str, Any]:
+def attempts_of_endpoint(endpoint: Endpoint, query: Values, shown: paging.Show) -> dict[str, Any]:
     """By message and then by time, since only deliveries have an index by endpoint."""
     rows = Delivery.objects.filter(endpoint=endpoint)
     if "before" in query:
@@ -87,7 +134,7 @@ def attempts_of_endpoint(endpoint: Endpoint, query: Query, shown: ShowAttempt) -
     return Pager(rows, pick, show, showing.ATTEMPT_PREFIX).page(query)
 
 
-def attempts_of_message(deliveries: QuerySet, query: Query, shown: ShowAttempt) -> dict[str, Any]:
+def attempts_of_message(deliveries: QuerySet, query: Values, shown: paging.Show) -> dict[str, Any]:
     """Newest first. One message has few enough attempts to sort them here."""
     start, is_back = pages.start_of(query)
     found = sorted(_attempts(deliveries, query), reverse=not is_back)
@@ -111,12 +158,26 @@ def attempts_at(keys: list[Key]) -> dict[Key, Attempt]:
     return {key: found[key] for key in keys if key in found}
 
 
+def about_message(query: Values, *, on_deliveries: bool) -> list[Q]:
+    """The filters by type, channel and tag, for events or else for deliveries."""
+    found = []
+    if query.get("event_types"):
+        found.append(Q(event_type__in=query["event_types"]))
+    if "channel" in query:
+        column = "event__channels" if on_deliveries else "channels"
+        found.append(on_channel(query["channel"], column))
+    if "tag" in query:
+        event = OuterRef("event_id" if on_deliveries else "id")
+        found.append(Q(Exists(MessageTag.objects.filter(event_id=event, name=query["tag"]))))
+    return found
+
+
 def _matching(model: Any, wanted: list[Q], batch: list[Any]) -> list[Key]:
     matching = model.objects.filter(*wanted, id__in=batch).values_list("id", flat=True)
     return [Key.of(id) for id in (matching if wanted else batch)]
 
 
-def _attempts(deliveries: QuerySet, query: Query) -> list[tuple[int, Key]]:
+def _attempts(deliveries: QuerySet, query: Values) -> list[tuple[int, Key]]:
     """Those that match, each with its place in the order in which they were stored."""
     wanted = []
     if "status" in query:

@@ -1,5 +1,6 @@
 """Publishing messages, alone or in a group, with the rows that hold their eventId and tags."""
 
+import re
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -7,12 +8,14 @@ from django.db import transaction
 
 from webhooks import sql
 from webhooks.api.authentication import Caller
+from webhooks.api.group_commit import GroupCommit
 from webhooks.errors import Conflict
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import publish_each, publish_one
 from webhooks.models import ApiKey, Event
-from webhooks_project.svix.messages.drafts import Message
-from webhooks_project.svix.messages.models import MessageExtras, MessageTag
+from webhooks_project.svix.inputs import REFERENCE
+from webhooks_project.svix.messages import drafts, showing
+from webhooks_project.svix.models import MessageExtras, MessageTag
 
 # What `applications.find` would give for each: a uid comes last, and so before an id. With a join,
 # a plan that was made while there were few organizations would go on reading all of them.
@@ -25,10 +28,33 @@ APPLICATIONS = """
 """
 UNLESS_TAKEN = "ON CONFLICT DO NOTHING RETURNING event_id"
 LATEST = datetime(9999, 1, 1, tzinfo=UTC)
+PATH = re.compile(rf"/api/v1/app/{REFERENCE.pattern}/msg/?")
+#: The query strings that the SDKs send, and whether each asks for the payload back.
+WITH_CONTENT = {"": True, "with_content=true": True, "with_content=false": False}
 
 
 class Stored(NamedTuple):
     event_id: str
+
+
+class Messages:
+    """Creating a message, as a route of the web server's short path."""
+
+    def __init__(self) -> None:
+        self._group = GroupCommit(publish_group)
+
+    def takes(self, path: str, query: str) -> bool:
+        return query in WITH_CONTENT and PATH.fullmatch(path) is not None
+
+    async def publish(self, body: bytes, environ: dict[str, Any], digest: str) -> Any:
+        app = environ["PATH_INFO"].removesuffix("/").rsplit("/", 2)[1]
+        message = drafts.read(body, app, environ)
+        event = await self._group.publish(message, digest)
+        with_content = WITH_CONTENT[environ["QUERY_STRING"]]
+        return event and showing.message(event, message.uid, message.tags, with_content)
+
+    def unavailable(self, detail: str) -> Any:
+        return {"code": "unavailable", "detail": detail}
 
 
 def skips_catalog(key: Caller) -> bool:
@@ -44,7 +70,7 @@ def earlier(organization_id: str, idempotency_key: str | None) -> Event | None:
 
 
 @transaction.atomic
-def publish_alone(message: Message, organization_id: str, key: Caller) -> Event:
+def publish_alone(message: drafts.Message, organization_id: str, key: Caller) -> Event:
     message.organization, message.skips_catalog = organization_id, skips_catalog(key)
     try:
         event = publish_one(message)
@@ -94,7 +120,7 @@ def _label(fresh: list[tuple[Any, Event]]) -> set[str]:
     return taken
 
 
-def _extras(message: Message, event: Event) -> sql.Row:
+def _extras(message: drafts.Message, event: Event) -> sql.Row:
     expunge_at = None
     if message.retention:
         # The clock starts when it is due, or a scheduled message might never be sent.

@@ -11,7 +11,7 @@ from webhooks.api import read_keys
 from webhooks.endpoints import redaction
 from webhooks.models import Event
 from webhooks_project.svix.messages import statuses
-from webhooks_project.svix.messages.models import MessageExtras, MessageTag
+from webhooks_project.svix.models import MessageExtras, MessageTag
 
 ATTEMPT_PREFIX = "atmpt_"
 

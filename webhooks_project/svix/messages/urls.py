@@ -1,8 +1,8 @@
+from webhooks_project.svix.base import APP, ENDPOINT, route
 from webhooks_project.svix.messages.views.attempts import AttemptViewSet, ResendViewSet
 from webhooks_project.svix.messages.views.endpoints import EndpointLogViewSet
 from webhooks_project.svix.messages.views.messages import MessageViewSet
 from webhooks_project.svix.messages.views.tasks import TaskViewSet
-from webhooks_project.svix.routing import APP, ENDPOINT, route
 
 MESSAGE = rf"{APP}/msg/(?P<message>[^/]+)"
 ATTEMPT = rf"{MESSAGE}/attempt/(?P<attempt>[^/]+)"

@@ -47,7 +47,7 @@ class ApplicationViewSet(SvixViewSet):
             app, is_new = applications.get_or_create(values)
         else:
             app, is_new = applications.save(applications.new(), values), True
-        if self._call and not is_new:
+        if not is_new:
             self._call.did_nothing()
         return self.respond(app, self._show(app), 201 if is_new else 200)
 

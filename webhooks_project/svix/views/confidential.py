@@ -9,17 +9,23 @@ from rest_framework.response import Response
 from webhooks.api import auditing
 from webhooks.api.scripts import may_read
 from webhooks.audit import entries
+from webhooks.encryption import decrypt
 from webhooks.endpoints import scripts
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint
 from webhooks.models.endpoint import DEFAULT_GRACE, MAX_GRACE
-from webhooks_project.svix import headers, profiles, transformations
+from webhooks_project.svix import profiles, transformations
 from webhooks_project.svix.endpoints import Secret
 from webhooks_project.svix.errors import Refusal
 from webhooks_project.svix.inputs import Input, Names, Text, TextMap, Unsupported, optional
 from webhooks_project.svix.views.endpoints import EndpointsBase
 
 NO_STORE = {"Cache-Control": "no-store"}
+#: Svix lists these headers without their values, even to an operator.
+SENSITIVE = {
+    *("authorization", "x-api-key", "x-auth-token", "www-authenticate"),
+    *("proxy-authenticate", "proxy-authorization"),
+}
 
 
 class RotationIn(Input):
@@ -49,8 +55,7 @@ def revealing(request: Request, endpoint: Endpoint, part: str, data: Any) -> Res
 
 
 class SecretViewSet(EndpointsBase):
-    organization_may = ("rotate_secret",)
-    atomic_actions = ("rotate_secret",)
+    organization_may = atomic_actions = ("rotate_secret",)
     field_names = {"secret": "key"}
 
     def retrieve(self, request: Request, **path: str) -> Response:
@@ -63,8 +68,7 @@ class SecretViewSet(EndpointsBase):
         endpoint, values = self.acts_on(self.endpoint), self.body(RotationIn)
         key, grace = values.get("key"), values.get("gracePeriodSeconds")
         grace = DEFAULT_GRACE if grace is None else grace
-        if self._call:
-            self._call.given({"grace_seconds": grace})
+        self._call.given({"grace_seconds": grace})
         if key and self._needs_other_profile(key):
             if grace:
                 message = "A change between HMAC and Ed25519 has no grace period. Use 0."
@@ -91,10 +95,13 @@ class HeadersViewSet(EndpointsBase):
     organization_may = ("retrieve", "update", "partial_update")
 
     def retrieve(self, request: Request, **path: str) -> Response:
-        shown = headers.show(self.endpoint, with_values=self.is_operator)
-        if shown["headers"]:
-            return revealing(request, self.endpoint, "headers", shown)
-        return Response(shown)
+        stored = self.endpoint.encrypted_headers
+        readable = [name for name in stored if self.is_operator and name.lower() not in SENSITIVE]
+        shown = {
+            "headers": {name: decrypt(stored[name]) for name in readable},
+            "sensitive": [name for name in stored if name not in readable],
+        }
+        return revealing(request, self.endpoint, "headers", shown) if readable else Response(shown)
 
     def update(self, request: Request, **path: str) -> Response:
         endpoint = self.locked()
@@ -103,9 +110,12 @@ class HeadersViewSet(EndpointsBase):
         return Response(status=204)
 
     def partial_update(self, request: Request, **path: str) -> Response:
+        """A null value removes a header too. Names match in any letter case."""
         endpoint, values = self.locked(), self.body(HeadersPatch)
-        deleted = values.get("deleteHeaders") or ()
-        endpoint.headers = headers.patched(endpoint, values["headers"], deleted)
+        given, deleted = values["headers"], values.get("deleteHeaders") or ()
+        dropped = {name.lower() for name in (*given, *deleted)}
+        kept = {n: mask for n, mask in endpoint.headers.items() if n.lower() not in dropped}
+        endpoint.headers = kept | {n: value for n, value in given.items() if value is not None}
         endpoint.save()
         return Response(status=204)
 
@@ -126,6 +136,6 @@ class TransformationViewSet(EndpointsBase):
         before = transformations.show(endpoint)
         enabled = before["enabled"] if values.get("enabled") is None else values["enabled"]
         transformations.save(endpoint, code=values.get("code", before["code"]), enabled=enabled)
-        if self._call and transformations.show(endpoint) != before:
+        if transformations.show(endpoint) != before:
             self._call.changed({"transformation": {}})
         return Response(status=204)

@@ -11,7 +11,7 @@ from webhooks.errors import blame
 from webhooks.models import EventType
 from webhooks_project.svix import event_types, paging, specs
 from webhooks_project.svix.base import SvixViewSet
-from webhooks_project.svix.errors import Refusal, not_found
+from webhooks_project.svix.errors import Refusal, or_404
 from webhooks_project.svix.event_types import DEFAULTS, EventTypeIn
 from webhooks_project.svix.inputs import Input, Text, optional
 
@@ -45,9 +45,7 @@ class EventTypeViewSet(SvixViewSet):
 
     @cached_property
     def event_type(self) -> EventType:
-        if found := event_types.find(self.kwargs["name"], self.own_organization):
-            return found
-        raise not_found("event type")
+        return or_404(event_types.find(self.kwargs["name"], self.own_organization), "event type")
 
     def list(self, request: Request) -> Response:
         rows = event_types.visible(self.own_organization)
@@ -96,7 +94,6 @@ class EventTypeViewSet(SvixViewSet):
             if values.get("replaceAll"):
                 names += event_types.archive_others(names)
             transaction.set_rollback(bool(values.get("dryRun")))
-        assert self._call
         if values.get("dryRun"):
             self._call.did_nothing()
             return Response({"data": {"modified": names, "to_modify": imported}})

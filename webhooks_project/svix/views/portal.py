@@ -6,10 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from webhooks.api.serializers import Choice
-from webhooks.audit import entries
 from webhooks.models import Organization
-from webhooks.models.audit_entry import ActorType
-from webhooks_project.portal.auditing import visitor_of
+from webhooks_project.portal import visits
 from webhooks_project.portal.links import entry_url
 from webhooks_project.portal.models import DAY, HOUR, Login
 from webhooks_project.svix.applications import ApplicationIn
@@ -76,7 +74,6 @@ class PortalViewSet(SvixViewSet):
     def portal_logout(self, request: Request, app: str) -> Response:
         logins, users = self.acts_on(self.app).portal_logins, self.body(ExpiryIn).get("sessionIds")
         revoked = (logins.filter(user__in=users) if users else logins).revoke()
-        assert self._call
         self._call.given({"revoked": revoked})
         return Response(status=204)
 
@@ -89,6 +86,5 @@ class LogoutViewSet(KeylessViewSet):
         if not login:
             raise Refusal(401, "authentication_failed", "Send the token of a portal link.")
         if Login.objects.filter(id=login.id).revoke():
-            actor = entries.Actor(request._request, ActorType.PORTAL_USER, visitor_of(login))
-            entries.record(actor, "logout", entries.Subject.of(login))
+            visits.audit(request._request, "logout", login)
         return Response(status=204)

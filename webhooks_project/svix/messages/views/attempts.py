@@ -10,29 +10,28 @@ from deliveries.queue.expunged import CANNOT_BE_SENT
 from webhooks.models import Event
 from webhooks_project.svix import endpoints, errors, paging
 from webhooks_project.svix.inputs import Input
-from webhooks_project.svix.messages import lists, queries, showing, statuses
+from webhooks_project.svix.messages import lists, showing, statuses
 from webhooks_project.svix.messages.pages import Key
-from webhooks_project.svix.messages.views.base import LogViewSet
+from webhooks_project.svix.messages.views.messages import LogViewSet
 
 
 class AttemptViewSet(LogViewSet):
     queryset = Delivery.objects.all()
     organization_may = ("retrieve", "of_endpoint", "of_message", "messages", "destinations")
     queries = {
-        "retrieve": queries.StatusesQuery,
-        "of_endpoint": queries.EndpointAttemptsQuery,
-        "of_message": queries.MessageAttemptsQuery,
-        "messages": queries.AttemptedMessagesQuery,
-        "destinations": queries.DestinationsQuery,
+        "retrieve": lists.StatusesQuery,
+        "of_endpoint": lists.EndpointAttemptsQuery,
+        "of_message": lists.MessageAttemptsQuery,
+        "messages": lists.AttemptedMessagesQuery,
+        "destinations": lists.DestinationsQuery,
     }
 
     @cached_property
     def attempt(self) -> Attempt:
         event_id, key = self.message.id, Key.read(self.kwargs["attempt"])
         found = lists.attempts_at([key]).get(key) if key else None
-        if found and found.delivery.event_id == event_id:
-            return found
-        raise errors.not_found("attempt")
+        is_of_message = found and found.delivery.event_id == event_id
+        return errors.or_404(found if is_of_message else None, "attempt")
 
     def retrieve(self, request: Request, **names: str) -> Response:
         return Response(self._show(self.attempt))
@@ -48,9 +47,8 @@ class AttemptViewSet(LogViewSet):
     def of_message(self, request: Request, **names: str) -> Response:
         deliveries = Delivery.objects.filter(event=self.message.id)
         if "endpoint_id" in self.query:
-            if not (endpoint := endpoints.find(self.app, self.query["endpoint_id"])):
-                raise errors.not_found("endpoint")
-            deliveries = deliveries.filter(endpoint=endpoint)
+            endpoint = endpoints.find(self.app, self.query["endpoint_id"])
+            deliveries = deliveries.filter(endpoint=errors.or_404(endpoint, "endpoint"))
         return Response(lists.attempts_of_message(deliveries, self.query, self._show))
 
     def messages(self, request: Request, **names: str) -> Response:
@@ -83,7 +81,6 @@ class ResendViewSet(LogViewSet):
         event, endpoint = self.acts_on(self.message), self.endpoint
         if event.is_expunged:
             raise errors.Refusal(400, "missing_payload", CANNOT_BE_SENT)
-        if self._call:
-            self._call.given({"endpoint_ids": [endpoint.id]})
+        self._call.given({"endpoint_ids": [endpoint.id]})
         single_attempts.send(event, endpoint, by_customer=bool(self.own_organization))
         return Response({}, 202)

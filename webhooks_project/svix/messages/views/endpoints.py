@@ -18,12 +18,12 @@ from webhooks.events.publishing import publish_one
 from webhooks.models import Endpoint, EventType
 from webhooks_project.svix import errors, event_types
 from webhooks_project.svix.inputs import Input, Names, Time, Unsupported, optional
-from webhooks_project.svix.messages import queries, showing, statuses
+from webhooks_project.svix.messages import lists, showing, statuses
 from webhooks_project.svix.messages.views import tasks
-from webhooks_project.svix.messages.views.base import LogViewSet
+from webhooks_project.svix.messages.views.messages import LogViewSet
 
 COUNTED = timedelta(days=28)
-#: Svix's name for a count, and ours.
+#: Svix's name for a count or a filter, and ours.
 COUNTS = {
     "success": "succeeded",
     "pending": "pending",
@@ -31,6 +31,7 @@ COUNTS = {
     "fail": "failed",
     "canceled": "skipped",
 }
+FILTERS = {"eventTypes": "event_types", "channel": "channel", "statusCodeClass": "status_class"}
 
 
 class StatsQuery(Input):
@@ -44,10 +45,10 @@ class RangeIn(Input):
 
 
 class BulkReplayIn(RangeIn):
-    eventTypes = optional(Names, allow_empty=False, max_length=queries.MOST_TYPES)
-    channel = optional(queries.Channel)
-    status = optional(Choice, choices=queries.STATUSES)
-    statusCodeClass = optional(Choice, choices=queries.STATUS_CLASSES)
+    eventTypes = optional(Names, allow_empty=False, max_length=lists.MOST_TYPES)
+    channel = optional(lists.Channel)
+    status = optional(Choice, choices=lists.STATUSES)
+    statusCodeClass = optional(Choice, choices=lists.STATUS_CLASSES)
     tag = Unsupported("List the messages with this tag, and resend each.")
 
 
@@ -100,12 +101,7 @@ class EndpointLogViewSet(LogViewSet):
     def _start(self, form: type[Input], filters: Any) -> Response:
         endpoint = self.acts_on(self.endpoint)
         values = {name: value for name, value in self.validated(form).items() if value is not None}
-        ours = {
-            "eventTypes": "event_types",
-            "channel": "channel",
-            "statusCodeClass": "status_class",
-        }
-        filters |= {ours[name]: values[name] for name in ours if name in values}
+        filters |= {ours: values[theirs] for theirs, ours in FILTERS.items() if theirs in values}
         if "status" in values:
             filters |= statuses.AS_FILTERS[values["status"]]
         job = replaying.start(endpoint, values["since"], values.get("until"), **filters)

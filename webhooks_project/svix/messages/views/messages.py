@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any
 
 from django.db import transaction
@@ -14,10 +15,11 @@ from webhooks.events.routing import Audience, Route
 from webhooks.models import Event
 from webhooks.subscriptions import channels
 from webhooks_project.svix import applications, errors
-from webhooks_project.svix.inputs import Input, Names, optional
+from webhooks_project.svix.base import SvixViewSet
+from webhooks_project.svix.inputs import UID, Input, Names, optional
 from webhooks_project.svix.messages import drafts, lists, publishing, showing
-from webhooks_project.svix.messages.queries import ContentQuery, MessagesQuery
-from webhooks_project.svix.messages.views.base import LogViewSet
+from webhooks_project.svix.messages.lists import ContentQuery, MessagesQuery
+from webhooks_project.svix.models import MessageExtras
 
 
 class NewApplication(Input):
@@ -27,6 +29,23 @@ class NewApplication(Input):
 class PrecheckIn(Input):
     eventType = serializers.CharField(max_length=255)
     channels = optional(Names)
+
+
+class LogViewSet(SvixViewSet):
+    field_names = drafts.FIELD_NAMES
+
+    @cached_property
+    def message(self) -> Event:
+        """The one in the path, by its id or its eventId."""
+        rows, name = Event.objects.filter(organization=self.app.id), self.kwargs["message"]
+        if not UID.fullmatch(name):
+            rows = rows.none()
+        elif name.startswith(drafts.PREFIX):
+            rows = rows.filter(id=name)
+        else:
+            named = MessageExtras.objects.filter(organization_id=self.app.id, uid=name)
+            rows = rows.filter(id__in=list(named.values_list("event_id", flat=True)))
+        return errors.or_404(next(iter(rows.defer("data")), None), "message")
 
 
 class MessageViewSet(LogViewSet):
@@ -48,7 +67,9 @@ class MessageViewSet(LogViewSet):
             return Response(self._show(first), 202)
         message, caller = drafts.read(content, app, request.META), request.auth
         with transaction.atomic():
-            found = found or self.app_or_create(self._application(message))
+            if not found:
+                values = NewApplication.read({"application": message.application})
+                found = self.app_or_create(values["application"])
             event = publishing.publish_alone(message, found.id, caller)  # type: ignore[arg-type]
             return Response(self._show(event), 202)
 
@@ -73,12 +94,6 @@ class MessageViewSet(LogViewSet):
         )
         return Response({"active": is_active})
 
-    def _application(self, message: drafts.Message) -> Any:
-        form = NewApplication(data={"application": message.application})
-        form.is_valid(raise_exception=True)
-        return form.validated_data["application"]
-
     def _show(self, event: Event) -> dict[str, Any]:
-        if found := showing.messages([event.id], self.query["with_content"]):
-            return found[event.id]
-        raise errors.not_found("message")
+        found = showing.messages([event.id], self.query["with_content"])
+        return errors.or_404(found.get(event.id), "message")

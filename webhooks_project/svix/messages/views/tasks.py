@@ -58,6 +58,5 @@ class TaskViewSet(SvixViewSet):
         return Response(paging.page(rows, self.query, show, descending=True))
 
     def retrieve(self, request: Request, task: str) -> Response:
-        if UID.fullmatch(task) and (job := self.get_queryset().filter(id=task).first()):
-            return Response(show(job))
-        raise errors.not_found("background task")
+        job = self.get_queryset().filter(id=task).first() if UID.fullmatch(task) else None
+        return Response(show(errors.or_404(job, "background task")))
