@@ -70,6 +70,11 @@ RETIRED[2] |= {
     "webhooks.forms.finders": "either equal_to",
     "webhooks.models.authentication": "certificate_attribute oauth2_attribute",
     "webhooks_project.service_urls.parts": "T",
+    "webhooks_project.svix.errors": "not_found",
+    "webhooks_project.svix.headers": "patched show",
+    "webhooks_project.svix.importing.details": "Details fetch",
+    "webhooks_project.svix.importing.endpoints": "name_of",
+    "webhooks_project.svix.importing.items": "validated",
 }
 
 
