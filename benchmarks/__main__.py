@@ -7,6 +7,7 @@ from collections import defaultdict
 from benchmarks import admin
 from benchmarks.rig import CORES, Rig
 from benchmarks.workloads import WORKLOADS
+from tests.support.release import COMMITS
 
 # A figure, how it is set against another, and the bounds within which the result is on target.
 AT_LEAST, AT_MOST = operator.ge, operator.le
@@ -47,20 +48,28 @@ parser = argparse.ArgumentParser(
 )
 parser.add_argument("workloads", nargs="*", help=f"Of: {', '.join(WORKLOADS)}. The default is all.")
 parser.add_argument("--runs", type=int, default=3)
-parser.add_argument("--release", action="store_true", help="Also run each on the released commit.")
+parser.add_argument(
+    "--release",
+    nargs="?",
+    type=int,
+    choices=COMMITS,
+    const=1,
+    help="Also run each on this release, in turns. Without a number, on the first.",
+)
 options = parser.parse_args()
 if unknown := set(options.workloads) - set(WORKLOADS):
     parser.error(f"there is no workload {unknown.pop()!r}")
 
 runs = defaultdict(list)
+release = "release" if options.release == 1 else f"release {options.release}"
 with Rig.started() as rig:
     # A round of every workload at a time, so that a slow spell of the machine falls on all alike.
     for _ in range(options.runs):
         for name in options.workloads or WORKLOADS:
             figures = WORKLOADS[name](rig)
             if options.release:
-                released = WORKLOADS[name](rig.released)
-                figures |= {f"{label}, release": figure for label, figure in released.items()}
+                released = WORKLOADS[name](rig.released(options.release))
+                figures |= {f"{label}, {release}": figure for label, figure in released.items()}
             for label, figure in figures.items():
                 runs[label].append(figure)
                 print(f"{label}: {figure:,.1f}", file=sys.stderr, flush=True)
@@ -72,6 +81,9 @@ print(
 for label, figures in runs.items():
     print(f"{label:<40}{medians[label]:>10,.1f}   ({min(figures):,.1f} to {max(figures):,.1f})")
 print()
+for label, median in medians.items():
+    if options.release and (released := medians.get(f"{label}, {release}")):
+        print(f"{f'{label} / {release}':<76}{median / released:>10.2f}")
 for ours, sign, other, holds, bound in TARGETS:
     if ours in medians and other in medians:
         result = {"/": operator.truediv, "-": operator.sub}[sign](medians[ours], medians[other])

@@ -9,11 +9,12 @@ from itertools import product
 
 import requests
 
-from benchmarks import large
+from benchmarks import large, sizes
 from benchmarks.rig import query
 from tests.support.configuration import ADMIN_PASSWORD
 
-SIZES = (100_000, 1_000_000)
+SIZES = (large.SHORT, large.LONG)
+REPEATS = sizes.size(9, tiny=1)
 LOG = "/admin/deliveries/delivery/"
 EVENTS, AUDIT_LOG = "/admin/webhooks/event/", "/admin/webhooks/auditentry/"
 ORGANIZATIONS = "/admin/webhooks/organization/"
@@ -91,12 +92,12 @@ def admin(rig):
     """The two sizes take turns, since a machine's speed drifts."""
     times = defaultdict(list)
     with ExitStack() as held:
-        stacks = {size: held.enter_context(large.stack(rig, size)) for size in SIZES}
+        stacks = {size: held.enter_context(large.stack(rig, size)) for size in dict.fromkeys(SIZES)}
         for stack, statement in product(stacks.values(), EXTRAS):
             query(stack, statement)
         sessions = {size: held.enter_context(log_in(stack)) for size, stack in stacks.items()}
         urls = {size: page_urls(stack) for size, stack in stacks.items()}
-        for page, _, size in product(PAGES, range(9), SIZES):
+        for page, _, size in product(PAGES, range(REPEATS), stacks):
             times[label(page, size)].append(milliseconds(sessions[size], urls[size][page]))
     return {name: statistics.median(each) for name, each in times.items()}
 

@@ -5,8 +5,11 @@ from contextlib import contextmanager
 import psycopg
 
 from benchmarks.rig import add_endpoints, query
+from benchmarks.sizes import size
 
-ORGANIZATIONS, ENDPOINTS_EACH = 100, 10
+ORGANIZATIONS, ENDPOINTS_EACH = size(100, tiny=3), 10
+#: Deliveries in a short history and in a long one.
+SHORT, LONG = size((100_000, 1_000_000), tiny=(1100, 1100))
 # Ids are made as `webhooks.ids` makes them: the time, then anything.
 HEX_ID = (
     "lpad(to_hex((extract(epoch FROM {0}) * 1000)::bigint), 12, '0') || '7' || left(md5({1}), 19)"
@@ -77,7 +80,7 @@ def stack(rig, finished, waiting=0):
             with rig.stack() as first:
                 _fill(rig, first, finished, waiting)
                 first.web.terminate()
-                name = first.database_url.rpartition("/")[2]
+                name = first.database_name
                 server.execute(f"CREATE DATABASE {template} TEMPLATE {name} STRATEGY FILE_COPY")
     with rig.stack(template=f"{template} STRATEGY FILE_COPY") as copy:
         query(copy, "ANALYZE")

@@ -3,10 +3,14 @@
 import redis
 
 from benchmarks.rig import DATA, add_endpoints, backlog
+from benchmarks.sizes import size
 from benchmarks.usage import MB, peak_mb
 
 LARGEST = "x" * (2**20 - 2)
-BACKLOGS = {"10,000": (1000, DATA), "100,000": (10_000, DATA), "1 MiB events": (100, LARGEST)}
+BACKLOGS = size(
+    {"10,000": (1000, DATA), "100,000": (10_000, DATA), "1 MiB events": (100, LARGEST)},
+    tiny={"1 MiB events": (1, LARGEST)},
+)
 
 
 def memory(rig):
@@ -25,10 +29,11 @@ def when_full(rig):
     """Every slot waits on TLS, with the largest bodies that the worker's budgets let in."""
     with rig.stack() as stack:
         url = f"{rig.nginx.https}/slow/3"
-        for _ in range(60):
+        largest, others = size((60, 600), tiny=(1, 2))
+        for _ in range(largest):
             backlog(add_endpoints(stack, url, 1), 2, LARGEST)
-        backlog(add_endpoints(stack, url, 600), 2, "x" * 32_000)
-        return peak_while_draining(rig, stack, 2 * 660)
+        backlog(add_endpoints(stack, url, others), 2, "x" * 32_000)
+        return peak_while_draining(rig, stack, 2 * (largest + others))
 
 
 def peak_while_draining(rig, stack, count):

@@ -14,6 +14,8 @@ from tests.support.processes import Process, free_port, listens, new_folder
 from tests.support.waiting import wait_for
 
 ECHO_MODULE = Path("/usr/lib/nginx/modules/ngx_http_echo_module.so")
+#: The precision of the log's times, in seconds.
+TICK = 0.001
 CONFIG = """
 load_module {module};
 daemon off; master_process off; pid {folder}/pid; error_log stderr;
@@ -102,7 +104,7 @@ class Nginx:
     def rate_of(self, count, **options):
         """Waits for `count` arrivals, and returns how many came per second from first to last."""
         first, last = self.span_of(count, **options)
-        return (count - 1) / (last - first)
+        return (count - 1) / max(last - first, TICK)
 
     def span_of(self, count, *, unique=True, seconds=300):
         """Waits for `count` arrivals, and returns the times of the first and the last."""

@@ -1,14 +1,16 @@
 """Customers who each have an HTTPS host of their own, against as many endpoints on one host."""
 
+from benchmarks.nginx import TICK
 from benchmarks.rig import DATA, add_origins, backlog, query
+from benchmarks.sizes import size
 from benchmarks.usage import peak_mb
 from tests.support.waiting import wait_for
 from webhooks.conf import Conf
 
-ORIGINS, ROUNDS, BACKLOG = 1000, 10, 20
+ORIGINS, ROUNDS, BACKLOG = size((1000, 10, 20), tiny=(5, 1, 2))
 HOSTS = {"one origin": "host", "1,000 origins": "host{n}"}
 #: Origins, as multiples of the connections that a worker keeps.
-CROWDS, SMALL_POOL = (1, 1.1, 1.5, 2, 3), 300
+CROWDS, SMALL_POOL = size(((1, 1.1, 1.5, 2, 3), 300), tiny=([2], 3))
 
 
 def origins(rig):
@@ -33,7 +35,7 @@ def crowds(rig):
                 rig, stack, int(SMALL_POOL * times), 2, WEBHOOKS_IDLE_CONNECTIONS=SMALL_POOL
             )
             figures[f"rounds, {times:g} times the pool"] = rate
-        _, peak = crowd(rig, stack, 2 * Conf.idle_connections, 1)
+        _, peak = crowd(rig, stack, size(2 * Conf.idle_connections, tiny=5), 1)
     return figures | {"worker MB, pool full": peak}
 
 
@@ -53,6 +55,6 @@ def in_rounds(rig, stack, api, count, rounds):
         rig.nginx.forget()
         api.publish(DATA)
         first, last = rig.nginx.span_of(count)
-        seconds.append(last - first)
+        seconds.append(max(last - first, TICK))
         wait_for(lambda: not query(stack, "SELECT 1 FROM deliveries_lease"))
     return (count - 1) * rounds / sum(seconds[1:])

@@ -5,6 +5,7 @@ import sys
 from contextlib import contextmanager
 
 from benchmarks.rig import CORES, DATA, latency, query, requests_per_second, timed_hook
+from benchmarks.sizes import size
 from tests.support.processes import ROOT, listens
 from tests.support.stack import Stack
 from tests.support.waiting import wait_for
@@ -79,7 +80,8 @@ def bare_view(rig):
         return requests_per_second(stack, f"{stack.url}/events", {"data": DATA}, connections=8)
 
 
-def ceiling(rig, each=20_000):
+def ceiling(rig):
+    each = size(20_000, tiny=20)
     rig.nginx.forget()
     command = [sys.executable, "-m", "benchmarks.ceiling", f"{rig.nginx.http}/fast/0", str(each)]
     loops = [subprocess.Popen(command, cwd=ROOT) for _ in range(CORES)]

@@ -8,10 +8,11 @@ import redis
 
 from benchmarks import others, traffic
 from benchmarks.rig import add_origins, query
+from benchmarks.sizes import IS_TINY, size
 from tests.support.waiting import wait_for
 
-ORGANIZATIONS = 1000
-WARM_UP_SECONDS, SECONDS = 5, 20
+ORGANIZATIONS = size(1000, tiny=5)
+WARM_UP_SECONDS, SECONDS = size((5, 20), tiny=(0, 1))
 PROMPT_SECONDS = 1
 #: The search for the rate goes by these factors, each smaller than the last.
 STEPS = (1.25, 1.08)
@@ -68,6 +69,9 @@ def highest_rate(rig, stack, organizations, rate, is_idle):
         print(f"  {rate:,.0f} a second: p99 {tried[rate] * 1000:,.0f} ms", file=sys.stderr)
         return tried[rate] < PROMPT_SECONDS
 
+    if IS_TINY:  # The search would depend on the machine's speed.
+        is_prompt(rate := 10)
+        return rate, tried[rate] * 1000
     warm_up(stack, organizations, rate)
     too_high = math.inf
     while not is_prompt(rate):

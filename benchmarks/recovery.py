@@ -7,9 +7,10 @@ import psutil
 
 from benchmarks.large import HEX_ID
 from benchmarks.rig import DATA, add_endpoints, query, ready_workers, timed_hook
+from benchmarks.sizes import size
 from tests.support.waiting import wait_for
 
-ENDPOINTS, EVENTS = 1000, 1000
+ENDPOINTS, EVENTS = size((1000, 1000), tiny=(20, 4))
 #: Of the events, the first half failed, and the second half came after the disabling.
 OUTAGE = [
     f"""
@@ -52,7 +53,7 @@ def recovery(rig):
         started, published, memory = time.time(), {}, 0
         job = f"jobs/{api.post('recover', {'since': '2020-01-01T00:00:00Z'})['id']}"
         wait_for(lambda: api.get(f"endpoints/{watched}")["enabled"])
-        while api.get(job)["status"] == "running":
+        while len(published) < 2 or api.get(job)["status"] == "running":  # Two make quantiles.
             before = time.time()
             published[api.publish(endpoint_ids=[watched])["id"]] = before
             memory = max(memory, *(worker.memory_info().rss for worker in workers))

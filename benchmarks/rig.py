@@ -8,14 +8,14 @@ import signal
 import statistics
 import subprocess
 import sys
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import cached_property
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import psycopg
 
 from benchmarks.nginx import ECHO_MODULE, Nginx, find_nginx
+from benchmarks.sizes import IS_TINY, size
 from tests.support import release
 from tests.support.postgres import Postgres, binaries
 from tests.support.processes import ROOT
@@ -23,10 +23,10 @@ from tests.support.receivers import Receiver
 from tests.support.stack import Stack
 from tests.support.waiting import wait_for
 
-CORES = os.cpu_count()
+CORES = size(os.cpu_count(), tiny=1)
 #: With its envelope, a body of about 1 KB.
 DATA = {"text": "x" * 900, "n": 1}
-LATENCY_EVENTS = 500
+LATENCY_EVENTS = size(500, tiny=10)
 CLONE = """
     INSERT INTO webhooks_endpoint
     SELECT (json_populate_record(
@@ -40,8 +40,11 @@ CLONE = """
 class Rig:
     postgres: Postgres
     nginx: Nginx
+    cleanup: ExitStack
     #: The folder of the code that is measured.
     code: Path = ROOT
+    #: By a code's folder, a stack that never runs. The others copy its database.
+    prepared: dict = field(default_factory=dict)
 
     @classmethod
     @contextmanager
@@ -50,13 +53,13 @@ class Rig:
             sys.exit("This needs Debian's postgresql, nginx-light and wrk packages.")
         # As on Ctrl-C, so that the servers are stopped too.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        with Postgres(*postgres_settings) as server, Nginx() as nginx:
-            yield cls(server, nginx)
+        with Postgres(*postgres_settings) as server, Nginx() as nginx, ExitStack() as cleanup:
+            yield cls(server, nginx, cleanup)
 
-    @cached_property
-    def released(self):
-        """The same rig, running the released commit."""
-        return replace(self, code=release.check_out(self.nginx.folder / "release"))
+    def released(self, version):
+        """The same rig, running that release's commit."""
+        folder = self.nginx.folder / f"release-{version}"
+        return replace(self, code=folder if folder.exists() else release.check_out(folder, version))
 
     @property
     def environment(self):
@@ -76,12 +79,22 @@ class Rig:
             yield stack
 
     @contextmanager
-    def stack(self, *, sqlite=False, web_options=(), **settings):
+    def stack(self, *, sqlite=False, template=None, web_options=(), **settings):
         """The shipped settings, with beat and the web server running and no worker yet."""
         settings = self.environment | settings
-        with Stack("" if sqlite else self.postgres.url, **settings) as stack:
+        server_url = "" if sqlite else self.postgres.url
+        with Stack(server_url, template or self._template(), **settings) as stack:
+            stack.is_prepared = not sqlite
             self.nginx.forget()
+            web_options = size(web_options, tiny=("--workers", "1"))
             yield stack.up(workers=0, web_options=web_options)
+
+    def _template(self):
+        if self.code not in self.prepared:
+            stack = self.cleanup.enter_context(Stack(self.postgres.url, **self.environment))
+            stack.prepare_database()
+            self.prepared[self.code] = stack
+        return self.prepared[self.code].database_name
 
     def drain(self, stack, count, workers=CORES):
         """Start workers on a backlog, and return the deliveries per second."""
@@ -137,11 +150,21 @@ def requests_per_second(stack, url, body, connections, seconds=8, warm_up=1, lua
         "-H",
         f"Authorization: Bearer {stack.api.key}",
     ]
-    for duration in filter(None, (warm_up, seconds)):
-        options = ["-t1", f"-c{connections}", f"-d{duration}s", "--timeout", "30s", "-s", script]
-        report = subprocess.check_output(["wrk", *options, *headers, url], text=True)
-    assert "Non-2xx" not in report and "Socket errors" not in report, report
-    return float(re.search(r"Requests/sec: +([\d.]+)", report)[1])
+    options = ["-t1", f"-c{size(connections, tiny=1)}", "--timeout", "30s", "-s", script, *headers]
+
+    def run(duration):
+        return subprocess.check_output(["wrk", *options, f"-d{duration}s", url], text=True)
+
+    def rate(duration):
+        report = run(duration)
+        assert "Non-2xx" not in report and "Socket errors" not in report, report
+        return float(re.search(r"Requests/sec: +([\d.]+)", report)[1])
+
+    if IS_TINY:  # A cold server may finish no request in its first second.
+        return wait_for(lambda: rate(1), 90, "a response")
+    if warm_up:
+        run(warm_up)
+    return rate(seconds)
 
 
 @contextmanager

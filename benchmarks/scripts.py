@@ -1,6 +1,8 @@
 """What transformations cost, and what a runaway script costs the others."""
 
 from benchmarks.rig import add_endpoints, backlog, latency, query, ready_workers, timed_hook
+from benchmarks.sizes import IS_TINY, size
+from tests.support.waiting import wait_for
 
 SMALL = """function handler(webhook) {
   const { type, data } = webhook.payload;
@@ -12,9 +14,11 @@ RUNAWAYS = (
     "function handler() { for (;;) {} }",
     "function handler() { const kept = []; for (;;) kept.push(new Array(100000).fill(1)); }",
 )
+SCRIPT_FAILED = "SELECT 1 FROM deliveries_delivery WHERE reason = 'script_error' LIMIT 1"
 
 
-def transformed(rig, events=3000):
+def transformed(rig):
+    events = size(3000, tiny=5)
     with rig.stack() as stack:
         backlog(add_endpoints(stack, f"{rig.nginx.http}/fast", 10, transformation=SMALL), events)
         rate = rig.drain(stack, 10 * events)
@@ -36,6 +40,8 @@ def runaways(rig):
         for owner in owners:
             backlog(owner, 100)
         beside = latency(stack, hook, "ours", api.organization, warm_up=0)
+        if IS_TINY:  # It may be over before any script has failed.
+            wait_for(lambda: query(stack, SCRIPT_FAILED), 90)
         reasons = dict(query(stack, "SELECT reason, count(*) FROM deliveries_delivery GROUP BY 1"))
         assert 0 < reasons["script_error"] < 2000, "The scripts did not run away throughout"
     return {

@@ -5,17 +5,21 @@ import time
 
 from benchmarks import others
 from benchmarks.rig import CORES, DATA, add_endpoints, query, requests_per_second
+from benchmarks.sizes import size
+from tests.support.processes import ROOT
 from tests.support.stack import Stack
 from tests.support.waiting import wait_for
 
 EVENTS = "SELECT count(*) FROM webhooks_event"
 PENDING = "SELECT 1 FROM deliveries_delivery WHERE status = 'pending' LIMIT 1"
-SIZES = (50, 5000)
-SAVES = {"ours": 3000, "peer": 600}
+SIZES = size((50, 5000), tiny=[5])
+SAVES = {"ours": size(3000, tiny=5), "peer": size(600, tiny=5)}
 
 
 def stream(rig):
-    return {"stream": stream_rate(rig), "stream, release": stream_rate(rig.released)}
+    if rig.code != ROOT:  # `--release` is measuring a release already.
+        return {"stream": stream_rate(rig)}
+    return {"stream": stream_rate(rig), "stream, release": stream_rate(rig.released(1))}
 
 
 def stream_rate(rig):
@@ -50,12 +54,12 @@ def routing(rig):
     figures = {}
     with rig.stack() as stack:
         url, post = f"{rig.nginx.http}/fast", f"{stack.url}/api/v1/events"
-        for size in SIZES:
-            api = add_endpoints(stack, url, size - 1, events=["member.*"])
+        for count in SIZES:
+            api = add_endpoints(stack, url, count - 1, events=["member.*"])
             chosen = api.endpoint(f"{url}/chosen", events=["webhook_test"])["id"]
             for way, options in {"subscription": {}, "id": {"endpoint_ids": [chosen]}}.items():
                 rate = requests_per_second(stack, post, api.event(DATA, **options), 8, seconds=4)
-                figures[f"by {way}, among {size:,}"] = rate
+                figures[f"by {way}, among {count:,}"] = rate
     return figures
 
 
@@ -71,7 +75,9 @@ def host(rig):
         failed = query(stack, "SELECT error_detail FROM deliveries_attempt WHERE error > ''")
         assert not failed, failed
     rates = []
-    for tuning in ("prefork, one per core", "solo, one per core"):
+    for tuning in size(
+        ("prefork, one per core", "solo, one per core"), tiny=["solo, one per core"]
+    ):
         with others.peer_stack(rig) as stack:
             others.run(stack, "benchmarks.peer.load", url, 1, 0)
             others.start_workers(stack, tuning)
@@ -81,7 +87,7 @@ def host(rig):
 
 def saving_rate(rig, stack, who):
     """With a saving process per core. A first, short burst waits for the workers to start."""
-    for each in (20, SAVES[who]):
+    for each in size((20, SAVES[who]), tiny=[SAVES[who]]):
         rig.nginx.forget()
         for n in range(CORES):
             stack.spawn(f"saver{n}", [sys.executable, "-m", "benchmarks.saver", who, each])

@@ -1,10 +1,11 @@
 """Publishing through Svix's API as its SDKs do, beside our own route on the same stack."""
 
 from benchmarks.rig import DATA, add_endpoints, query, requests_per_second
+from benchmarks.sizes import size
 
 CONNECTIONS = 8
 # The routes take turns, so that a slow spell of the machine, or a larger log, falls on all alike.
-TURNS, SECONDS = 6, 2
+TURNS, SECONDS = size(6, tiny=1), 2
 # Keys are random, as the SDKs' are, so that they fall all over their index.
 AS_THE_SDK = """
 math.randomseed(os.time())
@@ -41,5 +42,7 @@ def svix(rig):
                 warm_up = int(turn == 0)
                 rate = requests_per_second(stack, url, body, CONNECTIONS, SECONDS, warm_up, lua)
                 figures[name] += rate / TURNS
-        assert query(stack, "SELECT count(*) FROM svix_messageextras")[0][0] > CONNECTIONS
+        assert query(stack, "SELECT count(*) FROM svix_messageextras")[0][0] > size(
+            CONNECTIONS, tiny=0
+        )
     return figures

@@ -21,11 +21,20 @@ from benchmarks.rig import (
 )
 from benchmarks.scripts import runaways, transformed
 from benchmarks.singles import host, routing, stream
+from benchmarks.sizes import size
 from benchmarks.svix_api import svix
 from benchmarks.usage import cpu_seconds
 
+WIDE = size(5000, tiny=10)
+BATCH = size(500, tiny=5)
 
-def busy_rate(rig, stack, url=None, events=3000):
+
+def busy_rate(
+    rig,
+    stack,
+    url=None,
+):
+    events = size(3000, tiny=5)
     backlog(add_endpoints(stack, url or f"{rig.nginx.http}/fast", 10), events)
     return rig.drain(stack, 10 * events)
 
@@ -45,13 +54,15 @@ def quiet_latency(stack, hook):
 
 
 def peer(rig):
-    rates = {name: others.peer_drain(rig, 10, 400, name) for name in others.TUNINGS}
+    tunings = size(others.TUNINGS, tiny=["solo, one per core"])
+    rates = {name: others.peer_drain(rig, 10, size(400, tiny=2), name) for name in tunings}
     best = max(rates, key=rates.get)
-    p50, p99 = min(others.peer_latency(rig, name) for name in (best, "prefork, one per core"))
+    quickest = size((best, "prefork, one per core"), tiny=[best])
+    p50, p99 = min(others.peer_latency(rig, name) for name in quickest)
     return {f"peer ({name})": rate for name, rate in rates.items()} | {
-        "peer as shipped": others.peer_drain(rig, 10, 150, None),
+        "peer as shipped": others.peer_drain(rig, 10, size(150, tiny=2), None),
         "peer busy": rates[best],
-        "peer wide": others.peer_drain(rig, 5000, 2, best),
+        "peer wide": others.peer_drain(rig, WIDE, 2, best),
         "peer p50": p50,
         "peer p99": p99,
         "ceiling": others.ceiling(rig),
@@ -70,19 +81,20 @@ def https(rig):
 
 def wide(rig):
     with rig.stack() as stack:
-        backlog(add_endpoints(stack, f"{rig.nginx.http}/fast", 5000), 2)
-        return {"wide": rig.drain(stack, 10_000)}
+        backlog(add_endpoints(stack, f"{rig.nginx.http}/fast", WIDE), 2)
+        return {"wide": rig.drain(stack, 2 * WIDE)}
 
 
 def slow(rig):
+    endpoints, events = size((200, 150), tiny=(5, 2))
     with rig.stack() as stack:
-        backlog(add_endpoints(stack, f"{rig.nginx.http}/slow/0.2", 200), 150)
-        return {"slow": rig.drain(stack, 30_000)}
+        backlog(add_endpoints(stack, f"{rig.nginx.http}/slow/0.2", endpoints), events)
+        return {"slow": rig.drain(stack, endpoints * events)}
 
 
 def publishing(rig):
     with rig.stack() as stack:
-        figures = {"single": publish_rate(rig, stack), "batch": publish_rate(rig, stack, 500)}
+        figures = {"single": publish_rate(rig, stack), "batch": publish_rate(rig, stack, BATCH)}
     return figures | {"bare view": others.bare_view(rig)}
 
 
@@ -92,30 +104,32 @@ def isolation(rig):
         figures = {"p50": p50, "p99": p99}
         # The pause lets the whole backlog be stored before any of it is sent.
         fast = add_endpoints(stack, f"{rig.nginx.http}/fast", 1, rate_limit=0.001)
-        backlog(fast, 100_000, batch=1000)
+        backlog(fast, size(100_000, tiny=10), batch=1000)
         [endpoint] = fast.all(f"endpoints?organization={fast.organization}")
-        fast.patch(f"endpoints/{endpoint['id']}", {"rate_limit": None})
+        fast.patch(f"endpoints/{endpoint['id']}", {"rate_limit": size(None, tiny=0.002)})
         figures["p99 beside a backlog"] = latency(stack, hook, "ours", api.organization)[1]
         assert fast.get(f"endpoints/{endpoint['id']}/stats")["pending"], "The backlog ran out"
     with rig.stack() as stack, timed_hook() as hook:
-        backlog(add_endpoints(stack, f"{rig.nginx.http}/hang", 200, timeout_seconds=5), 500)
+        endpoints, events = size((200, 500), tiny=(2, 2))
+        url = f"{rig.nginx.http}/hang"
+        backlog(add_endpoints(stack, url, endpoints, timeout_seconds=5), events)
         figures["p99 beside hanging"] = quiet_latency(stack, hook)[1][1]
     return figures
 
 
 def scaling(rig):
     """At 2 s a request, a worker's slots are the limit and the cores are not."""
-    figures = {}
-    for workers in (1, 2, 4):
+    figures, endpoints = {}, size(3000, tiny=3)
+    for workers in size((1, 2, 4), tiny=[1]):
         with rig.stack() as stack:
-            backlog(add_endpoints(stack, f"{rig.nginx.http}/slow/2", 3000), 2 * workers)
-            figures[f"{workers} workers"] = rig.drain(stack, 6000 * workers, workers)
+            backlog(add_endpoints(stack, f"{rig.nginx.http}/slow/2", endpoints), 2 * workers)
+            figures[f"{workers} workers"] = rig.drain(stack, 2 * endpoints * workers, workers)
     return figures
 
 
 def history(rig):
     """Each rate is taken right beside its counterpart, since a machine's speed drifts."""
-    with large.stack(rig, 1_000_000, waiting=1_000_000) as stack:
+    with large.stack(rig, large.LONG, waiting=large.LONG) as stack:
         figures = {"busy, empty": busy(rig)["busy"], "busy, large": busy_rate(rig, stack)}
         figures["idle CPU %"] = idle_percent(rig, stack)
         figures["single, large"] = publish_rate(rig, stack)
@@ -123,7 +137,8 @@ def history(rig):
         return figures | {"single, empty": publish_rate(rig, stack)}
 
 
-def idle_percent(rig, stack, seconds=20):
+def idle_percent(rig, stack):
+    seconds = size(20, tiny=0.1)
     workers = ready_workers(stack)
     query(stack, "VACUUM ANALYZE")  # Or autovacuum would be doing it, after the drain.
     parents = [rig.postgres.process, stack.redis, stack.web, stack.beat, *workers]
@@ -137,10 +152,11 @@ def idle_percent(rig, stack, seconds=20):
 
 def sqlite(rig):
     with rig.stack(sqlite=True) as stack:
-        backlog(add_endpoints(stack, f"{rig.nginx.http}/fast", 10), 2000)
-        figures = {"SQLite busy": rig.drain(stack, 20_000, workers=1)}
+        events = size(2000, tiny=5)
+        backlog(add_endpoints(stack, f"{rig.nginx.http}/fast", 10), events)
+        figures = {"SQLite busy": rig.drain(stack, 10 * events, workers=1)}
         figures["SQLite single"] = publish_rate(rig, stack)
-        figures["SQLite batch"] = publish_rate(rig, stack, 500)
+        figures["SQLite batch"] = publish_rate(rig, stack, BATCH)
     with rig.stack(sqlite=True) as stack, timed_hook() as hook:
         figures["SQLite p50"], figures["SQLite p99"] = quiet_latency(stack, hook)[1]
     return figures

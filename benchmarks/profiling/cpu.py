@@ -8,8 +8,9 @@ from pathlib import Path
 from benchmarks import product, traffic
 from benchmarks.profiling.loads import BACKLOGS, draining
 from benchmarks.rig import query
+from benchmarks.sizes import size
 from benchmarks.usage import cpu_seconds
-from benchmarks.workloads import publish_rate
+from benchmarks.workloads import BATCH, publish_rate
 from tests.support.waiting import wait_for
 
 PY_SPY = Path(sys.executable).with_name("py-spy")
@@ -34,7 +35,7 @@ def by_process(rig):
                 groups = {"workers": stack.workers, "PostgreSQL": [rig.postgres.process]}
                 show = _meter(groups | {"nginx": [rig.nginx.process]})
             show(count)
-    for name, batch in {"POST events": None, "events/batch": 500}.items():
+    for name, batch in {"POST events": None, "events/batch": BATCH}.items():
         with rig.stack() as stack:
             show = _meter({"web": [stack.web], "PostgreSQL": [rig.postgres.process]})
             print(f"{name}: {publish_rate(rig, stack, batch):,.0f} events a second")
@@ -43,13 +44,13 @@ def by_process(rig):
 
 def of_a_product(rig):
     """µs of CPU for each event of a product's traffic, at 400 a second."""
-    rate, seconds = 400, 20
+    rate, seconds = size((400, 20), tiny=(10, 1))
     with rig.like_up() as stack:
         organizations = product.add_customers(rig, stack)
         product.warm_up(stack, organizations, rate)
         groups = {"web": [stack.web], "worker": stack.workers, "PostgreSQL": [rig.postgres.process]}
         show = _meter(groups | {"nginx": [rig.nginx.process]})
-        show(len(traffic.post(stack, organizations, rate, seconds, give_up_after=seconds)))
+        show(len(traffic.post(stack, organizations, rate, seconds, give_up_after=20)))
 
 
 def within_a_worker(rig):
@@ -68,7 +69,7 @@ def within_a_worker(rig):
                 frames, _, count = line.rpartition(" ")
                 samples[next(part for part, file in PARTS.items() if file in frames)] += int(count)
             for part in PARTS:
-                print(f"  {samples[part] / samples.total():>4.0%}  {part}")
+                print(f"  {samples[part] / max(samples.total(), 1):>4.0%}  {part}")
 
 
 def _meter(groups):

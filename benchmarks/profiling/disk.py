@@ -5,6 +5,7 @@ import time
 from benchmarks import large
 from benchmarks.profiling.loads import draining
 from benchmarks.rig import add_endpoints, backlog, query, ready_workers
+from benchmarks.sizes import size
 from benchmarks.usage import MB
 from tests.support.waiting import wait_for
 
@@ -12,7 +13,8 @@ TABLES = ("deliveries_delivery", "deliveries_attempt")
 SIZES = "SELECT pg_table_size(%(table)s), pg_indexes_size(%(table)s)"
 STATE = "SELECT count(*), pg_database_size(current_database()) FROM deliveries_delivery"
 EVENT = "SELECT 1 FROM webhooks_event"
-ENDPOINTS, EVENTS_A_SECOND, MINUTES = 10, 50, 10
+ENDPOINTS, EVENTS_A_SECOND, MINUTES = 10, 50, size(10, tiny=1)
+MINUTE = size(60, tiny=1)
 
 
 def per_delivery(rig):
@@ -27,12 +29,13 @@ def per_delivery(rig):
 
 def pruning(rig):
     """How fast one worker deletes 100,000 deliveries that are past their retention."""
-    with large.stack(rig, 100_000) as stack:
+    with large.stack(rig, large.SHORT) as stack:
         stack.add_worker(WEBHOOKS_RETENTION_DAYS=1e-6)
-        wait_for(lambda: not query(stack, f"{EVENT} WHERE idempotency_key = 'key-10000'"))
+        oldest = f"key-{large.SHORT // large.ENDPOINTS_EACH}"
+        wait_for(lambda: not query(stack, f"{EVENT} WHERE idempotency_key = %s", [oldest]))
         start = time.monotonic()
         wait_for(lambda: not query(stack, f"{EVENT} ORDER BY id DESC LIMIT 1"), 300)
-        print(f"  {100_000 / (time.monotonic() - start):,.0f} deliveries a second")
+        print(f"  {large.SHORT / (time.monotonic() - start):,.0f} deliveries a second")
 
 
 def under_steady_load(rig):
@@ -41,10 +44,10 @@ def under_steady_load(rig):
         api = add_endpoints(stack, f"{rig.nginx.http}/fast", ENDPOINTS)
         ready_workers(stack)
         start = time.monotonic()
-        for second in range(1, MINUTES * 60 + 1):
+        for second in range(1, MINUTES * MINUTE + 1):
             backlog(api, EVENTS_A_SECOND)
             time.sleep(max(0, start + second - time.monotonic()))
-            if second % 60 == 0:
+            if second % MINUTE == 0:
                 [(rows, size)] = query(stack, STATE)
-                print(f"  minute {second // 60:>2}: {rows:>7,} deliveries, {size / MB:,.0f} MB")
-        rig.nginx.rate_of(MINUTES * 60 * EVENTS_A_SECOND * ENDPOINTS)
+                print(f"  minute {second // MINUTE:>2}: {rows:>7,} deliveries, {size / MB:,.0f} MB")
+        rig.nginx.rate_of(MINUTES * MINUTE * EVENTS_A_SECOND * ENDPOINTS)

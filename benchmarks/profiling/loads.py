@@ -4,13 +4,13 @@ import signal
 from contextlib import contextmanager
 
 from benchmarks.rig import add_endpoints, backlog, ready_workers
+from benchmarks.sizes import size
 
 #: The receiver's path, the number of endpoints, and the number of events.
-BACKLOGS = {
-    "busy": ("fast", 10, 4000),
-    "wide": ("fast", 5000, 4),
-    "slow": ("slow/0.2", 200, 150),
-}
+BACKLOGS = size(
+    {"busy": ("fast", 10, 4000), "wide": ("fast", 5000, 4), "slow": ("slow/0.2", 200, 150)},
+    tiny={"busy": ("fast", 10, 50)},
+)
 
 
 @contextmanager

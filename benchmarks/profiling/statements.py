@@ -34,8 +34,8 @@ def costs(rig):
 
 def plans(rig):
     """The median run of the costliest statements, with 1,000,000 done and 1,000,000 waiting."""
-    with large.stack(rig, 1_000_000, waiting=1_000_000) as stack:
-        database = stack.database_url.rpartition("/")[2]
+    with large.stack(rig, large.LONG, waiting=large.LONG) as stack:
+        database = stack.database_name
         for name, value in EXPLAIN.items():
             query(stack, f"ALTER DATABASE {database} SET auto_explain.{name} = {value}")
         with draining(rig, stack, "busy"):

@@ -2,10 +2,12 @@
 
 import os
 import shutil
+import sqlite3
 import subprocess
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import psutil
+import redis
 from django.db import connection
 
 from tests.support import postgres
@@ -19,6 +21,7 @@ from tests.support.processes import (
     free_port,
     listens,
     new_folder,
+    survivors,
 )
 from tests.support.waiting import wait_for
 from webhooks import sql
@@ -31,11 +34,15 @@ QUICK = {"WEBHOOKS_SWEEP_SECONDS": 1, "WEBHOOKS_LEASE_SECONDS": 5}
 class Stack:
     """On PostgreSQL if `server_url` or DATABASE_URL names a server, else on SQLite."""
 
+    #: Whether its database already has the tables and the example catalog.
+    is_prepared = False
+
     def __init__(self, server_url=None, template="template1", **settings):
         self._cleanup = ExitStack()
         self.folder = new_folder("stack")
         self._cleanup.callback(shutil.rmtree, self.folder)
         server_url = os.environ.get("DATABASE_URL", "") if server_url is None else server_url
+        self._server_url = server_url
         if server_url.startswith("postgres"):
             database = postgres.new_database(server_url, template)
             self.database_url = self._cleanup.enter_context(database)
@@ -60,15 +67,26 @@ class Stack:
             process.kill()
         self._cleanup.close()
 
+    @property
+    def database_name(self):
+        """As Django's settings give it: on SQLite, a path."""
+        if self.database_url.startswith("sqlite"):
+            return self.database_url.removeprefix("sqlite:///")
+        return self.database_url.rpartition("/")[2].partition("?")[0]
+
     def up(self, workers=1, beat=True, web_options=("--workers", "1")):
-        self.start_redis()
-        self.prepare_database()
-        self.web = self.spawn("web", [*TENTERHOOK, "serve", "--port", self.port, *web_options])
+        self.start_servers(web_options)
         self.beat = self.spawn("beat", [*TENTERHOOK, "beat"]) if beat else None
         for _ in range(workers):
             self.add_worker()
         self.await_ready(workers)
         return self
+
+    def start_servers(self, web_options):
+        self.start_redis()
+        if not self.is_prepared:
+            self.prepare_database()
+        self.web = self.spawn("web", [*TENTERHOOK, "serve", "--port", self.port, *web_options])
 
     def prepare_database(self):
         self.run("migrate")
@@ -142,12 +160,9 @@ class Stack:
     @contextmanager
     def models(self):
         """Point this process's models, in every thread, at the stack's database."""
-        name = self.database_url.removeprefix("sqlite:///")
-        if connection.vendor == "postgresql":
-            name = name.rpartition("/")[2].partition("?")[0]
         usual = connection.settings_dict["NAME"]
         connection.close()
-        connection.settings_dict["NAME"] = name
+        connection.settings_dict["NAME"] = self.database_name
         try:
             yield
         finally:
@@ -158,13 +173,69 @@ class Stack:
 class CopiedStack(Stack):
     """Starts from a copy of another's prepared database, which is quicker than migrating."""
 
+    is_prepared = True
+
     def __init__(self, original, **settings):
         # The copy has the admin's login, and each start would hash the password to compare it.
         settings = {"WEBHOOKS_ADMIN_PASSWORD": None} | settings
-        super().__init__(template=original.database_url.rpartition("/")[2], **settings)
+        super().__init__(template=original.database_name, **settings)
         if self.database_url.startswith("sqlite"):
             for file in original.folder.glob("stack.sqlite3*"):
                 shutil.copy(file, self.folder)
 
-    def prepare_database(self):
-        """The copy came prepared."""
+
+class LentStack(CopiedStack):
+    """Keeps its web server and Redis from test to test, so a test must not stop them.
+
+    Each test finds the data as prepared, and no worker. Its settings reach only workers and beat.
+    """
+
+    def __init__(self, original, **settings):
+        super().__init__(original, **settings)
+        self._original, self._settings = original, self.settings
+        super().start_servers(("--workers", "1"))
+
+    def start_servers(self, web_options):
+        """They are running."""
+
+    def with_settings(self, **settings):
+        self.settings = self.settings | settings
+        return self
+
+    @contextmanager
+    def lent(self):
+        wait_for(lambda: listens(self.redis_port), what="Redis")
+        files = set(self.folder.iterdir())
+        try:
+            yield
+        finally:
+            self._end_workers()
+            self.settings = self._settings
+            for file in set(self.folder.iterdir()) - files:
+                if not file.name.startswith("stack.sqlite3"):
+                    shutil.rmtree(file) if file.is_dir() else file.unlink()
+            self.web.log.write_bytes(b"")
+            self._restore_database()
+            with redis.Redis("127.0.0.1", self.redis_port) as broker:
+                broker.flushall()
+        assert self.web.running, "This test needs `new_stack`."
+
+    def _end_workers(self):
+        """With their children, since one that outlived a test would send the next one's events."""
+        started = [each for each in self.processes if each not in (self.redis, self.web)]
+        parents = [psutil.Process(each.pid) for each in started if each.running]
+        children = [child for parent in parents for child in parent.children(recursive=True)]
+        for process in [*started, *children]:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        wait_for(lambda: not survivors(children), what="the workers' children to end")
+        self.processes, self.workers = [self.redis, self.web], []
+
+    def _restore_database(self):
+        name, template = self.database_name, self._original.database_name
+        if self.database_url.startswith("sqlite"):
+            with closing(sqlite3.connect(template)) as old, closing(sqlite3.connect(name)) as new:
+                old.backup(new)
+        else:
+            postgres.query(self._server_url, f"DROP DATABASE {name} WITH (FORCE)")
+            postgres.query(self._server_url, f"CREATE DATABASE {name} TEMPLATE {template}")
