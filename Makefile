@@ -9,12 +9,15 @@ PYTHON ?= python3
 MINOR := 11
 VENV := .venv
 CONSTRAINTS := constraints.txt
+BENCH := $(VENV)/has-bench
 endif
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint $(CONSTRAINTS) --editable
 SVIX_1 := 1.99.1
+# Without bytecode, each test process would compile the project and its tests again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run up example test lint chaos bench profile openapi
+.PHONY: run up example test test-all lint chaos bench profile openapi
 
 run: $(VENV)/has-package
 	exec $(BIN)/tenterhook up --demo $(ARGS)
@@ -25,7 +28,11 @@ up: $(VENV)/has-package
 example: $(VENV)/has-package
 	exec $(BIN)/python examples/shop/run.py $(ARGS)
 
-test: $(VENV)/has-test $(VENV)/svix-1/svix-$(SVIX_1).dist-info
+test: $(VENV)/has-test
+	exec $(BIN)/pytest --numprocesses=auto --dist=loadgroup --quick $(ARGS)
+
+# The benchmarks' test skips without wrk, so their packages are installed only beside it.
+test-all: $(VENV)/has-test $(VENV)/svix-1/svix-$(SVIX_1).dist-info $(if $(shell command -v wrk),$(BENCH))
 	exec $(BIN)/pytest --numprocesses=auto $(ARGS)
 
 lint: $(VENV)/has-test $(VENV)/has-lint

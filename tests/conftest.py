@@ -1,29 +1,31 @@
 """Two kinds of test. With `api` or `db`, the code runs in this process and nothing is sent.
-With `live`, `stack` or `new_stack`, real workers send to real sockets.
+With `live`, `stack`, `lent_stack` or `new_stack`, real workers send to real sockets. Take the first
+of those that will do: each costs more than the one before.
 """
 
 import gc
 import json
 import os
 import shutil
-import subprocess
-import sys
 import threading
 import time
 from contextlib import ExitStack
+from functools import partial
 
 import psutil
 import pytest
 from django.conf import settings
-from django.db import connection
+from django.db import transaction
+from django.test import Client
 from hypothesis import settings as hypothesis_settings
 
-from tests.support import disks, pgbouncer, postgres, release, svix_1, watchdog
+from tests.support import marks, watchdog
 from tests.support.api import Api
 from tests.support.configuration import API_KEY
 from tests.support.processes import ROOT
 from tests.support.receivers import Receiver
-from tests.support.stack import QUICK, CopiedStack, Stack
+from tests.support.stack import QUICK, CopiedStack, LentStack, Stack
+from tests.support.up import Up
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -37,46 +39,16 @@ grant_first_access()
 """
 
 
-def can_have_own_network():
-    command = ["unshare", "-rn", "ip", "link"]
-    return shutil.which("unshare") and not subprocess.run(command, capture_output=True).returncode
-
-
-NEEDS = {
-    "postgresql": (lambda: connection.vendor == "postgresql", "DATABASE_URL is not PostgreSQL"),
-    "postgresql_server": (postgres.binaries, "PostgreSQL's server programs are not installed"),
-    "pgbouncer": (pgbouncer.program, "PgBouncer is not installed"),
-    "small_disk": (disks.can_mount, "this user may not mount a tmpfs"),
-    "chromium": (lambda: shutil.which("chromium"), "chromium is not on PATH"),
-    "node": (lambda: shutil.which("node"), "node is not on PATH"),
-    "npm_packages": (
-        (ROOT / "tests/node/node_modules").exists,
-        "npm install --no-package-lock --prefix tests/node has not been run",
-    ),
-    "svix_1": (svix_1.FOLDER.exists, "`make test` has not installed Svix's 1.x SDK"),
-    "go": (lambda: shutil.which("go"), "go is not on PATH"),
-    "ruby": (lambda: shutil.which("ruby"), "ruby is not on PATH"),
-    "php": (lambda: shutil.which("php"), "php is not on PATH"),
-    "curl": (lambda: shutil.which("curl") and shutil.which("bash"), "curl is not on PATH"),
-    "nginx": (lambda: shutil.which("/usr/sbin/nginx"), "nginx is not installed"),
-    "sqlite3": (lambda: shutil.which("sqlite3"), "sqlite3 is not on PATH"),
-    "compose": (lambda: shutil.which("docker-compose"), "docker-compose is not on PATH"),
-    "loopback_range": (lambda: sys.platform == "linux", "127.0.0.1 is the only loopback address"),
-    "linux": (lambda: sys.platform == "linux", "this is not Linux"),
-    "own_network": (can_have_own_network, "a process cannot have a network namespace here"),
-    "git": (lambda: shutil.which("git") and (ROOT / ".git").exists(), "this is no git checkout"),
-    "release": (release.can_run, "the released commit needs the git history and Django 5.2"),
-}
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="Run only the tests of `make test`.")
 
 
 def pytest_configure(config):
     gc.set_threshold(50_000)  # At the default, much of a run is spent looking for garbage.
-    for name, (_, lack) in NEEDS.items():
-        config.addinivalue_line("markers", f"{name}: skipped when {lack}")
+    marks.register(config)
     settings.SCRATCH.mkdir(exist_ok=True)
     watchdog.watch(settings.SCRATCH)
     config.add_cleanup(lambda: shutil.rmtree(settings.SCRATCH))
-    config.addinivalue_line("markers", "slow: started first, so that no process ends long after")
     if hasattr(config, "workerinput"):
         threading.Thread(target=end_with, args=[psutil.Process().parent()], daemon=True).start()
 
@@ -88,11 +60,26 @@ def end_with(parent):
     os._exit(1)
 
 
+def pytest_itemcollected(item):
+    marks.add_to(item)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # What is loaded by now stays, so no later collection needs to look at it.
+
+
 @pytest.hookimpl(trylast=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[i for i in items if not i.get_closest_marker("quick")])
+        items[:] = [item for item in items if item.get_closest_marker("quick")]
     slow = [item for item in items if item.get_closest_marker("slow")]
-    # The shared stacks start at their first use, and take some CPU from then on.
-    others = sorted((i for i in items if i not in slow), key=lambda i: "stack" in i.fixturenames)
+    # The shared stacks start at their first use, and take some CPU from then on. The run ends
+    # with short tests, so that its processes end together.
+    others = sorted(
+        (item for item in items if item not in slow),
+        key=lambda item: ("stack" in item.fixturenames, not marks.runs_a_program(item)),
+    )
     # Each process is handed two tests to begin with, so slow ones must not be neighbours.
     pairs = [item for pair in zip(slow, others, strict=False) for item in pair]
     items[:] = pairs + slow[len(others) :] + others[len(slow) :]
@@ -105,7 +92,7 @@ def pytest_xdist_auto_num_workers():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    for name, (is_met, lack) in NEEDS.items():
+    for name, (is_met, lack) in marks.NEEDS.items():
         if item.get_closest_marker(name) and not is_met():
             (pytest.fail if os.environ.get("TESTS_MAY_NOT_SKIP") else pytest.skip)(lack)
 
@@ -126,21 +113,49 @@ def example_catalog():
 
 
 @pytest.fixture
-def api(db, client, example_catalog):
+def api(request, db, client, example_catalog):
     """An operator's client, with the example catalog loaded."""
+    if "module_api" not in request.fixturenames:
+        store_key_and_catalog(example_catalog)
+    return Api.in_process(client, API_KEY)
+
+
+@pytest.fixture(scope="module")
+def module_api(django_db_setup, django_db_blocker, example_catalog):
+    """Like `api`, for rows that a module's tests share. Each test's changes are still undone.
+
+    Give the whole module those rows and `db`, with `pytest.mark.usefixtures`.
+    """
+    with django_db_blocker.unblock(), transaction.atomic():
+        store_key_and_catalog(example_catalog)
+        yield Api.in_process(Client(), API_KEY)
+        transaction.set_rollback(True)
+
+
+def store_key_and_catalog(catalog):
     from webhooks.models import ApiKey, EventType
 
     key = ApiKey(name="tests")
     key.key = API_KEY
     key.save()
-    EventType.objects.bulk_create(EventType(**entry) for entry in json.loads(example_catalog))
-    return Api.in_process(client, API_KEY)
+    EventType.objects.bulk_create(EventType(**entry) for entry in json.loads(catalog))
 
 
 @pytest.fixture(scope="session")
 def receiver():
     with Receiver() as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def own_processes():
+    """For a test or a fixture that starts Django in another process, which takes seconds."""
+
+
+@pytest.fixture
+def new_up(own_processes, tmp_path):
+    """Starts `tenterhook up` in `tmp_path`."""
+    return partial(Up, tmp_path)
 
 
 @pytest.fixture(scope="session")
@@ -175,8 +190,22 @@ def live(stack):
         api.delete(f"endpoints/{endpoint['id']}")
 
 
+@pytest.fixture(scope="session")
+def idle_stack(prepared):
+    with LentStack(prepared, **QUICK) as stack:
+        yield stack
+
+
 @pytest.fixture
-def new_stack(request, prepared, django_db_blocker):
+def lent_stack(request, own_processes, idle_stack, django_db_blocker):
+    """For a test that needs its own workers or an empty database, but any web server and Redis."""
+    request.node.stacks = [idle_stack]
+    with idle_stack.lent(), django_db_blocker.unblock(), idle_stack.models():
+        yield idle_stack
+
+
+@pytest.fixture
+def new_stack(request, own_processes, prepared, django_db_blocker):
     """Makes a stack of this test's own, not yet started. Models reach its database."""
     request.node.stacks = []
     with ExitStack() as cleanup:

@@ -33,7 +33,7 @@ print(*sys.modules)
 
 
 @pytest.mark.parametrize("theme", [[], ["unfold"]], ids=["without unfold", "with unfold"])
-def test_the_apps_import_nothing_of_the_service(theme):
+def test_the_apps_import_nothing_of_the_service(own_processes, theme):
     command = [sys.executable, "-c", LOAD_EVERYTHING, *theme]
     output = subprocess.check_output(command, cwd=ROOT, env=clean_environment(), text=True)
     loaded = set(output.split())

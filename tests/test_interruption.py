@@ -15,7 +15,7 @@ WITH_A_STACK = (
 )
 
 
-def test_a_run_ended_by_sigterm_leaves_no_process_or_folder(tmp_path):
+def test_a_run_ended_by_sigterm_leaves_no_process_or_folder(own_processes, tmp_path):
     command = [sys.executable, "-m", "pytest", "-n1", "-p", "no:cacheprovider", WITH_A_STACK]
     run = Process(command, tmp_path / "log", cwd=ROOT, env=clean_environment())
 

@@ -27,9 +27,11 @@ class Smtp(socketserver.StreamRequestHandler):
             self.wfile.write(b"221 bye\r\n" if line.upper().startswith(b"QUIT") else b"250 ok\r\n")
 
 
-def test_a_mail_outage_delays_the_email_and_blocks_nothing(new_stack, receiver):
+def test_a_mail_outage_delays_the_email_and_blocks_nothing(lent_stack, receiver):
     port, page = free_port(), "https://app.product.test/settings/webhooks"
-    stack = new_stack(EMAIL_URL=f"smtp://127.0.0.1:{port}", WEBHOOKS_PRODUCT_URL=page).up(workers=2)
+    stack = lent_stack.with_settings(
+        EMAIL_URL=f"smtp://127.0.0.1:{port}", WEBHOOKS_PRODUCT_URL=page
+    ).up(workers=2)
     api, healthy = stack.api.new_organization(email="ops@customer.test"), receiver.hook()
     api.endpoint(receiver.hook(410))
     api.endpoint(healthy)

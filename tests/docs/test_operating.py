@@ -40,7 +40,7 @@ print(json.dumps({
 
 
 @pytest.mark.curl
-def test_the_settings_examples_are_accepted_without_a_warning(tmp_path):
+def test_the_settings_examples_are_accepted_without_a_warning(own_processes, tmp_path):
     pages = ["how-to/deploy.md", "how-to/monitor.md"]
     pages += ["how-to/single-sign-on.md", "how-to/add-the-portal.md"]
     examples = [example for page in pages for example in manual.blocks(page, "sh")]

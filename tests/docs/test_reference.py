@@ -9,8 +9,8 @@ from webhooks.subscriptions import filters
 
 
 @pytest.mark.curl
-def test_the_api_examples_run_in_order_and_respond_as_shown(new_stack, receiver):
-    stack, hook = new_stack().up(), receiver.hook()
+def test_the_api_examples_run_in_order_and_respond_as_shown(lent_stack, receiver):
+    stack, hook = lent_stack.up(), receiver.hook()
     _, *examples = manual.blocks("reference/api.md", "sh")
     error, endpoint, event = manual.blocks("reference/api.md", "json")
     variables = {}

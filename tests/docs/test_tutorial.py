@@ -15,7 +15,7 @@ pytestmark = pytest.mark.curl
 
 
 @pytest.fixture
-def terminals():
+def terminals(own_processes):
     started = []
     yield started
     for terminal in started:

@@ -15,7 +15,7 @@ from tests.support.waiting import wait_for
 
 
 @pytest.fixture
-def shop(tmp_path):
+def shop(own_processes, tmp_path):
     ignored = shutil.ignore_patterns("db.sqlite3*")
     return shutil.copytree(ROOT / "examples/shop", tmp_path / "shop", ignore=ignored)
 

@@ -73,8 +73,9 @@ def install(settings, head="", header=""):
     own = {"base.html": BASE, "head.html": head, "header.html": header}
     own["portal/page.html"] = own["portal/usage.html"] = "The host has a portal of its own."
     loaders = "django.template.loaders"
+    sources = [(f"{loaders}.locmem.Loader", own), f"{loaders}.app_directories.Loader"]
     options = {
-        "loaders": [(f"{loaders}.locmem.Loader", own), f"{loaders}.app_directories.Loader"],
+        "loaders": [(f"{loaders}.cached.Loader", sources)],
         "context_processors": [
             "django.contrib.auth.context_processors.auth",
             "django.contrib.messages.context_processors.messages",

@@ -24,7 +24,7 @@ def install(source, folder, without=()):
 
 
 @pytest.fixture(scope="module")
-def wheel(tmp_path_factory):
+def wheel(own_processes, tmp_path_factory):
     folder = tmp_path_factory.mktemp("dist")
     command = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, ROOT]
     subprocess.run(command, check=True, capture_output=True)

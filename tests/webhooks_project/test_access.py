@@ -24,6 +24,8 @@ from tests.support.routes import (
 from webhooks.models import ApiKey, AuditEntry, Endpoint, Event, Health, Organization
 from webhooks_project.portal.models import Login
 
+pytestmark = pytest.mark.usefixtures("victim", "db")
+
 MAY_WRITE = re.compile(r"/api/v1/(endpoints|deliveries/ID/retry|events/ID/send)")
 PAST, FUTURE = datetime(2020, 1, 1, tzinfo=UTC), datetime(2100, 1, 1, tzinfo=UTC)
 TOKEN = "T0kenOfThePath"
@@ -32,9 +34,9 @@ every_route = pytest.mark.parametrize(("method", "route"), ROUTES)
 either_owner = pytest.mark.parametrize("owner", ["operator", "organization"])
 
 
-@pytest.fixture
-def victim(api):
-    return furnish(api, f"https://victim.test/{TOKEN}")
+@pytest.fixture(scope="module")
+def victim(module_api):
+    return furnish(module_api, f"https://victim.test/{TOKEN}")
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from tests.support import manual
 from tests.support.processes import TENTERHOOK, Process, clean_environment, free_port
 from tests.support.receivers import Gate
 from tests.support.stack import QUICK
-from tests.support.up import LOOPBACK, Up
+from tests.support.up import LOOPBACK
 from tests.support.waiting import wait_for
 
 
@@ -26,10 +26,10 @@ def paste_curl(up):
     return requests.post(url, data=body, headers=headers, proxies={"http": ""}, timeout=30)
 
 
-def test_up_runs_everything_keeps_its_data_and_leaves_no_process(tmp_path, receiver):
+def test_up_runs_everything_keeps_its_data_and_leaves_no_process(new_up, tmp_path, receiver):
     hook, data = receiver.hook(), tmp_path / "my data"
     others = {"WEBHOOKS_ALLOWED_NETWORKS": "10.1.0.0/16"}
-    with Up(tmp_path, "--data-dir", data, "--allow-local", **others) as first:
+    with new_up("--data-dir", data, "--allow-local", **others) as first:
         key, password = first.shown("API key"), first.shown("Login").split(" / ")[1]
         api = first.api()
         secret = api.endpoint(hook)["secret"]
@@ -55,7 +55,7 @@ def test_up_runs_everything_keeps_its_data_and_leaves_no_process(tmp_path, recei
         assert "Traceback" not in first.output
     assert {(data / name).stat().st_mode & 0o777 for name in ("keys.env", "api-key")} == {0o600}
 
-    with Up(tmp_path, WEBHOOKS_DATA_DIR=data, **LOOPBACK) as again:
+    with new_up(WEBHOOKS_DATA_DIR=data, **LOOPBACK) as again:
         assert key not in again.output
         assert password not in again.output
         assert paste_curl(again).status_code == 202
@@ -64,18 +64,18 @@ def test_up_runs_everything_keeps_its_data_and_leaves_no_process(tmp_path, recei
         assert (again.terminate(), again.survivors()) == (0, [])
 
 
-def test_killing_all_of_up_loses_nothing(tmp_path, receiver):
+def test_killing_all_of_up_loses_nothing(new_up, receiver):
     hook, settings = (
         receiver.hook(gate := Gate()),
         LOOPBACK | QUICK | {"WEBHOOKS_API_KEY": "my-key"},
     )
-    with Up(tmp_path, **settings) as up:
+    with new_up(**settings) as up:
         api = up.api("my-key")
         api.endpoint(hook)
         events = api.publish_many(300)
         hook.wait(4)
     gate.open()
-    with Up(tmp_path, **settings) as up:
+    with new_up(**settings) as up:
         assert {delivery["status"] for delivery in up.api("my-key").settled()} == {"succeeded"}
         if sys.platform == "linux":  # There even a SIGKILL of `up` alone ends its processes.
             up.kill()
@@ -85,7 +85,7 @@ def test_killing_all_of_up_loses_nothing(tmp_path, receiver):
 
 
 @pytest.mark.parametrize("command", ["up", "listen"])
-def test_a_port_that_is_taken_is_named(tmp_path, command):
+def test_a_port_that_is_taken_is_named(own_processes, tmp_path, command):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = str(taken.getsockname()[1])
         done = subprocess.run(
@@ -99,9 +99,9 @@ def test_a_port_that_is_taken_is_named(tmp_path, command):
     assert f"port {port}: Address already in use" in done.stderr
 
 
-def test_the_demo_shows_verified_deliveries_and_keeps_to_its_own_data(tmp_path):
+def test_the_demo_shows_verified_deliveries_and_keeps_to_its_own_data(new_up, tmp_path):
     (tmp_path / ".env").write_text(f"DATABASE_URL=sqlite:///{tmp_path}/real.sqlite3\n")
-    with Up(tmp_path, "--demo") as up:
+    with new_up("--demo") as up:
         wait_for(
             lambda: all(
                 re.search(f"{name} .* verified", up.output) for name in ("healthy", "flaky")
@@ -119,10 +119,10 @@ def test_the_demo_shows_verified_deliveries_and_keeps_to_its_own_data(tmp_path):
 
 
 @pytest.mark.curl
-def test_the_readmes_commands_work_when_pasted_together(tmp_path):
+def test_the_readmes_commands_work_when_pasted_together(new_up, tmp_path):
     run, script, test = manual.blocks("../README.md", "sh")
     assert (run, test) == ("make run\n", "make test\n")  # A shell may not take a comment for one.
-    with Up(tmp_path, "--demo") as up:
+    with new_up("--demo") as up:
         ports = {"8000": str(up.port), "9000": str(free_port())}
         script = re.sub("[89]000", lambda found: ports[found[0]], script)
         script = script.replace(".venv/bin/tenterhook", shlex.join(["exec", *TENTERHOOK]))

@@ -13,7 +13,7 @@ from standardwebhooks import Webhook
 from tests.support import manual, postgres
 from tests.support.processes import ROOT
 from tests.support.receivers import Gate
-from tests.support.up import LOOPBACK, Up
+from tests.support.up import LOOPBACK
 from tests.support.waiting import wait_for
 from webhooks_project.embedded import redis_server
 
@@ -92,12 +92,12 @@ def test_a_backup_restores_with_its_pending_deliveries(new_stack, receiver):
 
 
 @pytest.mark.sqlite3
-def test_a_sqlite_backup_taken_while_running_restores(tmp_path, receiver):
+def test_a_sqlite_backup_taken_while_running_restores(new_up, tmp_path, receiver):
     hook, (_, back_up) = receiver.hook(), manual.blocks("how-to/maintain.md")
-    with Up(tmp_path, **LOOPBACK) as up:
+    with new_up(**LOOPBACK) as up:
         key, secret = up.shown("API key"), up.api().endpoint(hook)["secret"]
         manual.run(back_up, tmp_path)
-    with Up(tmp_path, "--data-dir", "backup", **LOOPBACK) as up:
+    with new_up("--data-dir", "backup", **LOOPBACK) as up:
         up.api(key).publish()
         [arrival] = hook.wait()
     Webhook(secret).verify(arrival.body, arrival.headers)

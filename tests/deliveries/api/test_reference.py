@@ -31,7 +31,7 @@ STATUSES = {
 
 
 @pytest.fixture(scope="module", params=[False, True], ids=["bare", "with its own schema"])
-def seen(request, tmp_path_factory):
+def seen(request, own_processes, tmp_path_factory):
     program, folder = Path(__file__).with_name("bare_host.py"), tmp_path_factory.mktemp("host")
     command = [sys.executable, program, folder, str(request.param), *STATUSES]
     environment = clean_environment(PYTHONPATH=ROOT)

@@ -116,8 +116,8 @@ def test_a_request_does_not_stay_behind_one_that_hangs_on_the_same_origin(serve,
     assert {reply.body for reply in send_together([server.url] * 3, client, timeout=20)} == {"ok"}
 
 
-def test_a_worker_stays_within_a_low_limit_of_open_files(new_stack, receiver):
-    stack = new_stack().up(workers=0, beat=False)
+def test_a_worker_stays_within_a_low_limit_of_open_files(lent_stack, receiver):
+    stack = lent_stack.up(workers=0, beat=False)
     hook = receiver.hook()
     for n in range(150):
         stack.api.endpoint(hook.url.replace("127.0.0.1", f"h{n}.localhost"), retry_schedule=[])

@@ -82,8 +82,8 @@ def test_an_endpoints_rate_limit_uses_no_attempt_and_holds_up_no_other(live, rec
     assert slow.arrivals[-1].at - slow.arrivals[0].at > 3.6
 
 
-def test_the_shared_rate_limit_holds_over_all_workers_and_is_shared_fairly(new_stack, receiver):
-    api = new_stack(WEBHOOKS_RATE_LIMIT=60, WEBHOOKS_RATE_BURST=20).up(workers=2).api
+def test_the_shared_rate_limit_holds_over_all_workers_and_is_shared_fairly(lent_stack, receiver):
+    api = lent_stack.with_settings(WEBHOOKS_RATE_LIMIT=60, WEBHOOKS_RATE_BURST=20).up(workers=2).api
     busy, quiet = receiver.hook(), receiver.hook()
     for _ in range(3):
         api.endpoint(busy, retry_schedule=[])

@@ -80,10 +80,10 @@ def test_our_outages_cost_customers_nothing_and_end_by_themselves(new_stack, rec
 
 
 def test_a_worker_that_cannot_send_backs_off_and_leaves_the_work_to_one_that_can(
-    new_stack, receiver, proxy
+    lent_stack, receiver, proxy
 ):
     proxy.refuses_password = True
-    stack, hook = new_stack().up(workers=0), receiver.hook()
+    stack, hook = lent_stack.up(workers=0), receiver.hook()
     stack.add_worker(WEBHOOKS_PROXY=proxy.url)
     stack.api.endpoint(hook, retry_schedule=[])
     stack.api.publish_many(300)

@@ -18,8 +18,8 @@ def stats(live, endpoint):
     return live.get(f"endpoints/{endpoint['id']}/stats")
 
 
-def test_hanging_endpoints_with_backlogs_hold_up_no_other(new_stack, receiver):
-    api = new_stack(WEBHOOKS_WORKER_SLOTS=64).up().api
+def test_hanging_endpoints_with_backlogs_hold_up_no_other(lent_stack, receiver):
+    api = lent_stack.with_settings(WEBHOOKS_WORKER_SLOTS=64).up().api
     hanging, healthy = receiver.hook(gate := Gate()), receiver.hook()
     for _ in range(30):
         api.endpoint(hanging, timeout_seconds=60)
@@ -138,9 +138,9 @@ def test_an_open_circuit_does_not_prevent_disabling(live):
 
 @pytest.mark.slow
 def test_2000_ordered_events_arrive_in_order_through_failures_and_a_killed_worker(
-    new_stack, receiver
+    lent_stack, receiver
 ):
-    stack, chance = new_stack().up(workers=3), random.Random(7)
+    stack, chance = lent_stack.up(workers=3), random.Random(7)
     received, held = [], Gate(500)
 
     def answer(arrival):

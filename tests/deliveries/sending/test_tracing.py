@@ -123,7 +123,7 @@ def test_a_projects_provider_is_used_and_cannot_hold_up_its_sender(new_stack, re
     assert found == [("shop", "1" * 32)] * 2
 
 
-def test_extras_that_are_off_are_not_imported(tmp_path):
+def test_extras_that_are_off_are_not_imported(own_processes, tmp_path):
     """redis-py imports OpenTelemetry's metrics by itself, wherever they are installed."""
     program = """
 import sys, webhooks_project, django

@@ -43,10 +43,10 @@ def probe(api, id, hook):
     return hook.arrivals[-1]
 
 
-def test_attempts_retries_tests_and_replays_verify_over_tls(new_stack, tmp_path):
+def test_attempts_retries_tests_and_replays_verify_over_tls(lent_stack, tmp_path):
     authority = trustme.CA()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-    api = new_stack(WEBHOOKS_CA_BUNDLE=tmp_path / "ca.pem").up().api
+    api = lent_stack.with_settings(WEBHOOKS_CA_BUNDLE=tmp_path / "ca.pem").up().api
     with Receiver(tls_context(authority.issue_cert("127.0.0.1"))) as receiver:
         hooks = {name: receiver.hook(500, 200) for name in ("standard-ed25519", "cloudevents")}
         made = [api.endpoint(h, profile=name, retry_schedule=[0]) for name, h in hooks.items()]

@@ -85,8 +85,8 @@ def test_a_redis_that_refuses_only_delays_deliveries(new_stack, receiver):
     assert len(hook.arrivals) == 4
 
 
-def test_sweeps_run_when_beats_clock_is_behind(new_stack):
-    stack = new_stack().up(beat=False)
+def test_sweeps_run_when_beats_clock_is_behind(lent_stack):
+    stack = lent_stack.up(beat=False)
     stack.spawn("beat", [*SKEWED, -3600, "beat"], PYTHONPATH=ROOT)
     assert wait_for(lambda: stack.readiness()["sweep"]["ok"])
 

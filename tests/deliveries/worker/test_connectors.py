@@ -9,10 +9,10 @@ TOKEN = "s3cr3t-T0ken_value"
 HOSTILE = "@everyone <!channel> [bank.test](https://evil.test)"
 
 
-def test_tests_retries_and_replays_reach_each_service_over_tls(new_stack, tmp_path):
+def test_tests_retries_and_replays_reach_each_service_over_tls(lent_stack, tmp_path):
     authority = trustme.CA()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-    stack = new_stack(WEBHOOKS_CA_BUNDLE=tmp_path / "ca.pem").up(beat=False)
+    stack = lent_stack.with_settings(WEBHOOKS_CA_BUNDLE=tmp_path / "ca.pem").up(beat=False)
     api = stack.api.new_organization(email="ops@customer.test")
     api.post("event-types", {"name": "said", "severity": "high", "message_template": "{data.text}"})
     services, hooks, made = {name: kind() for name, kind in SERVICES.items()}, {}, {}

@@ -23,6 +23,7 @@ from webhooks.models import Event
 RIGGED = (sys.executable, "-m", "tests.support.rigged_worker")
 
 
+@pytest.mark.quick
 def test_sigterm_finishes_what_is_in_flight_and_repeats_nothing(new_stack, receiver):
     stack, hook = new_stack().up(), receiver.hook(gate := Gate())
     for _ in range(5):
@@ -42,8 +43,8 @@ def test_sigterm_finishes_what_is_in_flight_and_repeats_nothing(new_stack, recei
 
 
 @pytest.mark.postgresql
-def test_a_worker_that_waits_for_a_lock_keeps_its_leases(new_stack, receiver):
-    live = new_stack().up().api
+def test_a_worker_that_waits_for_a_lock_keeps_its_leases(lent_stack, receiver):
+    live = lent_stack.up().api
     erased, bystander = receiver.hook(first := Gate()), receiver.hook(second := Gate())
     live.endpoint(erased, timeout_seconds=60)
     event = live.publish()
@@ -79,8 +80,8 @@ def test_a_request_slower_than_the_lease_is_not_repeated(live, receiver):
 
 
 @pytest.mark.postgresql  # On SQLite a frozen process may hold the one write lock.
-def test_a_worker_frozen_past_its_lease_cannot_overwrite_the_newer_outcome(new_stack, receiver):
-    stack, hook = new_stack().up(workers=2), receiver.hook(gate := Gate(500), 200)
+def test_a_worker_frozen_past_its_lease_cannot_overwrite_the_newer_outcome(lent_stack, receiver):
+    stack, hook = lent_stack.up(workers=2), receiver.hook(gate := Gate(500), 200)
     stack.api.endpoint(hook, timeout_seconds=60, retry_schedule=[])
     stack.api.publish()
     frozen = stack.sender_of(hook.wait()[0])
@@ -135,8 +136,8 @@ def test_redis_does_not_grow_with_the_backlog(new_stack, receiver):
     assert redis.Redis(port=stack.redis_port, host="127.0.0.1").llen("tenterhook") == 1
 
 
-def test_a_bug_of_ours_fails_one_delivery_and_not_its_batch(new_stack, receiver):
-    stack = new_stack(PYTHONPATH=ROOT).up(workers=0)
+def test_a_bug_of_ours_fails_one_delivery_and_not_its_batch(lent_stack, receiver):
+    stack = lent_stack.with_settings(PYTHONPATH=ROOT).up(workers=0)
     hook = receiver.hook(lambda arrival: (200, {}, arrival.body))
     endpoint = stack.api.endpoint(hook.url.replace("127.0.0.1", "receiver"))
     data = [*range(20), "bug while sending", *range(20), "bug while recording", *range(20)]
@@ -151,10 +152,11 @@ def test_a_bug_of_ours_fails_one_delivery_and_not_its_batch(new_stack, receiver)
     assert "ZeroDivisionError" in stack.workers[0].output
 
 
-def test_a_workers_guard_covers_events_tests_and_replays(new_stack, tmp_path):
+def test_a_workers_guard_covers_events_tests_and_replays(lent_stack, tmp_path):
     authority = trustme.CA()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-    stack = new_stack(PYTHONPATH=ROOT, WEBHOOKS_CA_BUNDLE=tmp_path / "ca.pem").up(workers=0)
+    settings = {"PYTHONPATH": ROOT, "WEBHOOKS_CA_BUNDLE": tmp_path / "ca.pem"}
+    stack = lent_stack.with_settings(**settings).up(workers=0)
     api, strict = stack.api, stack.add_worker(RIGGED, WEBHOOKS_ALLOWED_NETWORKS=None)
     with RawServer(always(OK), tls_context(authority.issue_cert("xn--bcher-kva.test"))) as server:
         endpoint = api.endpoint(f"https://bücher.test:{server.port}/", retry_schedule=[])

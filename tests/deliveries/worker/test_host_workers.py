@@ -60,8 +60,8 @@ def gate():
     gate.open()
 
 
-def test_recycled_children_wait_for_no_receiver_and_repeat_no_delivery(new_stack, receiver, gate):
-    stack, hook = new_stack(WEBHOOKS_SWEEP_SECONDS=1).up(0, beat=False), receiver.hook(gate)
+def test_recycled_children_wait_for_no_receiver_and_repeat_no_delivery(lent_stack, receiver, gate):
+    stack, hook = lent_stack.up(0, beat=False), receiver.hook(gate)
     worker = start_worker(stack, "--max-tasks-per-child=1", "--max-memory-per-child=1")
     stack.api.endpoint(hook, timeout_seconds=60)
     stack.api.publish()
@@ -105,8 +105,8 @@ def test_our_messages_pass_a_busy_pool_and_count_for_none_of_its_limits(new_stac
     assert len(results) <= 4  # The host's own.
 
 
-def test_a_solo_pool_that_is_busy_only_delays_deliveries(new_stack, receiver):
-    stack, hook = new_stack().up(0), receiver.hook(500)
+def test_a_solo_pool_that_is_busy_only_delays_deliveries(lent_stack, receiver):
+    stack, hook = lent_stack.up(0), receiver.hook(500)
     worker = start_worker(stack, "--pool=solo", "--logfile=host.log")
     log = stack.folder / "host.log"
     queue_task(stack, "host.hang")
@@ -140,8 +140,8 @@ def test_a_prefork_worker_sends_without_redis_and_replaces_a_dead_sender(new_sta
 
 
 @pytest.mark.parametrize("end", ["SIGTERM", "SIGINT to the group", "SIGKILL"])
-def test_a_worker_that_ends_repeats_nothing_and_leaves_nothing(new_stack, receiver, gate, end):
-    stack, hook = new_stack().up(0, beat=False), receiver.hook(gate)
+def test_a_worker_that_ends_repeats_nothing_and_leaves_nothing(lent_stack, receiver, gate, end):
+    stack, hook = lent_stack.up(0, beat=False), receiver.hook(gate)
     worker = start_worker(stack, "--loglevel=info")
     stack.api.endpoint(hook, timeout_seconds=60)
     stack.api.publish()
@@ -158,8 +158,8 @@ def test_a_worker_that_ends_repeats_nothing_and_leaves_nothing(new_stack, receiv
     assert (len(hook.arrivals), stack.live_workers()) == (1, 0)
 
 
-def test_a_cold_shutdown_waits_for_no_receiver(new_stack, receiver, gate):
-    stack, hook = new_stack().up(0, beat=False), receiver.hook(gate)
+def test_a_cold_shutdown_waits_for_no_receiver(lent_stack, receiver, gate):
+    stack, hook = lent_stack.up(0, beat=False), receiver.hook(gate)
     worker = start_worker(stack)
     stack.api.endpoint(hook, timeout_seconds=60)
     stack.api.publish()
@@ -170,8 +170,8 @@ def test_a_cold_shutdown_waits_for_no_receiver(new_stack, receiver, gate):
     assert (survivors([sender]), hook.in_flight) == ([], 1)
 
 
-def test_only_workers_of_our_queue_send_and_one_may_be_beat_too(new_stack, receiver):
-    stack, hook = new_stack().up(0, beat=False), receiver.hook()
+def test_only_workers_of_our_queue_send_and_one_may_be_beat_too(lent_stack, receiver):
+    stack, hook = lent_stack.up(0, beat=False), receiver.hook()
     routes = {
         "CELERY_TASK_DEFAULT_QUEUE": "shop",
         "CELERY_TASK_ROUTES": {"deliveries.*": {"queue": "tenterhook"}},

@@ -34,6 +34,7 @@ def test_an_event_arrives_signed_and_its_attempt_is_logged(live, receiver):
     assert attempt["request_headers"]["webhook-signature"] == arrival.headers["webhook-signature"]
 
 
+@pytest.mark.slow
 def test_5000_events_to_3_endpoints_arrive_exactly_once_from_two_workers(live, receiver):
     hooks = [receiver.hook() for _ in range(3)]
     secrets = [live.endpoint(hook)["secret"] for hook in hooks]
@@ -182,8 +183,8 @@ def test_no_transaction_is_open_while_a_request_is(live, receiver):
     gate.open()
 
 
-def test_two_beats_and_a_plain_celery_worker_double_nothing(new_stack, receiver):
-    stack = new_stack().up(workers=0)
+def test_two_beats_and_a_plain_celery_worker_double_nothing(lent_stack, receiver):
+    stack = lent_stack.up(workers=0)
     stack.spawn("second-beat", [*TENTERHOOK, "beat"])
     stack.add_worker([TENTERHOOK[0], "-m", "celery", "-A", "webhooks_project", "worker"])
     hook = receiver.hook(lambda arrival: 500 if arrival.number <= 10 else 200)

@@ -30,7 +30,7 @@ def assert_each_arrived_once(api, hook):
 
 
 @pytest.fixture
-def own(request):
+def own(request, own_processes):
     """Enters a server or a stack, and leaves it only once a failure has been reported."""
     request.node.stacks = []
     with ExitStack() as cleanup:
@@ -119,8 +119,8 @@ def fill_and_free(stack, disk, receiver):
 
 
 @pytest.mark.postgresql
-def test_a_worker_whose_every_cycle_fails_is_not_ready_and_keeps_its_outcome(new_stack, receiver):
-    stack, hook = new_stack().up(), receiver.hook(gate := Gate())
+def test_a_worker_whose_every_cycle_fails_is_not_ready_and_keeps_its_outcome(lent_stack, receiver):
+    stack, hook = lent_stack.up(), receiver.hook(gate := Gate())
     stack.api.endpoint(hook, timeout_seconds=60)
     stack.api.publish()
     hook.wait()

@@ -19,12 +19,16 @@ def found():
     return [f"{each.msg} {each.hint}" for each in checks.run_checks(tags=["webhooks"])]
 
 
-def manage(folder, *arguments, settings=""):
-    (folder / "settings.py").write_text(PROJECT + settings)
-    command = [sys.executable, "-B", "-m", "django", *arguments, "--settings=settings"]
-    return subprocess.run(
-        command, cwd=folder, env=clean_environment(), capture_output=True, text=True
-    )
+@pytest.fixture
+def manage(own_processes, tmp_path):
+    def run(*arguments, settings=""):
+        (tmp_path / "settings.py").write_text(PROJECT + settings)
+        command = [sys.executable, "-B", "-m", "django", *arguments, "--settings=settings"]
+        return subprocess.run(
+            command, cwd=tmp_path, env=clean_environment(), capture_output=True, text=True
+        )
+
+    return run
 
 
 def add_app(folder, name):
@@ -66,28 +70,30 @@ def test_a_key_that_is_missing_from_the_environment_is_an_error(settings):
     assert "empty or not a string" in found()[0]
 
 
-def test_a_bare_project_is_told_about_sqlites_options_celery_and_the_second_app(tmp_path):
-    done = manage(tmp_path, "check")
+def test_a_bare_project_is_told_about_sqlites_options_celery_and_the_second_app(manage):
+    done = manage("check")
     assert done.returncode == 0
     assert '"transaction_mode": "IMMEDIATE"' in done.stderr
     assert "import your Celery app" in done.stderr
     for command in ("check", "migrate"):
-        done = manage(tmp_path, command, settings="INSTALLED_APPS.pop()")
+        done = manage(command, settings="INSTALLED_APPS.pop()")
         assert (done.returncode, 'Add "deliveries"' in done.stderr) == (1, True)
 
 
-def test_checking_opens_no_database_unless_one_is_named(tmp_path):
-    assert manage(tmp_path, "check").returncode == 0
+def test_checking_opens_no_database_unless_one_is_named(manage, tmp_path):
+    assert manage("check").returncode == 0
     assert not (tmp_path / "db.sqlite3").exists()
 
 
 @pytest.mark.parametrize("name", ["webhooks", "deliveries"])
-def test_an_own_app_of_the_same_name_is_noticed_even_after_a_careless_rename(tmp_path, name):
+def test_an_own_app_of_the_same_name_is_noticed_even_after_a_careless_rename(
+    manage, tmp_path, name
+):
     add_app(tmp_path, name)
-    done = manage(tmp_path, "check")
+    done = manage("check")
     assert (done.returncode, "If you have an app of the same name" in done.stderr) == (1, True)
 
-    assert manage(tmp_path, "migrate", settings=f"INSTALLED_APPS = [{name!r}]").returncode == 0
+    assert manage("migrate", settings=f"INSTALLED_APPS = [{name!r}]").returncode == 0
     (tmp_path / name).rename(tmp_path / "renamed")
-    done = manage(tmp_path, "migrate")
+    done = manage("migrate")
     assert (done.returncode, f"{name}.0001_initial of another app" in done.stderr) == (1, True)

@@ -18,6 +18,8 @@ from tests.support.pages import everything_stored, named_routes, settle, text
 from tests.support.portal import logged_in, new_link, token_of
 from webhooks_project.portal.models import Login
 
+pytestmark = pytest.mark.usefixtures("own", "foreign", "db")
+
 ALL = named_routes("portal")
 DOORS = ("enter", "logout")
 GUARDED = [route for route in ALL if route[0] not in DOORS]
@@ -51,14 +53,19 @@ def downloads_read_like_pages(monkeypatch):
     monkeypatch.setattr(StreamingHttpResponse, "text", content)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
+def owner(module_api):
+    return module_api.new_organization(name="Own Ltd")
+
+
+@pytest.fixture(scope="module")
 def own(owner):
     return furnish(owner, "own.test")
 
 
-@pytest.fixture
-def foreign(api):
-    victim = api.new_organization(name="The victim")
+@pytest.fixture(scope="module")
+def foreign(module_api):
+    victim = module_api.new_organization(name="The victim")
     return furnish(victim, "victim.test") | {"organization": victim.organization}
 
 

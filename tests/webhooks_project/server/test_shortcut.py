@@ -140,8 +140,8 @@ def test_a_request_that_waits_for_an_open_transaction_holds_up_no_other(known):
 
 
 @pytest.mark.postgresql
-def test_a_connection_that_the_database_has_closed_costs_no_request(new_stack):
-    api = new_stack().up(workers=0, beat=False).api
+def test_a_connection_that_the_database_has_closed_costs_no_request(lent_stack):
+    api = lent_stack.up(workers=0, beat=False).api
     api.publish(), api.publish()
     others = "datname = current_database() AND pid <> pg_backend_pid()"
     sql.execute(f"SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE {others}")
@@ -150,8 +150,8 @@ def test_a_connection_that_the_database_has_closed_costs_no_request(new_stack):
 
 
 @pytest.mark.postgresql
-def test_a_commit_whose_outcome_is_unknown_is_a_503_and_is_not_repeated(new_stack):
-    api = new_stack().up(workers=0, beat=False).api
+def test_a_commit_whose_outcome_is_unknown_is_a_503_and_is_not_repeated(lent_stack):
+    api = lent_stack.up(workers=0, beat=False).api
     api.publish()
     with connection.cursor() as cursor:
         cursor.execute("""

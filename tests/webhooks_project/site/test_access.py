@@ -9,6 +9,8 @@ from django.urls import reverse
 from tests.support.pages import everything_stored, named_routes, settle
 from webhooks.models import ApiKey, Profile
 
+pytestmark = pytest.mark.usefixtures("ids", "db")
+
 ROUTES = [route for route in named_routes("admin") if route[0] not in ("login", "logout")]
 every_route = pytest.mark.parametrize(("name", "arguments"), ROUTES, ids=[r[0] for r in ROUTES])
 OURS = ("webhooks_", "deliveries_", "portal_")
@@ -30,14 +32,15 @@ FORM = {
 }
 
 
-@pytest.fixture
-def address(api):
+@pytest.fixture(scope="module")
+def ids(module_api):
+    api = module_api
     api.post("plans", {"name": "spare"})
     owner = api.new_organization()
     profile = Profile.objects.get(name="hex")
     profile.name, profile.builtin = "own", False
     profile.save()
-    ids = {
+    return {
         "endpoint": owner.endpoint("https://receiver.test/")["id"],
         "delivery": settle(owner.publish(), "pending").id,
         "event": owner.publish(deliver_at="2100-01-01T00:00:00Z")["id"],
@@ -52,6 +55,9 @@ def address(api):
         "group": Group.objects.create(name="some").id,
     }
 
+
+@pytest.fixture
+def address(ids):
     def of(name, arguments):
         id = quote(str(ids.get([*name.split("_"), ""][1], 1)))
         values = {"app_label": "webhooks", "content_type_id": 1, "object_id": id, "id": id}

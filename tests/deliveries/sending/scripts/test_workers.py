@@ -21,12 +21,12 @@ class OnlyPut(Handler):
 
 
 def test_a_transformed_request_is_signed_retried_and_logged_beside_a_looping_script(
-    new_stack, tmp_path
+    lent_stack, tmp_path
 ):
     authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     authority.issue_cert("127.0.0.1").configure_cert(context)
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-    stack = new_stack(WEBHOOKS_CA_BUNDLE=str(tmp_path / "ca.pem")).up(workers=0)
+    stack = lent_stack.with_settings(WEBHOOKS_CA_BUNDLE=str(tmp_path / "ca.pem")).up(workers=0)
     worker = stack.add_worker()
     bad, api = stack.api.new_organization(), stack.api.new_organization()
     with Receiver(context) as receiver:

@@ -1,0 +1,90 @@
+"""What a test needs of the machine, and whether `make test` runs it."""
+
+import os
+import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+from django.db import connection
+
+from tests.support import disks, pgbouncer, postgres, release, svix_1
+from tests.support.processes import ROOT
+
+
+def can_have_own_network():
+    command = ["unshare", "-rn", "ip", "link"]
+    return shutil.which("unshare") and not subprocess.run(command, capture_output=True).returncode
+
+
+def can_trace():
+    scope = Path("/proc/sys/kernel/yama/ptrace_scope")
+    return not os.geteuid() or not scope.exists() or scope.read_text() == "0\n"
+
+
+NEEDS = {
+    "postgresql": (lambda: connection.vendor == "postgresql", "DATABASE_URL is not PostgreSQL"),
+    "postgresql_server": (postgres.binaries, "PostgreSQL's server programs are not installed"),
+    "pgbouncer": (pgbouncer.program, "PgBouncer is not installed"),
+    "small_disk": (disks.can_mount, "this user may not mount a tmpfs"),
+    "chromium": (lambda: shutil.which("chromium"), "chromium is not on PATH"),
+    "node": (lambda: shutil.which("node"), "node is not on PATH"),
+    "npm_packages": (
+        (ROOT / "tests/node/node_modules").exists,
+        "npm install --no-package-lock --prefix tests/node has not been run",
+    ),
+    "svix_1": (svix_1.FOLDER.exists, "`make test-all` has not installed Svix's 1.x SDK"),
+    "go": (lambda: shutil.which("go"), "go is not on PATH"),
+    "ruby": (lambda: shutil.which("ruby"), "ruby is not on PATH"),
+    "php": (lambda: shutil.which("php"), "php is not on PATH"),
+    "curl": (lambda: shutil.which("curl") and shutil.which("bash"), "curl is not on PATH"),
+    "nginx": (lambda: shutil.which("/usr/sbin/nginx"), "nginx is not installed"),
+    "sqlite3": (lambda: shutil.which("sqlite3"), "sqlite3 is not on PATH"),
+    "compose": (lambda: shutil.which("docker-compose"), "docker-compose is not on PATH"),
+    "loopback_range": (lambda: sys.platform == "linux", "127.0.0.1 is the only loopback address"),
+    "linux": (lambda: sys.platform == "linux", "this is not Linux"),
+    "own_network": (can_have_own_network, "a process cannot have a network namespace here"),
+    "git": (lambda: shutil.which("git") and (ROOT / ".git").exists(), "this is no git checkout"),
+    "release": (release.can_run, "the released commit needs the git history and Django 5.2"),
+    "wrk": (lambda: shutil.which("wrk"), "wrk is not on PATH"),
+    "bench": (lambda: find_spec("django_webhook"), "the `bench` extra is not installed"),
+    "ptrace": (can_trace, "this user may not trace another process"),
+}
+#: A test with one of these needs runs another program, which takes time.
+PROGRAMS = NEEDS.keys() - {"postgresql", "loopback_range", "linux"}
+
+#: A test gets these marks from the fixtures of the same names, however indirectly it uses them.
+FIXTURES = {
+    "shared_stack": "uses the stack that a process's tests share",
+    "own_processes": "starts processes of its own",
+}
+OTHERS = {
+    "quick": "`make test` runs it. Set by hand only as an exception",
+    "slow": "started first, so that no process ends long after",
+}
+#: Of the tests on the shared stack, `make test` runs those of an event's usual path.
+CORE = [ROOT / "tests" / name for name in ("webhooks", "deliveries/actions", "deliveries/worker")]
+
+
+def register(config):
+    needs = {name: f"skipped when {lack}" for name, (_, lack) in NEEDS.items()}
+    for name, meaning in (needs | FIXTURES | OTHERS).items():
+        config.addinivalue_line("markers", f"{name}: {meaning}")
+
+
+def runs_a_program(item):
+    return any(mark.name in PROGRAMS for mark in item.iter_markers())
+
+
+def add_to(item):
+    for name in FIXTURES.keys() & item.fixturenames:
+        item.add_marker(name)
+    marks = {mark.name for mark in item.iter_markers()}
+    costs = marks & {*FIXTURES, *PROGRAMS, "slow"}
+    is_core = any(map(item.path.is_relative_to, CORE))
+    if "quick" in marks or not costs or (costs == {"shared_stack"} and is_core):
+        item.add_marker("quick")
+        if costs:  # `make test` gives these to one process, so that the shared stack starts once.
+            item.add_marker(pytest.mark.xdist_group("stack"))
