@@ -17,18 +17,14 @@ import pytest
 from django.conf import settings
 from django.db import transaction
 from django.test import Client
-from hypothesis import settings as hypothesis_settings
 
-from tests.support import marks, watchdog
+from tests.support import examples, marks, watchdog
 from tests.support.api import Api
 from tests.support.configuration import API_KEY
 from tests.support.processes import ROOT
 from tests.support.receivers import Receiver
 from tests.support.stack import QUICK, CopiedStack, LentStack, Stack
 from tests.support.up import Up
-
-hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
-hypothesis_settings.load_profile("seeded")
 
 PREPARE = f"""
 from django.core.management import call_command
@@ -46,6 +42,7 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     gc.set_threshold(50_000)  # At the default, much of a run is spent looking for garbage.
     marks.register(config)
+    examples.configure(is_quick=config.getoption("quick"))
     settings.SCRATCH.mkdir(exist_ok=True)
     watchdog.watch(settings.SCRATCH)
     config.add_cleanup(lambda: shutil.rmtree(settings.SCRATCH))

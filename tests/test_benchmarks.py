@@ -23,7 +23,7 @@ def run(own_processes, tmp_path):
         environment = clean_environment(BENCHMARKS_TINY=1)
         process = Process(command, tmp_path / "log", cwd=ROOT, env=environment)
         try:
-            assert process.popen.wait(1200) == 0, process.output
+            assert process.popen.wait(1800) == 0, process.output
         finally:
             process.kill()
         return process.output

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pytest
 from django.db import transaction
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from deliveries.actions import cancelling, resending
@@ -15,6 +15,7 @@ from deliveries.queue import cycle
 from deliveries.queue.capacity import Capacity
 from deliveries.sending.claims import Outcome, Unsent
 from tests.support import cycles
+from tests.support.examples import examples
 from webhooks import ids, publish
 from webhooks.errors import Conflict
 from webhooks.models import Endpoint, Event
@@ -97,7 +98,7 @@ class World:
 
 
 @pytest.mark.django_db
-@settings(max_examples=60)
+@examples(60)
 @given(st.lists(st.tuples(st.sampled_from(ACTIONS), st.integers(0, 20)), min_size=15, max_size=40))
 def test_any_history_keeps_the_invariants_and_drains(steps):
     with transaction.atomic():

@@ -4,13 +4,14 @@ from datetime import UTC, datetime
 from uuid import UUID
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from deliveries.wire.chat import FORMATS, written_for
 from deliveries.wire.chat.messages import Wording, compose
 from deliveries.wire.rendering import GAP, Values
 from tests.support.chat_services import SERVICES
+from tests.support.examples import examples
 
 TIME = datetime(2026, 3, 2, 9, 30, tzinfo=UTC)
 FOOTER = "Severity: high · 2026-03-02T09:30:00Z · evt_1"
@@ -94,7 +95,7 @@ def test_markup_is_shown_as_it_was_written(service):
             assert shown(service, text, message_template="{data}")[1] == text
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(payloads, texts, st.sampled_from(["", "{data}", "1{data}\n" * 200, "<{data}>[{data}]("]))
 @example({"語" * 99 + str(n): "語" * 999 for n in range(20)}, "語" * 999, "")
 @example({"*" * 99 + str(n): "&*" * 999 for n in range(20)}, "&*" * 999, "")
