@@ -57,16 +57,14 @@ def end_with(parent):
     os._exit(1)
 
 
-def pytest_itemcollected(item):
-    marks.add_to(item)
-
-
 def pytest_collection_finish():
     gc.freeze()  # What is loaded by now stays, so no later collection needs to look at it.
 
 
-@pytest.hookimpl(trylast=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
+    marks.add_to(items)  # Before `-m` reads them.
+    yield
     if config.getoption("quick"):
         config.hook.pytest_deselected(items=[i for i in items if not i.get_closest_marker("quick")])
         items[:] = [item for item in items if item.get_closest_marker("quick")]

@@ -4,7 +4,9 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
 from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -67,6 +69,9 @@ OTHERS = {
 #: Of the tests on the shared stack, `make test` runs those of an event's usual path.
 CORE = [ROOT / "tests" / name for name in ("webhooks", "deliveries/actions", "deliveries/worker")]
 
+#: Of a parametrized test that uses the database, `make test` runs this many cases.
+CASES = 4
+
 
 def register(config):
     needs = {name: f"skipped when {lack}" for name, (_, lack) in NEEDS.items()}
@@ -78,13 +83,31 @@ def runs_a_program(item):
     return any(mark.name in PROGRAMS for mark in item.iter_markers())
 
 
-def add_to(item):
-    for name in FIXTURES.keys() & item.fixturenames:
-        item.add_marker(name)
+def add_to(items):
+    cases = defaultdict(list)
+    for item in items:
+        for name in FIXTURES.keys() & item.fixturenames:
+            item.add_marker(name)
+        # A folder and an environment of its own are for a process of its own.
+        if "tmp_path" in item.fixturenames and hasattr(item.module, "clean_environment"):
+            item.add_marker("own_processes")
+        if _is_quick(item):
+            cases[item.function].append(item)
+    for item in chain.from_iterable(map(_sample, cases.values())):
+        item.add_marker("quick")
+        if "prepared" in item.fixturenames:  # In one process, so that the shared stack starts once.
+            item.add_marker(pytest.mark.xdist_group("stack"))
+
+
+def _is_quick(item):
     marks = {mark.name for mark in item.iter_markers()}
     costs = marks & {*FIXTURES, *PROGRAMS, "slow"}
-    is_core = any(map(item.path.is_relative_to, CORE))
-    if "quick" in marks or not costs or (costs == {"shared_stack"} and is_core):
-        item.add_marker("quick")
-        if costs:  # `make test` gives these to one process, so that the shared stack starts once.
-            item.add_marker(pytest.mark.xdist_group("stack"))
+    is_core = costs == {"shared_stack"} and any(map(item.path.is_relative_to, CORE))
+    return "quick" in marks or not costs or is_core
+
+
+def _sample(cases):
+    """Evenly spaced, so that a walk over every route visits different kinds of route."""
+    if "db" not in cases[0].fixturenames or len(cases) <= CASES:
+        return cases
+    return [cases[n * (len(cases) - 1) // (CASES - 1)] for n in range(CASES)]
