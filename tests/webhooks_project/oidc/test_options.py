@@ -5,8 +5,7 @@ from django.core.checks import ERROR, WARNING
 from django.core.exceptions import ImproperlyConfigured
 
 from webhooks_project.oidc import claims
-from webhooks_project.oidc.checks import check_login
-from webhooks_project.oidc.options import options
+from webhooks_project.oidc.options import check_login, options
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from django.core.management import CommandError, call_command
 
-from deliveries.actions.recovery import preparing
 from deliveries.cleanup import retention
 from deliveries.counters import summaries, tallies
 from deliveries.jobs import feeding, recovering, running
@@ -122,8 +121,8 @@ def test_without_an_end_it_covers_what_is_missed_until_the_enabling(api):
 
 
 def test_many_events_and_endpoints_are_paged_through_in_order(api, monkeypatch):
-    monkeypatch.setattr(preparing, "ENABLED_IN_A_STEP", 2)
-    monkeypatch.setattr(preparing, "COUNTED_IN_A_STEP", 2)
+    monkeypatch.setattr(recovering, "ENABLED_IN_A_STEP", 2)
+    monkeypatch.setattr(recovering, "COUNTED_IN_A_STEP", 2)
     owners = [api.new_organization() for _ in range(5)]
     endpoints = [owner.endpoint("https://receiver.test/", ordered=True) for owner in owners]
     for endpoint in endpoints:

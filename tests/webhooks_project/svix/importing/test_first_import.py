@@ -7,7 +7,7 @@ from deliveries.models import DisableEmail
 from tests.support.svix_account import CREATED, SECRET
 from webhooks.models import Endpoint, Event, EventType, Organization
 from webhooks_project.svix import transformations
-from webhooks_project.svix.importing.models import ImportRecord
+from webhooks_project.svix.models import ImportRecord
 
 SCRIPT = "function handler(webhook) { return webhook }"
 PUBLIC_KEY = "whpk_11qYAYKxCrfVS/7TyWQHOg7hcvPapiMlrwIaaPcHURo="

@@ -9,7 +9,7 @@ from tests.support.receivers import Gate
 from tests.support.svix_account import SECRET, TOKEN
 from tests.support.waiting import wait_for
 from webhooks.models import Endpoint, EventType, Organization
-from webhooks_project.svix.importing.models import ImportRecord
+from webhooks_project.svix.models import ImportRecord
 
 OTHER_SECRET = "whsec_YW5vdGhlci1zZWNyZXQtZW50aXJlbHkh"
 

@@ -16,7 +16,7 @@ from deliveries.models import Delivery
 from tests.support.svix_messages import TYPE, ids, refusal, respond, send
 from webhooks.ids import EPOCH
 from webhooks.models import Event, EventType, Organization
-from webhooks_project.svix.messages.models import MessageExtras, MessageTag
+from webhooks_project.svix.models import MessageExtras, MessageTag
 
 CONTENT = MessageGetOptions(with_content=True)
 
