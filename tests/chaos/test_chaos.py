@@ -1,9 +1,11 @@
 import pytest
 
+from tests.chaos import mixed_callers
 from tests.chaos.faults import FAULTS
 from tests.chaos.ledger import Fault, Ledger
 from tests.chaos.run import Run
 from tests.support.stack import QUICK
+from tests.support.up import LOOPBACK
 
 # Two runs, which can go side by side.
 OF_PROCESSES = [name for name in FAULTS if name.startswith(("worker", "beat", "web", "redis"))]
@@ -51,3 +53,9 @@ def test_the_ledger_notices_other_broken_promises(received, words):
     ledger.faults = [Fault("worker killed", 20, 21, may_duplicate=True), Fault("redis down", 0, 2)]
     [problem] = ledger.problems("ordered")
     assert words in problem
+
+
+def test_mixed_callers_get_no_5xx_and_no_stall(new_up, receiver):
+    with new_up(**LOOPBACK) as up:
+        results = mixed_callers.run(up.api(), receiver.hook().url, seed=1, seconds=5)
+    assert results and [result for result in results if result.is_failure] == []
