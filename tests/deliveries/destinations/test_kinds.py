@@ -66,6 +66,13 @@ def test_bad_input_is_refused_with_its_field(api, change, field, cause):
     assert not Endpoint.objects.exists()
 
 
+@pytest.mark.parametrize("value", [False, 0, "", []])
+def test_an_empty_value_that_is_no_object_is_refused_for_http_too(api, value):
+    for name in ("config", "credentials"):
+        assert api.refusal("POST", "endpoints", {"url": URL, name: value})["attr"] == name
+    assert api.post("endpoints", {"url": URL, "config": {}, "credentials": {}})["config"] is None
+
+
 def test_what_was_read_can_be_sent_back_and_the_kind_stays(api):
     path = f"endpoints/{api.post('endpoints', topics.fields(URL))['id']}"
     read, stored = api.get(path), Endpoint.objects.get().encrypted_credentials

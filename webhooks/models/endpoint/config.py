@@ -35,8 +35,12 @@ def clean(row: "Endpoint") -> None:
     kind, stored, given = row.destination, row._stored, row._new_credentials
     if stored.get("kind", row.kind) != row.kind:
         raise ValidationError({"kind": "This cannot be changed. Add another endpoint."})
+    for part, values in {"config": row.config, "credentials": given}.items():
+        if not isinstance(values, dict | None):
+            raise ValidationError({part: invalid("Use a JSON object.")})
     if kind.takes_url:
         _refuse(row, {"config": row.config, "credentials": given})
+        row.config = None
         return
     if row.url not in (stored.get("url", ""), row._masked_url):
         _refuse(row, {"url": row.url})
@@ -50,8 +54,6 @@ def clean(row: "Endpoint") -> None:
     parts = {"config": row.config or {}, "credentials": given}
     for part, values in parts.items():
         with blame(part):
-            if not isinstance(values, dict):
-                raise invalid("Use a JSON object.")
             refuse_unknown(values, [n for n in kind.form.base_fields if kind.part_of(n) == part])
     kept = {name for name, value in parts["credentials"].items() if value == urls.MASK}
     old = credentials_in(row.encrypted_credentials) if kept else {}
