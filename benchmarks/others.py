@@ -60,8 +60,9 @@ def peer_drain(rig, endpoints, events, tuning):
 
 def peer_latency(rig, tuning):
     with peer_stack(rig) as stack, timed_hook() as hook:
-        start_workers(stack, tuning)
+        # First, because processes that start together race to create the peer's topics, and end.
         run(stack, "benchmarks.peer.load", hook.url, 1, 1)
+        start_workers(stack, tuning)
         hook.wait()
         return latency(stack, hook, "peer")
 

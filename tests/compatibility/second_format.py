@@ -1,8 +1,10 @@
 """Something in each table and column that the second release added, and work that is half done."""
 
 import json
+from base64 import b64decode
 from contextlib import ExitStack
 
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 from standardwebhooks import Webhook
 
 from tests.support.gateways import CA_PEM, Gateway, bearers, certificate, credentials, issuing
@@ -30,6 +32,13 @@ counts.add(Delivery.objects.first().id, 1, None)
 counts.write(writes)
 writes.send()
 """
+
+
+def verify_ed25519(public_key, arrival):
+    signatures = dict(each.split(",") for each in arrival.headers["webhook-signature"].split())
+    content = f"{arrival.id}.{arrival.headers['webhook-timestamp']}.".encode() + arrival.body
+    key = Ed25519PublicKey.from_public_bytes(b64decode(public_key.removeprefix("whpk_")))
+    key.verify(b64decode(signatures["v1a"]), content)
 
 
 class SecondFormat(ExitStack):
@@ -91,7 +100,7 @@ class SecondFormat(ExitStack):
             assert (first.body == second.body, first.target) == (name != "script", second.target)
         assert "It said hello" in json.loads(sent["chat"][1].body)["text"]
         assert float(sent["script"][1].headers["n"]) == sent["script"][1].json["n"]
-        assert sent["key"][1].headers["webhook-signature"].startswith("v1a,")
+        verify_ed25519(self.shown[self.endpoints["key"]]["public_key"], sent["key"][1])
         assert bearers(self.hooks["gateway"])[1].startswith("Bearer access-token-")
         assert self.gateway.clients_of(self.hooks["gateway"]) == ["ada", "ada"]
         wait_for(lambda: [job["status"] for job in api.all("jobs")] == ["finished"])
