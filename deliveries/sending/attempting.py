@@ -83,19 +83,22 @@ def _send(claim: Claim, client: Client, run: Run) -> Sent | Unsent:
         if not failure.reply:
             return Unsent.LOCAL_FAILURE
         result = Result(Verdict.UNREACHABLE, failure.reply)
-    ended, reply, verdict = time.monotonic(), result.reply, Verdict(result.verdict)
-    # Whole secrets come first, since masking a URL's words could cut one apart.
-    _mask(reply, [*secrets, *message.private.values()])
+    ended, reply = time.monotonic(), result.reply
+    if secrets or message.private:  # First, since masking a URL's words could cut a secret apart.
+        _mask(reply, [*secrets, *message.private.values()])
     kind.redact(message, result)
     if not kind.takes_url:
         make_storable(result)
-    # The log tells a success by its lack of an error.
-    usual = Error.CONNECT if verdict is Verdict.UNREACHABLE else Error.STATUS
-    reply.error = "" if verdict is Verdict.DELIVERED else reply.error or usual.value
+    if (verdict := result.verdict) is Verdict.DELIVERED:
+        reply.error = ""  # The log tells a success by its lack of an error.
+    elif not reply.error:
+        reply.error = (Error.CONNECT if verdict is Verdict.UNREACHABLE else Error.STATUS).value
     shown, duration_ms = _shown_headers(message), round((ended - started) * 1000)
     sent = Sent(reply, message.envelope, shown, started_at, duration_ms, ended, verdict)
     sent.transformed, sent.masked_url = message.transformed, result.masked_url
-    sent.reason, sent.pause = result.reason, min(max(0, result.pause), backoff.MAX_RETRY_AFTER)
+    sent.reason = result.reason
+    if result.pause > 0:
+        sent.pause = min(result.pause, backoff.MAX_RETRY_AFTER)
     if verdict in RETRIED and not claim.is_test:
         sent.retry_after = min(max(sent.pause, result.retry_after), backoff.MAX_RETRY_AFTER)
         sent.delay = _next_delay(claim, sent.retry_after)

@@ -42,6 +42,7 @@ class Result:
 def make_storable(result: Result) -> None:
     """A project's own kind may return anything, and a whole cycle's outcomes are stored at once."""
     reply, status = result.reply, result.reply.status_code
+    result.verdict = Verdict(result.verdict)
     result.retry_after, result.pause = float(result.retry_after), float(result.pause)
     result.reason = str(result.reason) if result.reason in OWN_REASONS else ""
     reply.error = str(reply.error) if reply.error in Error.values else ""

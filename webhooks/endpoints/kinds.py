@@ -72,6 +72,8 @@ def get(name: str) -> Kind:
 
 
 def of(kind: str, connector: str, url: str) -> Kind:
+    if kind == HTTP and not connector:  # Workers ask several times for each delivery.
+        return get(HTTP)
     if connectors.service_of(connector, url):
         return get(connector)
     return get(kind) if kind in _paths and kind not in connectors.SERVICES else Kind(kind)
