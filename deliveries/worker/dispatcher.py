@@ -61,6 +61,10 @@ class Dispatcher:
         return str(WrongKey()) if self._lacks_a_key else self._failures.problem
 
     @property
+    def slots(self) -> int:
+        return self._client.slots
+
+    @property
     def _lacks_a_key(self) -> bool:
         return time.monotonic() < self._wrong_key_until
 
