@@ -12,14 +12,15 @@ from benchmarks.rig import DATA
 CONNECTIONS = 64
 
 
-def post(stack, organizations, rate, seconds, give_up_after):
+def post(stack, organizations, rate, seconds, give_up_after, skew=1):
     """Returns each event's stamp, or None if the server fell that many seconds behind.
 
-    Events come at random moments. The Nth organization gets 1/N as many as the first. A stamp is
-    the time when its event was due, so a server that makes the client wait gains nothing.
+    Events come at random moments. The Nth organization gets 1/N as many as the first, or with no
+    `skew` as many. A stamp is the time when its event was due, so a server that makes the client
+    wait gains nothing.
     """
     chance, count = random.Random(1), int(rate * seconds)
-    weights = [1 / rank for rank in range(1, len(organizations) + 1)]
+    weights = [1 / rank**skew for rank in range(1, len(organizations) + 1)]
     moments = accumulate(
         (chance.expovariate(rate) for _ in range(count)), initial=time.time() + 0.2
     )

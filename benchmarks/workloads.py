@@ -4,6 +4,7 @@ import time
 
 from benchmarks import large, others
 from benchmarks.admin import admin
+from benchmarks.hanging import flood, hanging, provider
 from benchmarks.memory import memory
 from benchmarks.origins import crowds, origins
 from benchmarks.product import product
@@ -180,6 +181,9 @@ WORKLOADS = {
         publishing,
         svix,
         isolation,
+        hanging,
+        provider,
+        flood,
         runaways,
         scaling,
         history,
