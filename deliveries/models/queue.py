@@ -19,14 +19,26 @@ class Notice(Internal):
     resume = models.BooleanField()
 
 
+class Speed(models.IntegerChoices):
+    """What an endpoint's last attempt showed. The slower, the less of a worker it may have."""
+
+    QUICK = 0
+    NEW = 1
+    SLOW = 2
+    HANGING = 3
+
+
 class Lane(Internal):
     """An endpoint's queue. Its row lock guards the concurrency limit, order, rate and health."""
 
     endpoint_id = NameField(primary_key=True, max_length=40)
     #: No unclaimed delivery is due before this; empty when none waits.
     head_at = models.DateTimeField(null=True)
-    #: When the lane can next be served; workers take lanes in this order.
+    #: When the lane can next be served. Within a line, workers take lanes in this order.
     due_at = models.DateTimeField(null=True)
+    #: Where it waits for a slot (see `queue.lines`). Empty while it only waits for `due_at`.
+    line = NameField(max_length=130, db_default="")
+    speed = models.PositiveSmallIntegerField(db_default=Speed.NEW.value)
     #: The concurrency limit, and the number of requests in flight.
     width = models.PositiveIntegerField()
     in_flight = models.PositiveIntegerField()
@@ -41,7 +53,9 @@ class Lane(Internal):
     blocker_id = models.UUIDField(null=True)
 
     class Meta(Internal.Meta):
-        indexes = [models.Index(fields=["due_at"], condition=IS_SCHEDULED, name="lanes_due")]
+        indexes = [
+            models.Index(fields=["line", "due_at"], condition=IS_SCHEDULED, name="lanes_in_line")
+        ]
 
 
 class Lease(Internal):

@@ -1,17 +1,18 @@
 """What outcomes do to an endpoint's health, up to disabling it."""
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from deliveries.queue.endpoints import renderer_of
 from deliveries.queue.recording import Settled
-from deliveries.sending.claims import Claim, EndpointRow, Sent
+from deliveries.sending.claims import Claim, EndpointRow, Outcome, Sent
 from deliveries.sending.verdicts import Verdict
 from webhooks import signals, sql, times
 from webhooks.events import operational
 from webhooks.models import Endpoint, Health
 
 FAILING_LIMIT = timedelta(days=5)
+DISABLED_PER_CYCLE = 16
 COLUMNS = (
     *("consecutive_failures", "failing_since", "last_success_at"),
     *("last_error", "last_error_at", "recent"),
@@ -82,6 +83,28 @@ class HealthUpdates:
 
     def write(self, writes: sql.Writes) -> None:
         _save(self._changed.values(), writes)
+
+
+def for_one_cycle(outcomes: Iterable[Outcome]) -> list[Outcome]:
+    """The first of these. Disabling takes several queries, which others' claims wait for."""
+    taken, doomed = [], set()
+    for outcome in outcomes:
+        claim, sent = outcome
+        if isinstance(sent, Sent) and sent.reply.error and _may_disable(claim, sent):
+            doomed.add(claim.endpoint.id)
+            if len(doomed) > DISABLED_PER_CYCLE:
+                break
+        taken.append(outcome)
+    return taken
+
+
+def _may_disable(claim: Claim, sent: Sent) -> bool:
+    since = claim.endpoint.failing_since
+    return (
+        sent.verdict is Verdict.GONE
+        or (sent.delay is None and bool(claim.renderer.profile.disable_after))
+        or (since is not None and datetime.now(UTC) - since >= FAILING_LIMIT)
+    )
 
 
 def _has_succeeded_since(endpoint: EndpointRow, claim: Claim, ended_at: datetime) -> bool:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from uuid import UUID
 
-from deliveries.queue import capacity, rate_limits
+from deliveries.models.queue import Speed
+from deliveries.queue import capacity, lines, rate_limits
 from deliveries.queue.rate_limits import Allowance
 from deliveries.sending.claims import EndpointRow, Sent
 from deliveries.sending.verdicts import Verdict
@@ -13,6 +14,8 @@ from webhooks.conf import conf
 INITIAL_CONCURRENCY = 4
 FAILURES_TO_OPEN_CIRCUIT = 5
 MAX_PROBE_INTERVAL = 10
+#: An endpoint that keeps a slot this long is slow. No timeout is shorter.
+SLOW_SECONDS = 1
 
 
 @dataclass(slots=True)
@@ -29,13 +32,20 @@ class LaneRow:
     cool_until: datetime | None = None
     rate_at: datetime | None = None
     blocker_id: UUID | None = None
+    line: str = ""
+    speed: int = Speed.NEW
 
     @property
     def share(self) -> float:
-        """How full a worker may be, and still add a request to this lane."""
+        """How much its organization may hold of a worker, and still add a request to it."""
         if not self.in_flight:
             return capacity.IDLE
         return capacity.PROVEN if self.concurrency > INITIAL_CONCURRENCY else capacity.UNPROVEN
+
+    def demand(self, endpoint: EndpointRow) -> capacity.Demand:
+        # Emptying a closed endpoint's queue takes no slot.
+        speed = self.speed if endpoint.enabled else Speed.QUICK
+        return capacity.Demand(speed, self.share, endpoint.organization_id)
 
     def follow(self, endpoint: EndpointRow, now: datetime) -> None:
         """Catch up with the endpoint's settings and its leases."""
@@ -50,9 +60,16 @@ class LaneRow:
 
     def resume(self) -> None:
         self.paused_until = self.cool_until = None
+        if self.speed == Speed.HANGING:  # Someone may have fixed it, and is waiting to see.
+            self.speed = Speed.NEW
 
     def pause(self, until: datetime) -> None:
         self.paused_until = max(self.paused_until or until, until)
+
+    def took(self, seconds: float, *, has_responded: bool = True) -> None:
+        """An attempt has kept its slot for so long."""
+        slow = Speed.SLOW if has_responded else Speed.HANGING
+        self.speed = Speed.QUICK if seconds < SLOW_SECONDS else slow
 
     def learn(self, sent: Sent, ended_at: datetime) -> None:
         if sent.pause:
@@ -86,13 +103,16 @@ class LaneRow:
         limits = (self.paused_until, self.rate_at if rate_limits.of(endpoint) else None)
         return max([self.head_at, *filter(None, limits)])
 
-    def schedule(self, opens_at: datetime | None, now: datetime, *, served: bool) -> None:
+    def schedule(
+        self, endpoint: EndpointRow | None, opens_at: datetime | None, now: datetime, served: bool
+    ) -> None:
         """A lane that was served goes to the back; one still waiting keeps its place."""
         waiting = not served and self.due_at is not None and self.due_at <= now
-        if opens_at is None or opens_at > now:
-            self.due_at = opens_at
-        elif not waiting:
-            self.due_at = now
+        if endpoint is None or opens_at is None or opens_at > now:
+            self.due_at, self.line = opens_at, ""
+        else:
+            self.due_at = self.due_at if waiting else now
+            self.line = lines.name_of(self.demand(endpoint))
         if not self.in_flight and (self.head_at is None or self.head_at > now):
             # What an endpoint took when it was last busy says little about the next burst.
             self.concurrency = min(self.concurrency, INITIAL_CONCURRENCY)

@@ -1,14 +1,20 @@
-"""Choosing what to send next: a few deliveries from each lane, round-robin."""
+"""Choosing what to send next: organizations take turns, and so do each one's lanes."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from itertools import chain, islice, zip_longest
+from typing import TypeVar
 
 from deliveries.queue.capacity import Capacity
 from deliveries.queue.pacing import LaneRow
 from deliveries.sending.claims import DeliveryRow, EndpointRow
 from webhooks import ids, sql
+
+T = TypeVar("T")
+Open = tuple[LaneRow, EndpointRow]
 
 # A lane whose next body does not fit is deferred this long, so that those behind it are reached.
 DEFERRAL = timedelta(seconds=0.25)
@@ -66,24 +72,57 @@ def tests(endpoint_ids: set[str]) -> list[DeliveryRow]:
     return sql.fetch_for_each(DeliveryRow, TESTS, [{"lane": id} for id in endpoint_ids])
 
 
-def choose(
-    ready: list[tuple[LaneRow, EndpointRow]], capacity: Capacity, now: datetime
-) -> list[Selection]:
+def choose(ready: list[Open], capacity: Capacity, now: datetime) -> list[Selection]:
     """`ready` holds open lanes, the one that has waited longest first."""
-    ready = ready[: capacity.batch]
-    selections = [Selection(lane, each, _wanted(lane, each, now)) for lane, each in ready]
-    # Each lane reads in proportion to what it wants, so that little is read and not claimed. Equal
-    # shares would starve a busy lane beside many that have only one delivery each.
-    share = capacity.batch / max(1, sum(selection.wanted for selection in selections))
-    for selection in selections:
-        selection.wanted = min(selection.wanted, max(2, math.ceil(selection.wanted * share)))
+    by_organization: dict[str, deque[Selection]] = defaultdict(deque)
+    for lane, endpoint in islice(_in_turns(ready, capacity), capacity.batch):
+        selection = Selection(lane, endpoint, _wanted(lane, endpoint, now))
+        by_organization[endpoint.organization_id].append(selection)
+    selections = list(_interleaved(by_organization.values()))
+    _limit_reading(list(by_organization.values()), capacity.batch)
     _read_candidates(selections)
-    wanting = selections
-    while wanting := [selection for selection in wanting if _take_one(selection, capacity, now)]:
-        pass
+    wanting = deque(by_organization.values())
+    while wanting:
+        own = wanting.popleft()
+        while own and not _take_one(own[0], capacity, now):
+            own.popleft()
+        if own:
+            own.rotate(-1)
+            wanting.append(own)
     for selection in selections:
         _advance(selection, now)
     return selections
+
+
+def _in_turns(ready: list[Open], capacity: Capacity) -> Iterator[Open]:
+    """The lanes that fit, beginning with the organization that was served longest ago."""
+    by_demand = defaultdict(list)
+    for lane, endpoint in ready:
+        by_demand[lane.demand(endpoint)].append((lane, endpoint))
+    by_organization = defaultdict(list)
+    for demand, lanes in by_demand.items():
+        if capacity.admits(demand):
+            by_organization[demand.organization_id].append(lanes)
+    order = sorted(by_organization, key=capacity.turns.last_of)
+    return _interleaved(_interleaved(by_organization[id]) for id in order)
+
+
+def _interleaved(groups: Iterable[Iterable[T]]) -> Iterator[T]:
+    return filter(None, chain.from_iterable(zip_longest(*groups)))
+
+
+def _limit_reading(organizations: list[deque[Selection]], batch: int) -> None:
+    """Each lane reads in proportion to what it wants, so that little is read and not claimed.
+
+    Equal parts would starve a busy lane beside many that have only one delivery each. An
+    organization can still have its equal part of the batch, however few lanes it has.
+    """
+    wanted = [max(1, sum(selection.wanted for selection in own)) for own in organizations]
+    total = sum(wanted)
+    for own, count in zip(organizations, wanted, strict=True):
+        share = batch / min(total, count * len(organizations))
+        for selection in own:
+            selection.wanted = min(selection.wanted, max(2, math.ceil(selection.wanted * share)))
 
 
 def _wanted(lane: LaneRow, endpoint: EndpointRow, now: datetime) -> int:
@@ -120,11 +159,11 @@ def _take_one(selection: Selection, capacity: Capacity, now: datetime) -> bool:
     if selection.taken >= selection.wanted or not selection.has_due(now):
         return False
     size = selection.candidates[selection.taken].size
-    organization_id = selection.endpoint.organization_id
-    if not capacity.has_memory_for(size, organization_id, selection.lane.share):
+    demand = selection.lane.demand(selection.endpoint)
+    if not capacity.has_memory_for(size, demand):
         selection.deferred_until = now + DEFERRAL
         return False
-    if not capacity.take(size, organization_id, selection.lane.share):
+    if not capacity.take(size, demand):
         return False
     selection.taken += 1
     selection.lane.in_flight += 1

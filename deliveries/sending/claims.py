@@ -6,6 +6,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 from uuid import UUID
 
+from deliveries.models.queue import Speed
 from deliveries.outbound import Reply
 from deliveries.sending.verdicts import Verdict
 from deliveries.wire.rendering import Renderer
@@ -115,6 +116,8 @@ class Claim:
     token: int
     #: On the monotonic clock. After this the lease may have passed to another worker.
     start_by: float
+    #: Its lane's, when it was claimed.
+    speed: int = Speed.NEW
     event: EventRow | None = None
     event_type: str = ""
     #: The failure of our own that stopped its attempt, if one did.

@@ -11,8 +11,9 @@ from contextlib import suppress
 from django.db import InterfaceError, OperationalError, connections
 
 from deliveries.outbound import Client
-from deliveries.queue import clock, cycle, leases
+from deliveries.queue import clock, cycle, health, leases
 from deliveries.queue.capacity import Capacity
+from deliveries.queue.turns import Turns
 from deliveries.sending.claims import Claim, Outcome, Unsent
 from deliveries.sending.senders import Senders
 from deliveries.waking import wakeups
@@ -51,7 +52,7 @@ class Dispatcher:
         self._held: set[Claim] = set()
         self._outcomes: deque[Outcome] = deque()
         self._renewal = Renewal(self._held.copy)
-        self._batching, self._hold = batching.Batching(), Hold()
+        self._batching, self._hold, self._turns = batching.Batching(), Hold(), Turns()
         self._failures, self._alarm = Failures(), Alarm(self.wake)
         self._polls_until = self._give_up_at = 0.0
         self._planned = self._recruited = self._wrong_key_until = 0.0
@@ -130,24 +131,25 @@ class Dispatcher:
         """Run a cycle. Returns the longest wait before the next, or None when nothing is left."""
         if self._stopping:
             self._senders.hand_back()
-        outcomes = [self._outcomes[index] for index in range(len(self._outcomes))]
+        in_hand = self._outcomes.copy()
+        outcomes = health.for_one_cycle(in_hand)
         self._hold.learn(outcomes, is_waiting=len(self._held) > len(outcomes))
         result = self._cycle(outcomes)
         self._hold.note(result.claims)
         self._batching.note(result)
         self._start(result.claims)
         now = time.monotonic()
-        if result.left_work and now > self._recruited + RECRUIT:
+        if result.needs_help and now > self._recruited + RECRUIT:
             self._recruited = now
             wakeups.recruit(RECRUIT)
         if now > self._planned + REPLAN:
             self._planned = now
             clock.forget_plans()
-        return self._pause(result)
+        return self._pause(result) if len(outcomes) == len(in_hand) else 0
 
     def _cycle(self, outcomes: list[Outcome]) -> cycle.Result:
         busy = self._held.difference(outcome.claim for outcome in outcomes)
-        capacity = Capacity.beside(busy, self._senders.queued, self._client.slots)
+        capacity = Capacity.beside(busy, self._senders.queued, self.slots, self._turns)
         capacity.batch = 0 if self._stopping else self._hold.limit(capacity.batch)
         batch = capacity.batch
         try:
@@ -193,8 +195,9 @@ class Dispatcher:
         if result.left_work or wait <= 0:
             # Due before the cycle, and yet not claimed: no capacity, or another worker has it.
             stuck = result.left_work and not result.progressed
-            patience = POLL if self._held or self._hold.is_on else CONTENDED
-            wait = patience if stuck else max(wait, 0)
+            is_busy = (self._held or self._hold.is_on) and not self._senders.queued
+            patience = min(POLL if is_busy else CONTENDED, wait if wait > 0 else POLL)
+            wait = patience if stuck else 0
         if result.clock.monotonic < self._polls_until:
             wait = min(wait, batching.LONGEST)
         if self._held or (wait <= POLL and not self._stopping):
