@@ -3,6 +3,7 @@
 import sys
 
 from benchmarks.neighbours import Neighbourhood
+from benchmarks.nginx import Nginx
 from benchmarks.rig import DATA, add_endpoints, add_origins, backlog, query
 from benchmarks.sizes import IS_TINY, size
 from tests.support.processes import free_port, listens
@@ -56,14 +57,14 @@ def in_every_way(rig, who, counts, after):
 
 
 def beside_hanging(rig, who, counts, way, *, were_quick, after):
-    with Neighbourhood.started(rig) as hood:
+    with Neighbourhood.started(rig) as hood, Nginx(rig.nginx.authority) as theirs:
         stack, (organizations, endpoints) = hood.stack, counts
-        first = add_endpoints(stack, f"{rig.nginx.http}/fast", endpoints).organization
+        first = add_endpoints(stack, f"{theirs.http}/fast", endpoints).organization
         owners = sorted({id for (id,) in query(stack, SPREAD, [organizations, first])})
         if were_quick:
             publish_to_each(stack, owners)
             wait_for(lambda: query(stack, PENDING, [owners]) == [(0,)], 90)
-        urls = hanging_urls(rig, stack)
+        urls = hanging_urls(theirs, stack)
         chosen = [urls[way]] if way in urls else list(urls.values())
         query(stack, AIM, [chosen, len(chosen), owners])
         label = f"{who}, {way}{', once quick' if were_quick else ''}"
@@ -74,12 +75,12 @@ def beside_hanging(rig, who, counts, way, *, were_quick, after):
     return figures
 
 
-def hanging_urls(rig, stack):
+def hanging_urls(nginx, stack):
     silent, dripping, full = ports = [free_port() for _ in range(3)]
     stack.spawn("unwell", [sys.executable, "-m", "benchmarks.unwell", *ports])
     wait_for(lambda: listens(silent), 90)
     urls = (
-        rig.nginx.named("down{n}", "hang/"),
+        nginx.named("down{n}", "hang/"),
         "https://host{n}.unanswered.test/",
         f"https://down{{n}}.bench.test:{full}/",
         f"https://down{{n}}.bench.test:{silent}/",
@@ -106,17 +107,27 @@ def flood(rig):
         for start in range(0, len(events), 500):
             api.post("events/batch", {"events": events[start : start + 500]})
 
+    def one_host(nginx):
+        return f"{nginx.http}/fast/{{n}}"
+
+    def own_hosts(nginx):
+        return nginx.named("flooded{n}", "fast/{n}")
+
+    ways = {
+        "100,000 events": (one_by_one, one_host),
+        "20 events to 5,000 HTTPS hosts": (to_all, own_hosts),
+    }
     figures = {}
-    for label, publish in {"a flood of events": one_by_one, "a wide flood": to_all}.items():
-        figures |= beside_flood(rig, label, publish, endpoints, endpoints * each)
+    for label, (publish, url_on) in ways.items():
+        figures |= beside_flood(rig, label, publish, url_on, endpoints, endpoints * each)
     return figures
 
 
-def beside_flood(rig, label, publish, endpoints, deliveries):
-    with Neighbourhood.started(rig) as hood:
-        api = add_origins(hood.stack, f"{rig.nginx.http}/fast/{{n}}", endpoints)
-        theirs = "SELECT id FROM webhooks_endpoint WHERE organization_id = %s"
-        ids = [id for (id,) in query(hood.stack, theirs, [api.organization])]
+def beside_flood(rig, label, publish, url_on, endpoints, deliveries):
+    with Neighbourhood.started(rig) as hood, Nginx(rig.nginx.authority) as theirs:
+        api = add_origins(hood.stack, url_on(theirs), endpoints)
+        owned = "SELECT id FROM webhooks_endpoint WHERE organization_id = %s"
+        ids = [id for (id,) in query(hood.stack, owned, [api.organization])]
         figures = hood.measure(label, lambda: publish(api, ids), seconds=40)
-        figures[f"its rate, {label}"] = rig.nginx.rate_of(deliveries)
+        figures[f"its rate, {label}"] = theirs.rate_of(deliveries, seconds=600)
     return figures

@@ -36,6 +36,7 @@ http {{
         listen 127.0.0.1:{tls_port} ssl; server_name *.bench.test;
         ssl_certificate {folder}/named.pem; ssl_certificate_key {folder}/named.pem;
         location /fast/ {{ return 200 ok; }}
+        location /hang/ {{ access_log off; echo_read_request_body; echo_sleep 600; }}
         location /product/ {{
             access_log {folder}/stamps stamps buffer=256k flush=200ms;
             if ($fails) {{ echo_status 500; echo_read_request_body; echo_sleep $pause; echo no; }}
@@ -58,14 +59,15 @@ http {{
 
 
 class Nginx:
-    def __init__(self):
+    def __init__(self, authority=None):
         self.folder = new_folder("nginx")
         self.port, self.tls_port = free_port(), free_port()
         self.http, self.https = (
             f"http://127.0.0.1:{self.port}",
             f"https://127.0.0.1:{self.tls_port}",
         )
-        authority, self.ca_bundle = trustme.CA(), self.folder / "ca.pem"
+        authority = self.authority = authority or trustme.CA()
+        self.ca_bundle = self.folder / "ca.pem"
         authority.cert_pem.write_to_path(self.ca_bundle)
         certificate = authority.issue_cert("127.0.0.1")
         certificate.private_key_and_cert_chain_pem.write_to_path(self.folder / "server.pem")

@@ -18,13 +18,37 @@ logger = logging.getLogger(__name__)
 STARTS_PER_STEP = 16
 
 
+class Unstarted:
+    """Claims that wait for the sending thread. Organizations take turns, since one's handshakes
+    can keep that thread busy."""
+
+    def __init__(self) -> None:
+        self._by_organization: dict[str, deque[Claim]] = {}
+        self._count = 0
+
+    def __len__(self) -> int:
+        return self._count
+
+    def extend(self, claims: Iterable[Claim]) -> None:
+        for claim in claims:
+            self._by_organization.setdefault(claim.endpoint.organization_id, deque()).append(claim)
+            self._count += 1
+
+    def popleft(self) -> Claim:
+        own = self._by_organization.pop(id := next(iter(self._by_organization)))
+        if len(own) > 1:
+            self._by_organization[id] = own
+        self._count -= 1
+        return own.popleft()
+
+
 class Senders:
     def __init__(self, client: Client, on_outcome: Callable[[Outcome], None]) -> None:
         self._client, self._on_outcome = client, on_outcome
         self._spans = tracing.set_up()
         self._scripts = Pool(client.loop)
         self._lock = threading.Lock()
-        self._queue: deque[Claim] = deque()
+        self._queue = Unstarted()
         #: Set while every claim has been started.
         self.drained = threading.Event()
         self.drained.set()
