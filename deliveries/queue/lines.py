@@ -11,8 +11,9 @@ from deliveries.models.queue import Speed
 from deliveries.queue.capacity import SHARES, Capacity, Demand
 from webhooks import sql
 
-#: How many lines of one speed a cycle looks at.
-LOOKED_AT = 128
+#: How many lines of one speed a cycle looks at. However little room it has, it takes lanes from a
+#: few, so that it can choose the organization that was served longest ago.
+LOOKED_AT, FEWEST = 128, 8
 # One step through the index for each line, however long the line is.
 LINES = f"""
     WITH RECURSIVE walk(line, step) AS (
@@ -47,7 +48,8 @@ def next_in_turn(capacity: Capacity) -> dict[str, int]:
         by_speed[int(line[0])].append(line)
     counts: dict[str, int] = {}
     for speed, found in by_speed.items():
-        most, chosen = min(-(-capacity.batch // 2), capacity.room(speed)), []
+        most = max(FEWEST, min(capacity.batch // 2, capacity.room(speed)))
+        chosen: list[str] = []
         for line in found[:LOOKED_AT]:
             if len(chosen) < most:
                 capacity.turns.cursors[speed] = line
