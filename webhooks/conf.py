@@ -40,6 +40,7 @@ class Conf:
     max_event_bytes: int = 1024 * 1024
     max_batch_bytes: int = 16 * 1024 * 1024
     organization_calls_per_minute: int = 600
+    organization_jobs: int = 100
     worker_slots: int = 640
     endpoint_concurrency: int = 32
     idle_connections: int = 1500
