@@ -41,6 +41,10 @@ class Conf:
     max_batch_bytes: int = 16 * 1024 * 1024
     organization_calls_per_minute: int = 600
     organization_jobs: int = 100
+    organization_threads: int = 2
+    organization_tests_per_minute: int = 10
+    organization_scripts_per_minute: int = 30
+    request_seconds: float = 60
     worker_slots: int = 640
     endpoint_concurrency: int = 32
     idle_connections: int = 1500

@@ -20,8 +20,8 @@ class TooLarge(ValidationError):
 
 
 class TooFrequent(Exception):
-    def __init__(self, retry_after: int) -> None:
-        super().__init__(f"Too many requests. Try again in {retry_after} s.")
+    def __init__(self, retry_after: int, cause: str = "Too many requests.") -> None:
+        super().__init__(f"{cause} Try again in {retry_after} s.")
         self.retry_after = retry_after
 
 

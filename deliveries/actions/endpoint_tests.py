@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from deliveries.models import Attempt, Delivery, Lease, Outage
 from deliveries.models.delivery import DeliveryQuerySet
-from webhooks import payloads
+from webhooks import limits, payloads, sql, turns
 from webhooks.encryption import decrypt
 from webhooks.endpoints import scripts
 from webhooks.errors import Conflict, TooFrequent, Unavailable, quote, suggestion
@@ -18,6 +18,8 @@ from webhooks.models import Endpoint, Event, EventType, Throttle
 from webhooks.models.profile import MAX_TIMEOUT
 
 PICKUP_SECONDS = 10
+# Hundreds of tests may each ask this every second, and the ORM would cost more than the query.
+STATUS = "SELECT status FROM deliveries_delivery WHERE event_id = %s"
 
 
 def send(endpoint: Endpoint, event_type: str | None = None) -> Attempt:
@@ -45,20 +47,31 @@ def queue(endpoint: Endpoint, event_type: str, data: str) -> Event:
 def result_of(event: Event, endpoint: Endpoint, requests: int = 1) -> Attempt:
     delivery = Delivery.objects.filter(event=event)
     timeout = requests * (endpoint.timeout_seconds or endpoint.profile.timeout_seconds)
-    started = time.monotonic()
-    while delivery.pending().exists():
+    started, is_claimed = time.monotonic(), False
+    while (Delivery.Status.PENDING,) in sql.execute(STATUS, [event.id]):
         waited = time.monotonic() - started
-        if waited > timeout + PICKUP_SECONDS or (waited > PICKUP_SECONDS and _unclaimed(delivery)):
+        if waited > PICKUP_SECONDS and not is_claimed:
+            is_claimed = not _unclaimed(delivery)
+        if waited > PICKUP_SECONDS + (timeout if is_claimed else 0):
             raise Unavailable("No worker has sent the test yet. It stays queued; see the log.")
-        time.sleep(min(0.25, 0.01 + waited / 10))
+        if not turns.pause(min(1, 0.01 + waited / 10)):
+            raise Unavailable("Too many tests are under way. This one stays queued; see the log.")
     if attempt := Attempt.objects.filter(delivery__in=delivery).first():
         return attempt
     raise _why_not_sent(delivery.first())
 
 
 @contextmanager
+def by_customer(organization_id: str) -> Iterator[None]:
+    """Around a test that a key or login asks for. Its token request may be aimed at a stranger."""
+    with one_at_a_time(organization_id):
+        limits.spend_test(organization_id)
+        yield
+
+
+@contextmanager
 def one_at_a_time(organization_id: str, requests: int = 1) -> Iterator[None]:
-    """For a customer's tests: each holds a thread of the web server until its receiver responds."""
+    """For a customer's tests and challenges, which no limit of a worker holds back."""
     subject = f"testing:{organization_id}"
     try:
         Throttle.objects.spend(subject, limit=1, seconds=requests * MAX_TIMEOUT + PICKUP_SECONDS)

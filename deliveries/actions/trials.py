@@ -16,13 +16,10 @@ from webhooks import formats, ids
 from webhooks.encryption import encrypt
 from webhooks.endpoints import scripts, urls
 from webhooks.errors import blame, invalid, quote
-from webhooks.models import Endpoint, Event, EventType, Throttle
+from webhooks.models import Endpoint, Event, EventType
 from webhooks.models.event import EXPUNGED
 from webhooks.sandbox import processes
 from webhooks.sandbox.protocol import Result, ScriptCall, ScriptError
-
-#: For an organization. Each may hold a thread of the web server for a second.
-PER_MINUTE = 30
 
 
 @dataclass
@@ -31,10 +28,6 @@ class Trial:
     cancelled: bool = False
     error: ScriptError | None = None
     console: list[str] = field(default_factory=list)
-
-
-def spend(organization_id: str) -> None:
-    Throttle.objects.spend(f"scripts:{organization_id}", limit=PER_MINUTE, seconds=60)
 
 
 def run(

@@ -17,6 +17,7 @@ from webhooks.models.endpoint.status import Verification
 
 #: By seconds, the tries of one organization. Any of them may be aimed at a stranger.
 LIMITS = {60: 10, 24 * 3600: 200}
+PERIODS = {60: "a minute", 24 * 3600: "a day"}
 NOT_STARTED = "It was not tried, because the organization has made too many tries. Try again later."
 
 
@@ -44,5 +45,6 @@ def _start(endpoint_id: str) -> None:
 def _queue(endpoint: Endpoint) -> Event:
     for seconds, limit in LIMITS.items():
         subject = f"challenges-{seconds}:{endpoint.organization_id}"
-        Throttle.objects.spend(subject, limit=limit, seconds=seconds)
+        tries = f"tries to verify URLs {PERIODS[seconds]}"
+        Throttle.objects.spend(subject, limit=limit, seconds=seconds, of=tries)
     return endpoint_tests.queue(endpoint, EventType.TEST, ownership.DATA)

@@ -16,6 +16,7 @@ from deliveries.counters import summaries
 from deliveries.counters.periods import ENDPOINT_PERIODS
 from deliveries.counters.tallies import STATUSES
 from deliveries.monitoring.delays import Delays
+from webhooks import limits
 from webhooks.api.serializers import TEXT_MAP, Strict, TimeField, json_field
 from webhooks.api.views import ViewSet
 from webhooks.endpoints import scripts
@@ -78,8 +79,9 @@ class EndpointActionsViewSet(ViewSet):
     def test(self, request: Request, **kwargs: Any) -> Response:
         """Send a test message through a worker, and return how it went."""
         endpoint, own = self.get_object(), self.own_organization
-        with endpoint_tests.one_at_a_time(own) if own else nullcontext():
-            attempt = endpoint_tests.send(endpoint, **self.validated(TestSerializer))
+        options = self.validated(TestSerializer)
+        with endpoint_tests.by_customer(own) if own else nullcontext():
+            attempt = endpoint_tests.send(endpoint, **options)
         return Response(AttemptSerializer(attempt, context={"view": self}).data)
 
     @extend_schema(request=None, responses=AttemptSerializer)
@@ -163,6 +165,6 @@ class TransformationViewSet(ViewSet):
         if self.own_organization:
             if not scripts.may_write(is_operator=False):
                 raise PermissionDenied(scripts.FOR_OPERATORS)
-            trials.spend(self.own_organization)
+            limits.spend_script(self.own_organization)
         trial = trials.run(endpoint, **self.validated(TrialInputSerializer))
         return Response(TrialSerializer(trial).data)

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from deliveries.actions import trials
 from deliveries.models import Delivery, Trigger
-from webhooks import subscriptions
+from webhooks import limits, subscriptions
 from webhooks.audit import pages
 from webhooks.encryption import WrongKey
 from webhooks.endpoints import scripts
@@ -64,7 +64,7 @@ class TransformationForm(forms.Form):
         script, button = self.cleaned_data["transformation"], self.data.get("do")
         try:
             if not self._is_operator:
-                trials.spend(self.endpoint.organization_id)
+                limits.spend_script(self.endpoint.organization_id)
             if button in ("save", "remove"):
                 self._save(script if button == "save" else None)
             else:

@@ -13,7 +13,7 @@ from webhooks.forms.actions import DeleteEndpoint, Disable, Enable, Rotate
 from webhooks.models import Throttle
 
 #: For an organization, over all its logins and endpoints.
-PER_MINUTE = {"test": 10, "replay": 3, "retry": 60}
+PER_MINUTE = {"replay": 3, "retry": 60}
 
 
 def spend(action: Any) -> None:
@@ -23,9 +23,8 @@ def spend(action: Any) -> None:
 
 class SendTest(actions.SendTest):
     def perform(self) -> str:
-        spend(self)
         try:
-            with endpoint_tests.one_at_a_time(self.subject.organization_id):
+            with endpoint_tests.by_customer(self.subject.organization_id):
                 return super().perform()
         except WrongKey:
             raise Unavailable("The test cannot be signed. Please tell support.") from None

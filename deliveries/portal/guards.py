@@ -9,11 +9,10 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllow
 from django.views.decorators.debug import sensitive_post_parameters
 
 from deliveries.portal.visits import Visit
+from webhooks import limits
 from webhooks.audit import pages
 from webhooks.audit.entries import Actor
-from webhooks.conf import conf
 from webhooks.errors import TooFrequent
-from webhooks.models import Throttle
 from webhooks.models.audit_entry import ActorType
 
 View = Callable[..., HttpResponse]
@@ -38,13 +37,12 @@ def exposed(
 
 
 def serve(visit: Visit, view: View, *, writes: bool, **arguments: Any) -> HttpResponse:
-    limit = conf().organization_calls_per_minute
     try:
-        Throttle.objects.spend(f"portal:{visit.organization.id}", limit=limit, seconds=60)
-        if writes and visit.read_only:
-            text = "Ask an administrator of your organization to make this change."
-            return visit.refuse(403, "Your access is read-only", text)
-        return audited(visit, view, **arguments)
+        with limits.call("portal", visit.organization.id, only_reads=visit.read_only):
+            if writes and visit.read_only:
+                text = "Ask an administrator of your organization to make this change."
+                return visit.refuse(403, "Your access is read-only", text)
+            return audited(visit, view, **arguments)
     except Http404:
         text = "It may have been deleted, or be older than the log goes back."
         return visit.refuse(404, "There is no such page", text)

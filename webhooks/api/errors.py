@@ -51,7 +51,9 @@ def _translate(error: Exception) -> Exception:
             invalid.status_code = 413 if isinstance(error, errors.TooLarge) else 400
             return invalid
         case errors.TooFrequent():
-            return exceptions.Throttled(error.retry_after)
+            throttled = exceptions.Throttled(detail=str(error))
+            throttled.wait = error.retry_after  # type: ignore[attr-defined]
+            return throttled
         case errors.Conflict():
             return _refusal(409, "conflict", str(error))
         case errors.Unavailable():

@@ -1,7 +1,7 @@
 """What every view of the API shares. Nothing here depends on a project's REST_FRAMEWORK."""
 
 from collections.abc import Callable, Container, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext, suppress
 from functools import partial
 from typing import Any
 
@@ -18,13 +18,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
+from webhooks import limits
 from webhooks.api import auditing, errors, idempotency, queries, read_keys
 from webhooks.api.authentication import KeyAuthentication
 from webhooks.api.bodies import JSONRenderer, JSONRequest
 from webhooks.api.pagination import Pagination
 from webhooks.api.schema import Schema
-from webhooks.conf import conf
-from webhooks.models import ApiKey, Throttle
+from webhooks.encryption import WrongKey
+from webhooks.endpoints import scripts
+from webhooks.endpoints.urls import MASK
+from webhooks.models import ApiKey
 
 READ = ("list", "retrieve")
 WRITING_METHODS = ("POST", "PUT", "PATCH", "DELETE")
@@ -67,6 +70,8 @@ class ViewSet(viewsets.GenericViewSet):
     repeats = idempotency.USUAL
     _subject: Any = None
     _call: auditing.AuditedCall | None = None
+    #: What lasts until the response is ready.
+    _during_call: ExitStack
 
     authentication_classes = [KeyAuthentication]
     permission_classes = []
@@ -115,7 +120,22 @@ class ViewSet(viewsets.GenericViewSet):
         if request.query_params:
             queries.refuse_near_misses(request.query_params, queries.known_to(self))
 
+    def before_writing(self) -> None:
+        """For what must precede the action's transaction: slow checks, and counting a use."""
+
+    def load_script(self, script: object, stored: Callable[[], str | None]) -> None:
+        """Run a new script now, since on SQLite the transaction would hold up every writer."""
+        is_script = isinstance(script, str) and script.strip() and script != MASK
+        if is_script and scripts.may_write(not self.own_organization):
+            with suppress(WrongKey):
+                if script == stored():
+                    return
+            if self.own_organization:
+                limits.spend_script(self.own_organization)
+            self._during_call.enter_context(scripts.loaded_ahead(str(script)))
+
     def _write(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        self.before_writing()
         self._call = auditing.AuditedCall(self)
         act = partial(self._call.run, partial(getattr(self, self.action), request, *args, **kwargs))
         is_remembered = request.method == "POST" and self.action not in self.own_idempotency
@@ -125,7 +145,8 @@ class ViewSet(viewsets.GenericViewSet):
             return idempotency.once(request, act, lambda: self._subject, self.repeats)
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        response = super().dispatch(request, *args, **kwargs)
+        with ExitStack() as self._during_call:
+            response = super().dispatch(request, *args, **kwargs)
         if response.status_code == 200 and self._access != ApiKey.Access.FULL:
             read_keys.hide_paths(getattr(response, "data", None))
         return response
@@ -142,8 +163,9 @@ class ViewSet(viewsets.GenericViewSet):
 
     def check_permissions(self, request: Request) -> None:
         if organization_id := self.own_organization:
-            limit = conf().organization_calls_per_minute
-            Throttle.objects.spend(f"api:{organization_id}", limit=limit, seconds=60)
+            only_reads = self._access == ApiKey.Access.READ
+            call = limits.call("api", organization_id, only_reads=only_reads)
+            self._during_call.enter_context(call)
             if self.action and self.action not in self.organization_may:
                 raise PermissionDenied("This needs an operator's key.")
         allowed: dict[str, bool] = {

@@ -2,6 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from django.core.exceptions import ValidationError
 
 from webhooks.conf import conf
 from webhooks.endpoints.urls import MASK
@@ -14,6 +18,9 @@ FOR_OPERATORS = "Only an operator can set a transformation."
 #: The CPU time allowed for the statements outside `handler`.
 LOADING_SECONDS = 0.25
 LINE = re.compile(r"Line (\d+): ")
+
+#: A script that has just been run, and why it was refused, if it was.
+_loaded: ContextVar[tuple[str, str] | None] = ContextVar("loaded_script", default=None)
 
 
 def may_write(is_operator: bool) -> bool:
@@ -48,6 +55,21 @@ def clean(script: object, stored: object = None) -> str | None:
     return text
 
 
+@contextmanager
+def loaded_ahead(script: str) -> Iterator[None]:
+    """Run the script now. Inside, `clean` gives the same verdict without running it again."""
+    problem = ""
+    try:
+        clean(script)
+    except ValidationError as error:
+        problem = error.messages[0]
+    token = _loaded.set((script, problem))
+    try:
+        yield
+    finally:
+        _loaded.reset(token)
+
+
 def check_text(script: object) -> str:
     """What can be told without running it."""
     if not isinstance(script, str):
@@ -70,6 +92,10 @@ def setting_problems() -> Iterator[str]:
 def _load(script: str) -> None:
     from webhooks.sandbox import processes, protocol  # Most installations never need them.
 
+    if (loaded := _loaded.get()) and loaded[0] == script:
+        if loaded[1]:
+            raise invalid(loaded[1])
+        return
     if not processes.engine_folder():
         raise invalid(processes.MISSING)
     try:

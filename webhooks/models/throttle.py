@@ -25,13 +25,18 @@ class Count(NamedTuple):
 
 
 class ThrottleManager(models.Manager["Throttle"]):
-    def spend(self, subject: str, *, limit: int, seconds: int) -> None:
-        """Count one use, and raise `TooFrequent` beyond `limit` uses in `seconds`."""
+    def spend(self, subject: str, *, limit: int, seconds: int, of: str = "") -> None:
+        """Count one use, and raise `TooFrequent` beyond `limit` uses in `seconds`.
+
+        `of` names what an organization is using, for the message: "tests a minute".
+        """
         now = timezone.now()
         resets_at = now + timedelta(seconds=seconds)
         [count] = sql.fetch(Count, COUNT, [_digest(subject), resets_at, now, now])
         if count.uses > limit:
-            raise TooFrequent(max(1, math.ceil((count.resets_at - now).total_seconds())))
+            wait = max(1, math.ceil((count.resets_at - now).total_seconds()))
+            cause = f": the limit is {limit:,} {of}" if of else ""
+            raise TooFrequent(wait, f"Too many requests{cause}.")
 
     def prolong(self, subject: str, *, seconds: int) -> None:
         resets_at = timezone.now() + timedelta(seconds=seconds)

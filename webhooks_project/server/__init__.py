@@ -1,5 +1,5 @@
 """The web server behind `serve`.
 
-An event loop holds the connections and takes `POST events`. Everything else runs in Django, on a
-few threads that each keep a database connection.
+An event loop holds the connections, receives and sends bodies, and takes `POST events` and
+`/healthz`. Everything else runs in Django, in a few slots that callers take in turns.
 """

@@ -1,11 +1,17 @@
 """One request as ASGI presents it, and as WSGI wants it."""
 
+import asyncio
 import os
 import re
 import sys
+import time
 from collections.abc import Awaitable, Callable, MutableMapping
+from contextlib import suppress
+from http import HTTPStatus
 from typing import Any
 from urllib.parse import unquote_to_bytes
+
+from webhooks.conf import conf
 
 Message = MutableMapping[str, Any]
 Receive = Callable[[], Awaitable[Message]]
@@ -15,10 +21,25 @@ Headers = list[tuple[str, str]]
 # A request may name its whole URL, as one that is meant for a proxy does.
 ORIGIN = re.compile(rb"^https?://[^/]*", re.I)
 UNPREFIXED = ("CONTENT_LENGTH", "CONTENT_TYPE", "SCRIPT_NAME")
+#: The slowest rate at which a large body still gets through.
+BYTES_PER_SECOND = 64 * 1024
+DISCARD_SECONDS = 5
+#: gunicorn sends more at once with `writelines`, which buffers without limit in early releases of
+#: Python 3.12 and 3.13.
+PIECE_BYTES = 16 * 1024
+LATE = "The body did not arrive in time."
 
 
-class BodyCutOff(ConnectionError):
-    """The client left, or was silent for too long, before its body was complete."""
+class Refused(Exception):
+    """The server itself responds with this error."""
+
+    def __init__(self, status: int, code: str, detail: str) -> None:
+        self.status, self.code, self.detail = status, code, detail
+
+
+def allowed_seconds(size: int) -> float:
+    """How long a client may take to send or read a body of this size."""
+    return conf().request_seconds + size / BYTES_PER_SECOND
 
 
 class Exchange:
@@ -27,24 +48,49 @@ class Exchange:
         self.environ = _environ(scope)
         #: What has arrived of the body and has not been read, and whether more is to come.
         self.body, self.has_more = bytearray(), True
+        self.has_begun = False
+        self._started, self._received = time.monotonic(), 0
 
     async def receive(self, size: int) -> None:
-        """Wait until `body` holds this much, or all that there is."""
+        """Wait until `body` holds this much, or all that there is.
+
+        gunicorn reports a client that is silent for 30 s as gone, so one that drips needs no timer.
+        """
         while self.has_more and len(self.body) < size:
             message = await self._receive()
+            self.body += (content := message.get("body", b""))
+            self._received += len(content)
             if message["type"] == "http.disconnect":
-                raise BodyCutOff
-            self.body += message.get("body", b"")
+                raise Refused(HTTPStatus.REQUEST_TIMEOUT, "incomplete", LATE)
             self.has_more = message.get("more_body", False)
+            if self.has_more and time.monotonic() - self._started > allowed_seconds(self._received):
+                raise Refused(HTTPStatus.REQUEST_TIMEOUT, "incomplete", LATE)
+
+    async def discard_rest(self) -> None:
+        """A client that is cut off while it uploads never reads the response."""
+        with suppress(TimeoutError, Refused):
+            async with asyncio.timeout(DISCARD_SECONDS):
+                while self.has_more:
+                    self.body.clear()
+                    await self.receive(1)
+
+    async def respond(self, status: int, headers: Headers, content: bytes) -> None:
+        await self.begin(status, [*headers, ("Content-Length", str(len(content)))])
+        await self.write(content, is_last=True)
 
     async def begin(self, status: int, headers: Headers) -> None:
+        self.has_begun = True
         encoded = [
             (name.encode("latin-1"), text.strip().encode("latin-1")) for name, text in headers
         ]
         await self._send({"type": "http.response.start", "status": status, "headers": encoded})
 
     async def write(self, content: bytes, *, is_last: bool) -> None:
-        await self._send({"type": "http.response.body", "body": content, "more_body": not is_last})
+        for start in range(0, len(content) or 1, PIECE_BYTES):
+            end = start + PIECE_BYTES
+            more = not is_last or end < len(content)
+            piece = {"type": "http.response.body", "body": content[start:end], "more_body": more}
+            await self._send(piece)
 
 
 def _environ(scope: Message) -> dict[str, Any]:

@@ -7,15 +7,22 @@ from typing import Any
 from django.conf import settings
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
-from gunicorn.workers.gasgi import ASGIWorker
+from gunicorn.asgi.protocol import ASGIProtocol
+from gunicorn.workers import gasgi
 
 from deliveries.worker import tuning
-from webhooks_project.server.exchange import BodyCutOff, Exchange, Message, Receive, Send
+from webhooks.api import errors
+from webhooks.api.bodies import JSONRenderer
+from webhooks.conf import conf
+from webhooks_project.addressing import public
+from webhooks_project.server.exchange import Exchange, Message, Receive, Refused, Send
 from webhooks_project.server.shortcut import Shortcut
 from webhooks_project.server.threads import Threads
 
 #: gunicorn stops accepting within a second of SIGTERM. Its last requests arrive a little later.
 LINGER_SECONDS = 1.25
+JSON = ("Content-Type", "application/json")
+RETRY = ("Retry-After", "5")
 
 
 class Application:
@@ -25,6 +32,7 @@ class Application:
         whole_path = Threads(application, threads)
         # Middleware or routes of an operator's own may have to see every request.
         self._handler = Shortcut(whole_path) if _is_as_shipped() else whole_path
+        self._probes = ("/healthz", f"{public.prefix().encode().decode('latin-1')}/healthz")
         self.in_flight = 0
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
@@ -34,16 +42,70 @@ class Application:
         exchange = Exchange(scope, receive, send)
         self.in_flight += 1
         try:
-            await self._handler.respond(exchange)
-        except BodyCutOff:  # Django has not seen the request.
-            await exchange.begin(HTTPStatus.REQUEST_TIMEOUT, [("Content-Length", "0")])
-            await exchange.write(b"", is_last=True)
+            if exchange.environ["PATH_INFO"].rstrip("/") in self._probes:
+                await exchange.respond(HTTPStatus.OK, [JSON], b'{"ok": true}')
+            else:
+                await self._handler.respond(exchange)
+        except Refused as refusal:
+            await _refuse(exchange, refusal)
         finally:
             self.in_flight -= 1
 
 
-class Worker(ASGIWorker):
+async def _refuse(exchange: Exchange, refusal: Refused) -> None:
+    if exchange.has_begun:
+        return
+    status = refusal.status
+    if status != HTTPStatus.REQUEST_TIMEOUT:
+        await exchange.discard_rest()
+    headers = [JSON, RETRY] if status == HTTPStatus.SERVICE_UNAVAILABLE else [JSON]
+    body = errors.body(status, refusal.code, refusal.detail)
+    await exchange.respond(status, headers, JSONRenderer().render(body))
+
+
+class Connection(ASGIProtocol):
+    """The stock class waits for ever for the first headers, and for a client that does not read."""
+
+    _unread: asyncio.TimerHandle | None = None
+
+    def connection_made(self, transport: asyncio.Transport) -> None:
+        super().connection_made(transport)
+        self._arm_keepalive_timer()  # Complete headers cancel it, as they do between requests.
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._stop_waiting()
+        super().connection_lost(error)
+
+    def pause_writing(self) -> None:
+        super().pause_writing()
+        self._wait_for_reader()
+
+    def resume_writing(self) -> None:
+        if not self.transport.is_closing():
+            self._stop_waiting()
+        super().resume_writing()
+
+    def _close_transport(self) -> None:
+        super()._close_transport()
+        if self.transport.get_write_buffer_size():
+            self._wait_for_reader()
+
+    def _wait_for_reader(self) -> None:
+        if not self._unread:
+            self._unread = self.worker.loop.call_later(conf().request_seconds, self.transport.abort)
+
+    def _stop_waiting(self) -> None:
+        if self._unread:
+            self._unread.cancel()
+            self._unread = None
+
+
+class Worker(gasgi.ASGIWorker):
     """On SIGTERM, the stock class would also wait for connections that are merely kept alive."""
+
+    def run(self) -> None:
+        gasgi.ASGIProtocol = Connection  # gunicorn has no option for it.
+        super().run()
 
     def handle_exit_signal(self) -> None:
         super().handle_exit_signal()

@@ -76,9 +76,7 @@ class Shortcut:
         if (headers := self._known.get(caller)) and (
             result := await self._publish(route, exchange, digest)
         ):
-            content = JSONRenderer().render(result[1])
-            await exchange.begin(result[0], [*headers, ("Content-Length", str(len(content)))])
-            await exchange.write(content, is_last=True)
+            await exchange.respond(result[0], headers, JSONRenderer().render(result[1]))
         else:
             self._remember(caller, *await self._whole_path.respond(exchange))
 

@@ -1,88 +1,135 @@
-"""Running Django's WSGI application on a fixed set of threads.
+"""Running Django's WSGI application on threads, none of which waits for a client in a slot.
 
 Django's own ASGI handler starts a thread, and so a database connection, for every request.
 """
 
 import asyncio
 import io
-from collections.abc import Coroutine
+from collections.abc import Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
+from http import HTTPStatus
+from typing import IO, Any
 from wsgiref.types import WSGIApplication
 
-from webhooks_project.server.exchange import BodyCutOff, Exchange, Headers
+from webhooks import turns
+from webhooks_project.server.exchange import Exchange, Headers, Refused, allowed_seconds
+from webhooks_project.server.slots import MOST_ASIDE, Slot, Slots, Turn
+from webhooks_project.server.spools import Spools
 
-#: The event loop buffers a body or response up to this size, so a slow client holds no thread.
+#: A larger body or response is spooled, and a stream is sent in parts of about this size.
 BUFFERED_BYTES = 64 * 1024
-DISCARD_SECONDS = 5
-#: How long a thread waits for a client to take more of a large response.
+#: How long a client may take over each part of a stream.
 STALL_SECONDS = 30
-#: gunicorn sends more at once with `writelines`, which buffers without limit in early releases of
-#: Python 3.12 and 3.13.
-PIECE_BYTES = 16 * 1024
+#: The ends of the paths for publishing and monitoring, which queue apart from a key's other calls.
+URGENT = ("/events", "/events/batch", "/msg", "/readyz", "/metrics")
 
 
 class Threads:
     def __init__(self, application: WSGIApplication, count: int) -> None:
-        self._application = application
-        self._pool = ThreadPoolExecutor(count, thread_name_prefix="django")
+        self._application, self._count = application, count
+        self._slots, self._spools = Slots(count), Spools()
+        self._pool = ThreadPoolExecutor(count + MOST_ASIDE, thread_name_prefix="django")
 
     async def respond(self, exchange: Exchange) -> tuple[int, Headers]:
+        environ = exchange.environ
+        caller = environ.get("HTTP_AUTHORIZATION") or environ.get("HTTP_COOKIE", "")
+        self._spools.require_room(caller)
         await exchange.receive(BUFFERED_BYTES)
-        request = ThreadedRequest(exchange, asyncio.get_running_loop())
+        if exchange.has_more:
+            request = await self._run_upload(exchange, caller)
+        else:
+            request = await self._run(exchange, caller, io.BytesIO(exchange.body))
+        if not request.has_stalled:  # A stalled download stays unfinished, so the client notices.
+            with suppress(TimeoutError):
+                await self._finish(exchange, caller, request)
+        return request.status, request.headers
+
+    async def _run_upload(self, exchange: Exchange, caller: str) -> "ThreadedRequest":
+        with self._spools.open(caller) as spool:
+            while exchange.body or exchange.has_more:
+                spool.take(exchange.body)
+                if spool.size > self._spools.most:
+                    detail = "The body is too large."
+                    raise Refused(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, "too_large", detail)
+                self._spools.require_room(caller)
+                await exchange.receive(1)
+            spool.file.seek(0)
+            return await self._run(exchange, caller, spool.file)
+
+    async def _run(self, exchange: Exchange, caller: str, body: IO[bytes]) -> "ThreadedRequest":
+        """Until Django knows whose request it is, it queues with those of its key or cookies."""
+        environ, request = exchange.environ, ThreadedRequest(exchange, body)
+        path = environ["PATH_INFO"].rstrip("/")
+        queue = environ["REQUEST_METHOD"] if path.endswith(URGENT) else ""
+        party = turns.Party((caller, queue), self._count, MOST_ASIDE // 2)
+        done: Future[None] = Future()
+
+        def run(slot: Slot) -> None:
+            turn = Turn(self._slots, party, slot)
+            turns.current.set(turn)
+            try:
+                if done.set_running_or_notify_cancel():
+                    request.run(self._application, turn)
+                    done.set_result(None)
+            except BaseException as error:
+                done.set_exception(error)
+            finally:
+                turn.leave()
+
+        self._slots.ask(party, lambda slot: self._pool.submit(run, slot))
         try:
-            await asyncio.wrap_future(self._pool.submit(request.run, self._application))
+            await asyncio.wrap_future(done)
         except asyncio.CancelledError:  # The client has gone.
             request.abandon()
+            if not (done.cancel() or isinstance(body, io.BytesIO)):
+                await asyncio.wrap_future(done)  # The thread may yet read the spool.
             raise
-        if not request.has_stalled:  # A stalled download stays unfinished, so the client notices.
-            await _discard_rest(exchange)
+        return request
+
+    async def _finish(self, exchange: Exchange, caller: str, request: "ThreadedRequest") -> None:
+        if len(request.unsent) <= BUFFERED_BYTES:
             await request.flush(is_last=True)
-        return request.status, request.headers
+            return
+        with self._spools.open(caller) as spool:
+            spool.take(request.unsent)
+            spool.file.seek(0)
+            async with asyncio.timeout(allowed_seconds(spool.size)):
+                while spool.file.tell() < spool.size:
+                    request.unsent += spool.file.read(BUFFERED_BYTES)
+                    await request.flush(is_last=spool.file.tell() == spool.size)
 
 
 class ThreadedRequest:
-    """Runs one request in a thread, and passes its body and response to and from the loop."""
+    """Runs one request in a thread, and passes its response to the loop."""
 
-    def __init__(self, exchange: Exchange, loop: asyncio.AbstractEventLoop) -> None:
-        self._exchange, self._loop = exchange, loop
+    def __init__(self, exchange: Exchange, body: IO[bytes]) -> None:
+        self._exchange, self._body, self._loop = exchange, body, asyncio.get_running_loop()
         self.status = 500
         self.headers: Headers = []
-        self._unsent = bytearray()
+        self.unsent = bytearray()
         self._awaited: Future[None] = Future()
-        self._has_begun = self._is_abandoned = self.has_stalled = False
+        self._is_abandoned = self.has_stalled = False
 
-    def run(self, application: WSGIApplication) -> None:
-        # A copy, or the exchange and this object would keep each other alive.
-        environ = self._exchange.environ | {"wsgi.input": io.BufferedReader(Body(self))}
+    def run(self, application: WSGIApplication, turn: Turn) -> None:
+        environ = self._exchange.environ | {"wsgi.input": self._body}
         response = application(environ, self._start_response)
         try:
-            for chunk in response:
-                if len(self._unsent) > BUFFERED_BYTES and not self._send_some():
-                    return
-                self._unsent += chunk
+            has_length = any(name.lower() == "content-length" for name, _ in self.headers)
+            if getattr(response, "streaming", False) and not has_length:
+                self._stream(response, turn)
+            else:
+                for chunk in response:
+                    self.unsent += chunk
         finally:
             if hasattr(response, "close"):
                 response.close()
 
-    def read_into(self, buffer: Any) -> int:
-        exchange = self._exchange
-        if exchange.has_more and not exchange.body and not self._in_loop(exchange.receive(1)):
-            raise BodyCutOff
-        count = min(len(buffer), len(exchange.body))
-        buffer[:count] = exchange.body[:count]
-        del exchange.body[:count]
-        return count
-
     async def flush(self, *, is_last: bool = False) -> None:
-        if not self._has_begun:
-            self._has_begun = True
+        if not self._exchange.has_begun:
             await self._exchange.begin(self.status, self.headers)
-        content, self._unsent = bytes(self._unsent), bytearray()
-        for start in range(0, len(content) or 1, PIECE_BYTES):
-            end = start + PIECE_BYTES
-            await self._exchange.write(content[start:end], is_last=is_last and end >= len(content))
+        content, self.unsent = bytes(self.unsent), bytearray()
+        await self._exchange.write(content, is_last=is_last)
 
     def abandon(self) -> None:
         self._is_abandoned = True
@@ -90,42 +137,24 @@ class ThreadedRequest:
 
     def _start_response(self, status: str, headers: Headers, exc_info: Any = None) -> Any:
         self.status, self.headers = int(status[:3]), headers
-        return lambda chunk: self._unsent.extend(chunk)
+        return lambda chunk: self.unsent.extend(chunk)
 
-    def _send_some(self) -> bool:
-        try:
-            return self._in_loop(asyncio.wait_for(self.flush(), STALL_SECONDS))
-        except TimeoutError:
-            self.has_stalled = True
-            return False
+    def _stream(self, chunks: Iterable[bytes], turn: Turn) -> None:
+        """Each chunk takes a turn of its own, so a long export lets others in."""
+        for chunk in chunks:
+            self.unsent += chunk
+            with turn.aside():
+                if self._is_abandoned or (len(self.unsent) > BUFFERED_BYTES and not self._send()):
+                    return
 
-    def _in_loop(self, work: Coroutine[Any, Any, None]) -> bool:
-        """Run `work` in the event loop and wait. Returns whether the client is still there."""
-        self._awaited = asyncio.run_coroutine_threadsafe(work, self._loop)
+    def _send(self) -> bool:
+        """Have the event loop send what there is, and wait. Returns whether the client took it."""
+        sending = asyncio.wait_for(self.flush(), STALL_SECONDS)
+        self._awaited = asyncio.run_coroutine_threadsafe(sending, self._loop)
         if self._is_abandoned:
             self._awaited.cancel()
-        with suppress(CancelledError):
+        try:
             self._awaited.result()
-            return True
-        return False
-
-
-class Body(io.RawIOBase):
-    def __init__(self, request: ThreadedRequest) -> None:
-        self._request = request
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        return self._request.read_into(buffer)
-
-
-async def _discard_rest(exchange: Exchange) -> None:
-    """Drain the request's body: a client that is cut off mid-upload never reads the response."""
-    if exchange.has_more:
-        with suppress(TimeoutError, BodyCutOff):
-            async with asyncio.timeout(DISCARD_SECONDS):
-                while exchange.has_more:
-                    exchange.body.clear()
-                    await exchange.receive(1)
+        except (CancelledError, TimeoutError):
+            self.has_stalled = True
+        return not self.has_stalled

@@ -77,11 +77,9 @@ def test_a_customer_neither_reads_nor_writes_unless_allowed(owner, path, setting
     assert owner.get(path)["transformation"] == SCRIPT
 
 
-def test_a_customer_who_is_allowed_writes_and_tries_within_a_limit(
-    api, owner, path, settings, monkeypatch
-):
+def test_a_customer_who_is_allowed_writes_and_tries_within_a_limit(api, owner, path, settings):
     settings.WEBHOOKS_TRANSFORMATIONS = "everyone"
-    monkeypatch.setattr(trials, "PER_MINUTE", 2)
+    settings.WEBHOOKS_ORGANIZATION_SCRIPTS_PER_MINUTE = 3
     customer, trying = owner.as_customer(), f"{path}/try-transformation"
     assert customer.patch(path, {"transformation": script()})["transformation"] == script()
     assert customer.post(trying)["request"]

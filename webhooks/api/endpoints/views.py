@@ -69,6 +69,13 @@ class EndpointViewSet(ModelViewSet):
     def get_serializer_class(self) -> type[EndpointSerializer]:
         return NewEndpointSerializer if self.action == "create" else EndpointSerializer
 
+    def before_writing(self) -> None:
+        if self.action == "create":
+            self.load_script(self.request.data.get("transformation"), lambda: None)
+        elif self.action in ("update", "partial_update"):
+            script = self.request.data.get("transformation")
+            self.load_script(script, lambda: self.get_object().transformation)
+
     def perform_create(self, serializer: serializers.BaseSerializer) -> None:
         if "organization" in serializer.validated_data:
             serializer.save()

@@ -129,6 +129,13 @@ class TransformationViewSet(EndpointsBase):
             raise exceptions.PermissionDenied("This API key cannot read a transformation.")
         return Response(transformations.show(self.endpoint), headers=NO_STORE)
 
+    def before_writing(self) -> None:
+        given, stored = self.request.data, transformations.show(self.endpoint)
+        # Switching a script on runs it again.
+        is_switched_on = given.get("enabled") and not stored["enabled"]
+        script = given.get("code", stored["code"])
+        self.load_script(script, lambda: None if is_switched_on else stored["code"])
+
     def partial_update(self, request: Request, **path: str) -> Response:
         if self.own_organization and not scripts.may_write(is_operator=False):
             raise exceptions.PermissionDenied(scripts.FOR_OPERATORS)
