@@ -63,6 +63,7 @@ NAMES = {
     "deliveries.actions.resending": {"Line": "Requeue"}
     | now_in("deliveries.actions.replays", "CHUNK replay")
     | now_in("deliveries.fanout", "Created"),
+    "deliveries.actions.trials": now_in("webhooks.limits", "spend=spend_script"),
     "deliveries.admin.extensions": {"WithTransformations": "EndpointAdmin"},
     f"{TOP}.counters.summaries": now_in(f"{TOP}.counters.periods", "ENDPOINT_PERIODS PERIODS"),
     "deliveries.forms.actions": {"Ticks": "CheckboxList"},

@@ -36,7 +36,9 @@ NAMES = {
     f"{ROOT}.management.commands.worker": now_in(TUNING, "M_ARENA_MAX OPEN_FILES"),
     f"{ROOT}.management.startup": now_in(TUNING, "spare_the_collector"),
     f"{ROOT}.server.shortcut": {"CIRCUMSTANCES": "CALLER_VARIABLES", "MOST_CALLERS": "MAX_CALLERS"},
-    f"{ROOT}.server.threads": {"Call": "ThreadedRequest"},
+    f"{ROOT}.server.threads": {"Call": "ThreadedRequest"}
+    | now_in(f"{ROOT}.server.exchange", "DISCARD_SECONDS PIECE_BYTES"),
+    f"{ROOT}.server.exchange": {"BodyCutOff": "Refused"},
     f"{ROOT}.site.front": {"AuditedSite": "Site"},
     f"{MESSAGES}.lists": {"Query": "Values", "ShowAttempt": "paging.Show"},
     f"{MESSAGES}.pages": {"Scan": "Pager"},

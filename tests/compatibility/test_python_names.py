@@ -59,6 +59,7 @@ RETIRED[1] |= {
     "deliveries.outbound.reading": "PROMPT_READS",
 }
 RETIRED[2] |= {
+    "deliveries.actions.trials": "PER_MINUTE",
     "deliveries.portal.notices": "Notice",
     "deliveries.portal.snippets.node": "PUBLIC_START",
     "deliveries.queue.crowd": "Crowd",
@@ -69,6 +70,7 @@ RETIRED[2] |= {
     "webhooks.forms.connectors": "connector_field",
     "webhooks.forms.finders": "either equal_to",
     "webhooks.models.authentication": "certificate_attribute oauth2_attribute",
+    "webhooks_project.server.threads": "Body",
     "webhooks_project.service_urls.parts": "T",
     "webhooks_project.svix.errors": "not_found",
     "webhooks_project.svix.headers": "patched show",

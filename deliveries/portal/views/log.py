@@ -34,7 +34,7 @@ def detail(visit: Visit, id: UUID) -> HttpResponse:
 
 
 def export(visit: Visit) -> Any:
-    """One at a time, since a download holds a thread of the web server until it ends."""
+    """One at a time, since in a host's web server a download holds a thread until it ends."""
     finder, organization_id = _finder(visit), visit.organization.id
     if not finder.is_valid():
         return HttpResponseRedirect(f"{visit.links.to('delivery')}?{visit.request.GET.urlencode()}")

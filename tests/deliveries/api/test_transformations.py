@@ -1,6 +1,5 @@
 import pytest
 
-from deliveries.actions import trials
 from deliveries.models import Delivery
 from tests.support.scripts import script
 from webhooks.checks import check_customer_settings

@@ -15,7 +15,10 @@ TEST, SINCE = {"event_type": "webhook_test"}, {"since": "2020-01-01T00:00"}
 
 def test_tests_are_limited_over_all_of_an_organizations_logins(live, receiver):
     hook = receiver.hook()
-    path, limit = to("endpoint", live.endpoint(hook)["id"], "test"), conf().organization_tests_per_minute
+    path, limit = (
+        to("endpoint", live.endpoint(hook)["id"], "test"),
+        conf().organization_tests_per_minute,
+    )
     answers = [logged_in(live).post(path, TEST) for _ in range(limit + 1)]
     assert [each.status_code for each in answers] == [*[200] * limit, 429]
     assert "the limit is 10 tests a minute. Try again in" in text(answers[-1])

@@ -191,6 +191,15 @@ def test_an_organizations_call_limit_is_shared_with_our_own_api(svix, api, setti
     assert int(response["Retry-After"]) > 0
 
 
+def test_an_organizations_limit_on_scripts_is_shared_with_our_own_api(svix, api, settings):
+    settings.WEBHOOKS_TRANSFORMATIONS = "everyone"
+    settings.WEBHOOKS_ORGANIZATION_SCRIPTS_PER_MINUTE = 1
+    customer, id = api.as_customer(), api.endpoint("https://own.test/")["id"]
+    path, body = f"app/default/endpoint/{id}/transformation", {"code": "let x = ;"}
+    assert [customer.call("PATCH", path, body).status_code for _ in range(2)] == [422, 429]
+    customer.refusal("PATCH", f"endpoints/{id}", {"transformation": body["code"]}, 429)
+
+
 def test_every_call_that_writes_leaves_one_entry_without_secrets(api, victim):
     known, found = list(AuditEntry.objects.values_list("id", flat=True)), {}
     for method, route in sorted(set(ROUTES) - READING - PUBLISHING):
