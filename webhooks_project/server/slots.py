@@ -18,6 +18,8 @@ from webhooks.turns import Party
 
 #: How many requests may stand aside in one process. Each has a sleeping thread.
 MOST_ASIDE = 512
+#: Each pause ends in a query, so pauses grow longer when there are many.
+WAKINGS_PER_SECOND = 100
 
 Slot = list[BaseDatabaseWrapper]
 #: Is given a slot. It is called under the lock, so it must only pass that on.
@@ -35,6 +37,11 @@ class Slots:
         self._aside: Counter[Party] = Counter()
         #: In the order of their turns.
         self._queues: dict[Party, deque[Taker]] = {}
+
+    @property
+    def standing_aside(self) -> int:
+        with self._lock:
+            return self._aside.total()
 
     def ask(self, party: Party, taker: Taker) -> None:
         with self._lock:
@@ -120,7 +127,7 @@ class Turn:
     def pause(self, seconds: float) -> bool:
         with self.aside() as is_aside:
             if is_aside:
-                time.sleep(seconds)
+                time.sleep(max(seconds, self._slots.standing_aside / WAKINGS_PER_SECOND))
             return is_aside
 
     @contextmanager
@@ -137,7 +144,7 @@ class Turn:
                 self._return_as(self._party)
 
     def leave(self) -> None:
-        slot = connections.all(initialized_only=True)
+        slot = list(connections.all(initialized_only=True))
         for connection in slot:
             if not connection.allow_thread_sharing:
                 connection.inc_thread_sharing()

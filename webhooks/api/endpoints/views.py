@@ -70,11 +70,12 @@ class EndpointViewSet(ModelViewSet):
         return NewEndpointSerializer if self.action == "create" else EndpointSerializer
 
     def before_writing(self) -> None:
-        if self.action == "create":
-            self.load_script(self.request.data.get("transformation"), lambda: None)
-        elif self.action in ("update", "partial_update"):
-            script = self.request.data.get("transformation")
-            self.load_script(script, lambda: self.get_object().transformation)
+        if self.action in ("create", "update", "partial_update"):
+            given: Any = self.request.data
+            self.load_script(
+                given.get("transformation"),
+                lambda: self.get_object().transformation if self.detail else None,
+            )
 
     def perform_create(self, serializer: serializers.BaseSerializer) -> None:
         if "organization" in serializer.validated_data:

@@ -130,7 +130,8 @@ class TransformationViewSet(EndpointsBase):
         return Response(transformations.show(self.endpoint), headers=NO_STORE)
 
     def before_writing(self) -> None:
-        given, stored = self.request.data, transformations.show(self.endpoint)
+        given: Any = self.request.data
+        stored = transformations.show(self.endpoint)
         # Switching a script on runs it again.
         is_switched_on = given.get("enabled") and not stored["enabled"]
         script = given.get("code", stored["code"])
