@@ -23,10 +23,11 @@ def web(rig):
     return figures
 
 
-def repeating(hood, calls):
-    """Make all the calls at once, each again and again until the measurement ends."""
+def repeating(hood, calls, apart=0):
+    """Make the calls side by side, each again and again until the measurement ends."""
 
-    def repeat(call):
+    def repeat(call, number):
+        hood.is_over.wait(number * apart)
         statuses = {call().status_code}
         while not hood.is_over.wait(REST_SECONDS):
             statuses.add(call().status_code)
@@ -34,22 +35,28 @@ def repeating(hood, calls):
 
     def disturb():
         with ThreadPoolExecutor(len(calls)) as threads:
-            list(threads.map(repeat, calls))
+            list(threads.map(repeat, calls, range(len(calls))))
 
     return disturb
 
 
+def hanging_test(hood, *, by_customer):
+    api = hood.stack.api.new_organization()
+    endpoint = api.endpoint(f"{hood.rig.nginx.http}/hang", timeout_seconds=size(10, tiny=1))
+    caller = api.as_customer() if by_customer else api
+    return partial(caller.call, "POST", f"endpoints/{endpoint['id']}/test")
+
+
 def hanging_tests(hood):
-    """32 by one organization's key, 32 by the operator's, and one each by 60 organizations."""
+    """32 at once by an organization's key, and 32 by the operator's."""
+    tests = [hanging_test(hood, by_customer=each) for each in (True, False)]
+    return repeating(hood, size(32, tiny=1) * tests)
 
-    def a_test(api, *, by_customer):
-        endpoint = api.endpoint(f"{hood.rig.nginx.http}/hang", timeout_seconds=size(10, tiny=1))
-        caller = api.as_customer() if by_customer else api
-        return partial(caller.call, "POST", f"endpoints/{endpoint['id']}/test")
 
-    new, count = hood.stack.api.new_organization, size(32, tiny=1)
-    calls = count * [a_test(new(), by_customer=True), a_test(new(), by_customer=False)]
-    return repeating(hood, calls + [a_test(new(), by_customer=True) for _ in range(CALLERS)])
+def many_testers(hood):
+    """100 organizations each keep a test hanging. They begin within five seconds."""
+    tests = [hanging_test(hood, by_customer=True) for _ in range(size(100, tiny=2))]
+    return repeating(hood, tests, apart=0.05)
 
 
 def slow_clients(hood):
@@ -101,6 +108,7 @@ def replays(hood):
 
 DISTURBANCES = {
     "hanging tests": hanging_tests,
+    "many testers": many_testers,
     "slow clients": slow_clients,
     "looping scripts": looping_scripts,
     "replays": replays,

@@ -83,7 +83,7 @@ def _claim(endpoint: Endpoint, script: str, event: EventRow) -> Claim:
     delivery = DeliveryRow(
         ids.uuid_at(now), row.id, event.id, now, "test", 0, 0, False, size, "", now
     )
-    claim = Claim(delivery, row, renderer_of(row), 0, 0, event)
+    claim = Claim(delivery, row, renderer_of(row), 0, 0, event=event)
     kinds.load([claim], {event.id: event})
     return claim
 
