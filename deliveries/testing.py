@@ -62,7 +62,7 @@ def _requests_of(event: Event) -> Iterator[CapturedRequest]:
     for row in Delivery.objects.filter(event=event).order_by("endpoint_id").values_list(*COLUMNS):
         delivery = DeliveryRow(*row)._replace(size=transforming.longest_body())
         endpoint = endpoints[delivery.endpoint_id]
-        claim = Claim(delivery, endpoint, renderer_of(endpoint), 0, 0, content)
+        claim = Claim(delivery, endpoint, renderer_of(endpoint), 0, 0, event=content)
         kinds.load([claim], {event.id: content})
         try:
             request = preparing.prepare(claim, time.time()).request
