@@ -69,6 +69,14 @@ class EndpointViewSet(ModelViewSet):
     def get_serializer_class(self) -> type[EndpointSerializer]:
         return NewEndpointSerializer if self.action == "create" else EndpointSerializer
 
+    def before_writing(self) -> None:
+        if self.action in ("create", "update", "partial_update"):
+            given: Any = self.request.data
+            self.load_script(
+                given.get("transformation"),
+                lambda: self.get_object().transformation if self.detail else None,
+            )
+
     def perform_create(self, serializer: serializers.BaseSerializer) -> None:
         if "organization" in serializer.validated_data:
             serializer.save()
