@@ -3,20 +3,22 @@
 import logging
 import re
 import smtplib
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
 from django.core import mail
 from django.core.mail.backends.base import BaseEmailBackend
-from django.db import transaction
-from django.db.models import QuerySet
+from django.db import connections, transaction
+from django.db.models import F, QuerySet
 from django.dispatch import receiver
 from django.template.loader import render_to_string
 
 from deliveries.models import DisableEmail, Error
 from deliveries.waking import wakeups
-from webhooks import signals, sql
+from webhooks import sharing, signals, sql
 from webhooks.branding import brand
 from webhooks.conf import conf
 from webhooks.endpoints import redaction, urls
@@ -27,12 +29,16 @@ logger = logging.getLogger(__name__)
 MAIL_TIMEOUT = 20
 SENDING = timedelta(minutes=5)
 LONGEST_WAIT = 900
+#: Emails go one at a time. Beside one that takes this long another may start, up to this many.
+PATIENCE, AT_ONCE = 0.25, 8
 #: Many servers wait for the recipient before they refuse our login, sender or sending limit.
 OUR_FAULT = re.compile(
     r"^53[0458]|5\.1\.[78]\b|5\.4\.5\b|authenticat|\bsender\b|from address|client host|not verified"
     r"|sending (limit|quota)|relay(ing)? (access )?(denied|not )|(unable|permitted) to relay",
     re.I,
 )
+
+_turns = sharing.Rotation("endpoint__organization_id")
 
 
 @receiver(signals.endpoint_disabling)
@@ -63,31 +69,60 @@ def prune(cutoff: datetime, **kwargs: Any) -> None:
     DisableEmail.objects.filter(refused_at__lt=cutoff).delete()
 
 
-def send_due() -> None:
-    for email in due().select_related("endpoint__organization").order_by("next_try_at")[:100]:
-        row = DisableEmail.objects.filter(id=email.id)
+def send_due(until: Callable[[], bool] = lambda: False) -> None:
+    """Organizations take turns, and each has one email under way at most."""
+    under_way: dict[Future[None], DisableEmail] = {}
+    with ThreadPoolExecutor(AT_ONCE, "mail") as threads:
+        while True:
+            busy = [email.endpoint.organization_id for email in under_way.values()]
+            if len(busy) < AT_ONCE and not until() and (email := _claim(busy)):
+                under_way[threads.submit(_send, email)] = email
+            if not under_way:
+                return
+            for ended in wait(under_way, PATIENCE, FIRST_COMPLETED).done:
+                with sharing.sparing_writers():
+                    _record(under_way.pop(ended), ended.exception())
+
+
+def _claim(busy: list[str]) -> DisableEmail | None:
+    rows = due().exclude(endpoint__organization__in=busy).select_related("endpoint__organization")
+    while found := _turns.next(rows, "next_try_at"):
+        email: DisableEmail = found[0]
+        _turns.last = email.endpoint.organization_id
         # Moving the time on is the claim: of two workers, one changes no row.
-        if not row.filter(next_try_at=email.next_try_at).update(next_try_at=sql.now() + SENDING):
-            continue
-        try:
-            if not email.endpoint.deleted_at and email.endpoint.organization.email:
-                _mailer().send_messages([_message(email)])
-        except Exception as error:
-            code, words = _objection(error)
-            if code >= 500 and not OUR_FAULT.search(re.sub(r"\S+@\S+", "", words)):
-                logger.warning("The email about %s was given up: %s", email.endpoint_id, words)
-                row.update(next_try_at=None, refused_at=sql.now(), refusal=words)
-                continue
-            logger.warning("The email about %s will be tried again: %s", email.endpoint_id, error)
-            seconds = min(LONGEST_WAIT, conf().sweep_seconds * 2 ** min(email.tries, 20))
-            row.update(tries=email.tries + 1, next_try_at=sql.now() + timedelta(seconds=seconds))
-            if not code and isinstance(error, OSError):
-                return  # The server is unavailable, and the others would each wait for it.
-        else:
-            row.delete()
+        unclaimed = DisableEmail.objects.filter(id=email.id, next_try_at=email.next_try_at)
+        if unclaimed.update(next_try_at=sql.now() + SENDING):
+            return email
+    return None
 
 
-def _objection(error: Exception) -> tuple[int, str]:
+def _send(email: DisableEmail) -> None:
+    try:
+        if not email.endpoint.deleted_at and email.endpoint.organization.email:
+            _mailer().send_messages([_message(email)])
+    finally:
+        connections.close_all()  # A project's mail backend may have opened one on this thread.
+
+
+def _record(email: DisableEmail, error: BaseException | None) -> None:
+    row = DisableEmail.objects.filter(id=email.id)
+    if error is None:
+        row.delete()
+        return
+    code, words = _objection(error)
+    if code >= 500 and not OUR_FAULT.search(re.sub(r"\S+@\S+", "", words)):
+        logger.warning("The email about %s was given up: %s", email.endpoint_id, words)
+        row.update(next_try_at=None, refused_at=sql.now(), refusal=words)
+        return
+    logger.warning("The email about %s will be tried again: %s", email.endpoint_id, error)
+    seconds = min(LONGEST_WAIT, conf().sweep_seconds * 2 ** min(email.tries, 20))
+    later = {"tries": F("tries") + 1, "next_try_at": sql.now() + timedelta(seconds=seconds)}
+    row.update(**later)
+    # The organization's other emails go to the same address, and would fail alike.
+    due().filter(endpoint__organization=email.endpoint.organization_id).update(**later)
+
+
+def _objection(error: BaseException) -> tuple[int, str]:
     """The server's response to this one message; a code of 0 for any other trouble."""
     if isinstance(error, smtplib.SMTPRecipientsRefused):
         code, text = next(iter(error.recipients.values()))

@@ -61,8 +61,11 @@ NAMES = {
     f"{JOBS}.recovering": now_in(FANOUT, "Made=Created UNLESS_MADE=UNLESS_STORED"),
     "deliveries.actions.recovery.scope": {"MEANT": "DELIBERATE_SKIPS"},
     "deliveries.actions.resending": {"Line": "Requeue"}
-    | now_in("deliveries.actions.replays", "CHUNK replay")
+    | now_in("deliveries.actions.replays", "CHUNK")
+    | now_in(f"{JOBS}.replaying", "replay")
     | now_in("deliveries.fanout", "Created"),
+    "deliveries.actions.replays": now_in(f"{JOBS}.replaying", "replay"),
+    "deliveries.cleanup.retention": now_in("webhooks.models.event", "DELIVERIES_PER_TRANSACTION"),
     "deliveries.admin.extensions": {"WithTransformations": "EndpointAdmin"},
     f"{TOP}.counters.summaries": now_in(f"{TOP}.counters.periods", "ENDPOINT_PERIODS PERIODS"),
     "deliveries.forms.actions": {"Ticks": "CheckboxList"},

@@ -12,6 +12,7 @@ from deliveries.jobs import running, starting
 from deliveries.models import Heartbeat
 from deliveries.waking import wakeups
 from deliveries.worker import dispatcher, sweeping
+from deliveries.worker.exclusive import on_one_thread
 from deliveries.worker.lifecycle import is_time_to_sweep, owns_its_process
 from webhooks import sql
 
@@ -37,6 +38,7 @@ def deliver() -> None:
 
 
 @task(name=wakeups.SWEEP)
+@on_one_thread
 def sweep() -> None:
     if not is_time_to_sweep():
         return
@@ -53,23 +55,28 @@ def sweep() -> None:
 
 
 @task(name=wakeups.RELEASE)
+@on_one_thread
 def release_scheduled() -> None:
     sweeping.release_scheduled()
 
 
 @task(name=wakeups.SEND_EMAILS)
+@on_one_thread
 def send_emails() -> None:
     wakeups.taken(wakeups.SEND_EMAILS)
-    emails.send_due()
+    sending = dispatcher.of_this_process()
+    emails.send_due(until=lambda: sending.is_stopping)
 
 
 @task(name=starting.TASK)
+@on_one_thread
 def run_jobs() -> None:
     wakeups.taken(starting.TASK)
     running.run_due()
 
 
 @task(name=wakeups.PRUNE)
+@on_one_thread
 def prune(after: str = "") -> None:
     wakeups.taken(wakeups.PRUNE)
     if place := retention.prune(after):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import msgspec
 
+from deliveries.models import Delivery
 from webhooks import ids, sql
 from webhooks.models import Endpoint
 from webhooks.models.event import EXPUNGED
@@ -55,9 +56,14 @@ def page(
     return events, Cursor(*events[-1][:3], size)
 
 
-def events(endpoint: Endpoint, since: datetime, until: datetime) -> Iterator[tuple[datetime, str]]:
-    """The time and id of each event that this endpoint missed, oldest first."""
+def events(
+    endpoint: Endpoint, since: datetime, until: datetime
+) -> Iterator[tuple[datetime, str | None]]:
+    """Each missed event's time, oldest first, with its id if this endpoint is still without it."""
     cursor: Cursor | None = Cursor(endpoint.organization_id, since)
     while cursor:
         found, cursor = page(since, until, endpoint.organization_id, cursor)
-        yield from ((e.published_at, e.id) for e in found if endpoint.id in e.endpoint_ids)
+        own = {event.id for event in found if endpoint.id in event.endpoint_ids}
+        sent = Delivery.objects.filter(event__in=own, endpoint=endpoint)
+        own.difference_update(list(sent.values_list("event_id", flat=True)))
+        yield from ((e.published_at, e.id if e.id in own else None) for e in found)

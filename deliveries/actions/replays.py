@@ -1,35 +1,36 @@
-"""What a replay sends to one endpoint. A request queues it at once, and a job in steps."""
+"""What a replay sends to one endpoint. It is found a part at a time."""
 
 import heapq
+import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
-from itertools import islice
 from operator import itemgetter
 from typing import Any, Self, TypedDict
 
-from django.db import transaction
 from django.db.models import Q
 
 from deliveries.actions import missed, unsent
-from deliveries.actions.resending import Item, Requeue, check_range, require_enabled, retriable_at
-from deliveries.models import Delivery, Trigger
+from deliveries.actions.resending import Item, check_range, require_enabled
+from deliveries.models import Delivery
 from deliveries.models.delivery import NOT_RECEIVED, DeliveryQuerySet
 from deliveries.search.conditions import attempted, status_in
-from webhooks import sql
 from webhooks.models import Endpoint
 from webhooks.search.filters import on_channel
 from webhooks.search.scans import by_id
 
-CHUNK = 500
+#: A part ends once it has this many deliveries and events, or has been sought for this long.
+CHUNK, PART_SECONDS = 500, 0.1
 
 
 class Filters(TypedDict, total=False):
     """A job stores these, so a key keeps its meaning."""
 
-    #: The events that it subscribes to and has no delivery of. A job then sends only these.
+    #: The events that it subscribes to and has no delivery of. Without `missed`, only these.
     unsent: bool
+    #: The events that it missed while disabled, in order among whatever else is sent.
+    missed: bool
     #: Only what failed or was skipped.
     not_received: bool
     status: list[str]
@@ -73,40 +74,25 @@ class ReplayScope:
         found = [CONDITIONS[name](v) for name, v in self.filters.items() if name in CONDITIONS]
         return [*found, NOT_RECEIVED] if self.filters.get("not_received") else found
 
-    def unsent_events(self) -> Iterator[unsent.Entry]:
+    def split(self) -> tuple[list[Item], Self | None]:
+        """The first part, oldest first, and the rest if there is any.
+
+        A part ends between two moments, so it holds a batch of events whole.
+        """
+        deadline = time.monotonic() + PART_SECONDS
+        found: dict[Item, None] = {}  # An event may be both missed and unsent.
+        latest = None
+        for at, item in heapq.merge(*self._sources(), key=itemgetter(0)):
+            if latest and at > latest and (len(found) >= CHUNK or time.monotonic() > deadline):
+                return list(found), replace(self, since=at)
+            latest = at
+            if item:
+                found[item] = None
+        return list(found), None
+
+    def _sources(self) -> Iterator[Iterator[tuple[datetime, Item | None]]]:
+        if self.filters.get("missed"):
+            yield by_id(self.candidates, "created_at", CHUNK)
+            yield missed.events(self.endpoint, self.since, self.until)
         if self.filters.get("unsent"):
-            yield from unsent.events(self.endpoint, self.since, self.until)
-
-    def items(self) -> Iterator[Item]:
-        """The candidates, and the events that were missed or unsent, oldest first."""
-        entries = heapq.merge(
-            by_id(self.candidates, "created_at", CHUNK),
-            missed.events(self.endpoint, self.since, self.until),
-            self.unsent_events(),
-            key=itemgetter(0),
-        )
-        return (item for _, item in entries)
-
-
-def replay(
-    endpoint: Endpoint,
-    since: datetime,
-    until: datetime | None = None,
-    *,
-    include_unsent: bool = False,
-) -> int:
-    """Queue what failed, was skipped or was missed while disabled, oldest first.
-
-    `include_unsent` adds the other events that its present subscriptions and filter cover.
-    """
-    now, filters = sql.now(), Filters(not_received=True, unsent=include_unsent)
-    scope = ReplayScope(endpoint, since, until or now, filters).checked()
-    # As of now, since what this very replay queues may fail again before the walk gets to it.
-    allowed = retriable_at(now, now).filter(*scope.conditions)
-    items, queued = scope.items(), 0
-    while chunk := list(islice(items, CHUNK)):
-        with transaction.atomic():
-            requeue = Requeue(Trigger.REPLAY)
-            requeue.extend(endpoint.id, chunk, allowed, CHUNK)
-            queued += requeue.send()
-    return queued
+            yield unsent.events(self.endpoint, self.since, self.until)

@@ -87,15 +87,15 @@ class Requeue:
     def extend(
         self, endpoint_id: str, items: Sequence[Item], allowed: DeliveryQuerySet, most: int
     ) -> list[Item]:
-        """Take the events that still have data and the deliveries still `allowed`. Returns those.
+        """Take the first `most` that are events with data or `allowed` deliveries. Returns those.
 
         They are read again under locks, so that two replays at once send nothing twice.
         """
         event_ids = [item for item in items if isinstance(item, str)]
-        events = {pair[0].id: pair for pair in lock_events(event_ids, most)}
+        events = {pair[0].id: pair for pair in lock_events(event_ids)}
         chosen = allowed.filter(id__in=[item for item in items if isinstance(item, UUID)])
-        statuses = {id: status for id, _, status in _locked(chosen, most)}
-        taken = [item for item in items if item in events or item in statuses]
+        statuses = {id: status for id, _, status in _locked(chosen)}
+        taken = [item for item in items if item in events or item in statuses][:most]
         for item in taken:
             if isinstance(item, UUID):
                 self.again(item, endpoint_id, statuses[item])
@@ -147,9 +147,9 @@ def _mark_overdue_retries(delivery_ids: list[UUID]) -> None:
     Delivery.objects.filter(id__in=list(free)).update(trigger=Trigger.MANUAL)
 
 
-def _locked(deliveries: DeliveryQuerySet, most: int | None = None) -> list[tuple[UUID, str, str]]:
+def _locked(deliveries: DeliveryQuerySet) -> list[tuple[UUID, str, str]]:
     rows = deliveries.order_by("id").select_for_update(of=["self"], no_key=True)
-    return list(rows.values_list("id", "endpoint_id", "status")[:most])
+    return list(rows.values_list("id", "endpoint_id", "status"))
 
 
 def require_enabled(endpoint_id: str, name: str = "The endpoint") -> None:
@@ -167,11 +167,11 @@ def check_range(since: datetime, until: datetime) -> None:
         raise ValidationError({"since": "It is later than `until`, which is now unless given."})
 
 
-def lock_events(event_ids: Iterable[str], most: int | None = None) -> list[tuple[Event, int]]:
+def lock_events(event_ids: Iterable[str]) -> list[tuple[Event, int]]:
     """Lock the events that still have data. Returns them oldest first, with the data's length.
 
     The lock keeps an erasure or an expunging from coming before their new deliveries are stored.
     """
     events = Event.objects.filter(id__in=event_ids).exclude(data=EXPUNGED).order_by("id")
     sized: Any = events.select_for_update(no_key=True).defer("data").annotate(size=Length("data"))
-    return [(event, event.size) for event in sized[:most]]
+    return [(event, event.size) for event in sized]

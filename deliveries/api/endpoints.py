@@ -10,11 +10,12 @@ from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from deliveries.actions import endpoint_tests, replays, trials, verifying
+from deliveries.actions import endpoint_tests, trials, verifying
 from deliveries.api.log import AttemptSerializer
 from deliveries.counters import summaries
 from deliveries.counters.periods import ENDPOINT_PERIODS
 from deliveries.counters.tallies import STATUSES
+from deliveries.jobs import replaying
 from deliveries.monitoring.delays import Delays
 from webhooks.api.serializers import TEXT_MAP, Strict, TimeField, json_field
 from webhooks.api.views import ViewSet
@@ -39,7 +40,14 @@ class ReplaySerializer(Strict):
         help_text="Also send the past events that the endpoint's current subscriptions, channels "
         "and filter match, including those from before it was created.",
     )
-    queued = serializers.IntegerField(read_only=True)
+
+
+class ReplayedSerializer(serializers.Serializer):
+    queued = serializers.IntegerField()
+    job = serializers.CharField(
+        required=False,
+        help_text="Only if the replay is too long for a request: the job that queues the rest.",
+    )
 
 
 class PeriodSerializer(serializers.Serializer):
@@ -91,12 +99,15 @@ class EndpointActionsViewSet(ViewSet):
             attempt = verifying.challenge(endpoint)
         return Response(AttemptSerializer(attempt, context={"view": self}).data)
 
-    @extend_schema(request=ReplaySerializer, responses={202: ReplaySerializer})
+    @extend_schema(request=ReplaySerializer, responses={202: ReplayedSerializer})
     @action(detail=True, methods=["post"])
     def replay(self, request: Request, **kwargs: Any) -> Response:
         """Queue what failed, was skipped, or was missed while the endpoint was disabled."""
-        queued = replays.replay(self.get_object(), **self.validated(ReplaySerializer))
-        return Response({"queued": queued}, status=202)
+        endpoint, values = self.get_object(), self.validated(ReplaySerializer)
+        if self.own_organization:
+            replaying.require_place(self.own_organization)
+        queued, job = replaying.replay(endpoint, **values)
+        return Response({"queued": queued, **({"job": job.id} if job else {})}, status=202)
 
     @extend_schema(parameters=[PeriodSerializer], responses=StatsSerializer)
     @action(detail=True)

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -13,7 +14,7 @@ from deliveries.models import Delivery, Job
 from deliveries.search.log import LOG
 from deliveries.search.retrying import RetryFinder
 from webhooks.api.serializers import OBJECT, Choice, Strict, TimeField, json_field
-from webhooks.api.views import ReadViewSet, ViewSet
+from webhooks.api.views import READ, ReadViewSet, ViewSet
 from webhooks.errors import invalid
 from webhooks.forms.fields import UtcField
 from webhooks.search.fields import choices_of
@@ -105,11 +106,17 @@ class BulkRetryViewSet(ViewSet):
 
 
 class JobViewSet(ReadViewSet):
-    """Recoveries, bulk retries and replays, newest first."""
+    """Recoveries, bulk retries and replays, newest first. An organization sees its own replays."""
 
     queryset = Job.objects.all()
     serializer_class = JobSerializer
     filterset_fields = ["kind", "status"]
+    organization_may = (*READ, "cancel")
+    organization_field = "organization_id"
+
+    def get_queryset(self) -> QuerySet:
+        jobs = super().get_queryset()
+        return jobs.filter(kind=Job.Kind.REPLAY) if self.own_organization else jobs
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])

@@ -1,7 +1,6 @@
 """Pruning what is past WEBHOOKS_RETENTION_DAYS, in chunks small enough to disturb nothing."""
 
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -9,13 +8,12 @@ from django.db.models import Count, Exists, OuterRef, Q
 
 from deliveries.cleanup.erasure import Reopened
 from deliveries.models import Delivery, EndpointTally, Heartbeat, Job, Lane, Outage, Tally
-from webhooks import ids, signals, sql
+from webhooks import ids, sharing, signals, sql
 from webhooks.conf import conf
 from webhooks.models import Endpoint, Event, Health, Throttle, Usage
-from webhooks.models.event import erase
+from webhooks.models.event import erase, in_groups
 
 CHUNK = 200
-DELIVERIES_PER_TRANSACTION = 2000
 MINUTES_KEPT = timedelta(hours=3)
 HOURS_KEPT = timedelta(days=35)
 
@@ -26,13 +24,10 @@ def prune(after: str = "", seconds: float = 10) -> str | None:
     cutoff = max(now - timedelta(days=min(conf().retention_days, 36500)), ids.EPOCH)
     old = Event.objects.filter(id__lt=ids.first_event_id_at(cutoff)).order_by("id")
     while chunk := list(old.filter(id__gt=after).values_list("id", flat=True)[:CHUNK]):
-        started = time.monotonic()
         _prune_events(chunk, cutoff)
         after = chunk[-1]
         if time.monotonic() > deadline:
             return after
-        if not sql.is_postgresql():
-            time.sleep(time.monotonic() - started)  # SQLite has one writer: let the others in.
     _prune_bookkeeping(now, cutoff)
     signals.pruning.send(None, cutoff=cutoff)
     return None
@@ -49,23 +44,10 @@ def _prune_events(chunk: list[str], cutoff: datetime) -> None:
             del sizes[id]
         else:
             sizes[id] = size
-    for group in _groups(sizes):
-        with suppress(Reopened):  # The next pass will take the rest of this group.
+    for group in in_groups(sizes.items()):
+        # After `Reopened`, the next pass will take the rest of this group.
+        with sharing.sparing_writers(), suppress(Reopened):
             erase(group, expired=True)
-
-
-def _groups(sizes: dict[str, int]) -> Iterator[list[str]]:
-    """An event may have thousands of deliveries, and a transaction's are in memory at once."""
-    group: list[str] = []
-    deliveries = 0
-    for id, size in sizes.items():
-        if group and deliveries + size > DELIVERIES_PER_TRANSACTION:
-            yield group
-            group, deliveries = [], 0
-        group.append(id)
-        deliveries += size
-    if group:
-        yield group
 
 
 def _prune_bookkeeping(now: datetime, cutoff: datetime) -> None:

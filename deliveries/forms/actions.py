@@ -8,14 +8,8 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 
-from deliveries.actions import (
-    cancelling,
-    endpoint_tests,
-    past_events,
-    replays,
-    resending,
-    verifying,
-)
+from deliveries.actions import cancelling, endpoint_tests, past_events, resending, verifying
+from deliveries.jobs import replaying
 from deliveries.models import Delivery
 from webhooks.forms.actions import Action
 from webhooks.forms.fields import UtcField, as_typed
@@ -82,10 +76,11 @@ class Replay(Action):
     def perform(self) -> str:
         since, until = self.cleaned_data["since"], self.cleaned_data["until"]
         include_unsent = self.cleaned_data["include_unsent"]
-        queued = replays.replay(self.subject, since, until, include_unsent=include_unsent)
+        queued, job = replaying.replay(self.subject, since, until, include_unsent=include_unsent)
         span = f"{as_typed(since)} to {as_typed(until) if until else 'now'}".replace("T", " ")
         extent = ", with events that it did not subscribe to" if include_unsent else ""
-        return f"Replayed {span} (UTC){extent}: {deliveries(queued)} queued."
+        rest = f" The rest follow in the background, as {job.id}." if job else ""
+        return f"Replayed {span} (UTC){extent}: {deliveries(queued)} queued.{rest}"
 
 
 class Retry(Action):

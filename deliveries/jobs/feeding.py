@@ -9,10 +9,10 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from deliveries.actions.resending import Requeue
-from deliveries.models import Job, Trigger
+from deliveries.models import Job, Lane, Trigger
 from deliveries.models.job import Feed
-from deliveries.queue import lanes
 from webhooks import sql
+from webhooks.models import Endpoint
 
 #: The time between two checks of a queue. It grows while the queue does not move.
 INTERVAL, LONGEST_INTERVAL = timedelta(seconds=0.25), timedelta(seconds=10)
@@ -55,13 +55,16 @@ class Queue(NamedTuple):
 
 def feed(take: Take, job: Job, now: datetime) -> bool:
     """Top up the endpoints' queues that are due. Returns whether the job has queued everything."""
-    due = job.feeds.filter(due_at__lte=now).order_by("due_at")
-    feeds = list(due[:ENDPOINTS_IN_A_STEP])
-    if feeds and (lanes.next_due() or now) > now - WORKERS_BEHIND:
-        _top_up(take, job, feeds, now)
-    else:
+    in_turn = job.feeds.order_by("due_at")
+    feeds = list(in_turn.filter(due_at__lte=now)[:ENDPOINTS_IN_A_STEP])
+    if feeds and _is_behind(job, now):
         job.due_at = now + INTERVAL / 2
-    return not job.feeds.exists()
+        return False
+    if feeds:
+        _top_up(take, job, feeds, now)
+    soonest = in_turn.values_list("due_at", flat=True).first()
+    job.due_at = max(now, soonest or now)
+    return soonest is None
 
 
 def wanted(queue: Queue, level: int, seconds: float) -> int:
@@ -71,6 +74,15 @@ def wanted(queue: Queue, level: int, seconds: float) -> int:
     if queue.rate_limit:
         target = min(target, max(1, queue.rate_limit * SECONDS_AHEAD))
     return max(0, int(min(target, MOST)) - queue.waiting)
+
+
+def _is_behind(job: Job, now: datetime) -> bool:
+    """Neither another organization's backlog counts, nor that of an endpoint that is failing."""
+    waiting = Lane.objects.filter(due_at__lte=now - WORKERS_BEHIND, strikes=0)
+    if job.organization_id:
+        own = Endpoint.objects.filter(organization=job.organization_id)
+        waiting = waiting.filter(endpoint_id__in=own.values("id"))
+    return waiting.exists()
 
 
 def _top_up(take: Take, job: Job, feeds: list[Feed], now: datetime) -> None:

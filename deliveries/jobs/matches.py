@@ -15,9 +15,16 @@ LOOK_AHEAD = 500
 EVENT_PREFIX = "msg_"
 
 
-def note(job: Job, found: Sequence[tuple[Item, str]]) -> None:
-    """Store a match for each delivery or event, which comes with the id of its endpoint."""
-    rows = [{"job_id": job.id, "delivery_id": _key(item), "endpoint_id": e} for item, e in found]
+def note(job: Job, found: Sequence[tuple[Item, str]], *, in_this_order: bool = False) -> None:
+    """Store a match for each delivery or event, which comes with the id of its endpoint.
+
+    They are queued in the order of their ids, unless `in_this_order`.
+    """
+    rows = [
+        {"job_id": job.id, "endpoint_id": endpoint_id, "delivery_id": _key(item)}
+        | ({"delivery_id": UUID(int=place), "item": str(item)} if in_this_order else {})
+        for place, (item, endpoint_id) in enumerate(found, job.total + 1)
+    ]
     sql.insert(Match, rows)
     job.feed({endpoint_id for _, endpoint_id in found})
     job.total += len(found)
@@ -35,17 +42,22 @@ def note_deliveries(job: Job, delivery_ids: list[UUID], now: datetime) -> None:
 
 def take(job: Job, feed: Feed, count: int, requeue: Requeue) -> bool:
     own = job.matches.filter(endpoint_id=feed.endpoint_id).order_by("delivery_id")
-    keys = own.values_list("delivery_id", flat=True)
-    are_events = (job.filters or {}).get("unsent")
+    rows = own.values_list("delivery_id", "item")
     allowed = retriable_at(job.created_at, requeue.start)
     for size in (count, LOOK_AHEAD):
-        if not (count and (found := list(keys.filter(delivery_id__gt=feed.after)[:size]))):
+        if not (count and (found := list(rows.filter(delivery_id__gt=feed.after)[:size]))):
             break
-        items: list[Item] = [EVENT_PREFIX + key.hex if are_events else key for key in found]
-        taken = requeue.extend(feed.endpoint_id, items, allowed, count)
+        keys = {_item(job, key, item): key for key, item in found}
+        taken = requeue.extend(feed.endpoint_id, list(keys), allowed, count)
         count -= len(taken)
-        feed.after = found[-1] if count else _key(taken[-1])
-    return keys.filter(delivery_id__gt=feed.after).exists()
+        feed.after = found[-1][0] if count else keys[taken[-1]]
+    return rows.filter(delivery_id__gt=feed.after).exists()
+
+
+def _item(job: Job, key: UUID, stored: str | None) -> Item:
+    if stored:
+        return stored if stored.startswith(EVENT_PREFIX) else UUID(stored)
+    return EVENT_PREFIX + key.hex if (job.filters or {}).get("unsent") else key
 
 
 def _key(item: Item) -> UUID:

@@ -1,28 +1,96 @@
-"""The job that sends one endpoint's past again: its deliveries, or the events that it never got."""
+"""Sending one endpoint's past again. A request queues what it has time for, and a job the rest."""
 
-from dataclasses import replace
+import time
 from datetime import datetime
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
+from django.db import transaction
+
+from deliveries.actions import replays
 from deliveries.actions.replays import Filters, ReplayScope
+from deliveries.actions.resending import Item, Requeue, retriable_at
 from deliveries.jobs import feeding, matches, starting
-from deliveries.models import Delivery, Job
-from webhooks import ids, sql
-from webhooks.models import Endpoint, Event
+from deliveries.models import Delivery, Job, Trigger
+from webhooks import sharing, sql
+from webhooks.conf import conf
+from webhooks.errors import TooFrequent
+from webhooks.models import Endpoint
 from webhooks.search.scans import Scan
 
 READ_IN_A_STEP = 2000
+#: A request begins no further part after this long.
+REQUEST_SECONDS = 0.25
+RETRY_AFTER = 10
+
+
+class Replayed(NamedTuple):
+    queued: int
+    #: It sends the rest, if the request did not get to the end.
+    job: Job | None
+
+
+def replay(
+    endpoint: Endpoint,
+    since: datetime,
+    until: datetime | None = None,
+    *,
+    include_unsent: bool = False,
+) -> Replayed:
+    """Queue what failed, was skipped or was missed while disabled, oldest first.
+
+    `include_unsent` adds the other events that its present subscriptions and filter cover.
+    """
+    now, deadline = sql.now(), time.monotonic() + REQUEST_SECONDS
+    filters = Filters(not_received=True, missed=True, unsent=include_unsent)
+    scope = ReplayScope(endpoint, since, until or now, filters).checked()
+    queued = 0
+    while True:
+        items, rest = scope.split()
+        queued += _queue(scope, items, now)
+        if rest is None:
+            return Replayed(queued, None)
+        if time.monotonic() > deadline:
+            return Replayed(queued, _create(rest))
+        scope = rest
+
+
+def require_place(organization_id: str) -> None:
+    """For an organization's own keys and logins, before a replay, since any may need a job."""
+    most = conf().organization_jobs
+    own = Job.objects.running().filter(kind=Job.Kind.REPLAY, organization_id=organization_id)
+    if own.count() >= most:
+        raise TooFrequent(RETRY_AFTER, f"Your organization may have {most:,} unfinished replays.")
 
 
 def start(
     endpoint: Endpoint, since: datetime, until: datetime | None = None, **filters: Unpack[Filters]
 ) -> Job:
     now = sql.now()
-    until = ReplayScope(endpoint, since, min(until or now, now), filters).checked().until
-    fields = {"since": since, "until": until, "filters": {"endpoint": endpoint.id, **filters}}
-    owner = endpoint.organization_id
-    return starting.create(Job.Kind.REPLAY, STEPS, organization_id=owner, **fields)
+    return _create(ReplayScope(endpoint, since, min(until or now, now), filters).checked())
+
+
+def _create(scope: ReplayScope) -> Job:
+    return starting.create(
+        Job.Kind.REPLAY,
+        STEPS,
+        is_newer=scope.filters.get("missed", False),
+        organization_id=scope.endpoint.organization_id,
+        since=scope.since,
+        until=min(scope.until, sql.now()),
+        filters={"endpoint": scope.endpoint.id, **scope.filters},
+    )
+
+
+def _queue(scope: ReplayScope, items: list[Item], asked_at: datetime) -> int:
+    # As of then, since what this very replay queues may fail again before the walk gets to it.
+    allowed, queued = retriable_at(asked_at, asked_at).filter(*scope.conditions), 0
+    for start in range(0, len(items), size := replays.CHUNK):
+        with sharing.sparing_writers(), transaction.atomic():
+            requeue = Requeue(Trigger.REPLAY)
+            requeue.extend(scope.endpoint.id, items[start : start + size], allowed, size)
+            queued += requeue.send()
+    return queued
 
 
 def _find(job: Job, now: datetime) -> bool:
@@ -31,9 +99,10 @@ def _find(job: Job, now: datetime) -> bool:
         return True
     assert job.since
     assert job.until
+    if filters.get("unsent") or filters.get("missed"):
+        since = datetime.fromisoformat(job.cursor) if job.cursor else job.since
+        return _find_part(job, ReplayScope(endpoint, since, job.until, filters))
     scope = ReplayScope(endpoint, job.since, job.until, filters)
-    if filters.get("unsent"):
-        return _find_events(job, scope)
     read = Scan(scope.candidates).ids_after(job.cursor, READ_IN_A_STEP, oldest_first=True)
     matching = Delivery.objects.filter(*scope.conditions, id__in=read)
     matches.note_deliveries(job, list(matching.values_list("id", flat=True)), now)
@@ -41,17 +110,12 @@ def _find(job: Job, now: datetime) -> bool:
     return len(read) < READ_IN_A_STEP
 
 
-def _find_events(job: Job, scope: ReplayScope) -> bool:
-    """A step covers the time in which the organization published READ_IN_A_STEP events."""
-    since = datetime.fromisoformat(job.cursor) if job.cursor else scope.since
-    own = Event.objects.filter(organization=scope.endpoint.organization_id)
-    later = own.filter(id__gte=ids.first_event_id_at(since))
-    end = later.order_by("id").values_list("created_at", flat=True)[READ_IN_A_STEP:].first()
-    until = min(max(end, since + ids.MILLISECOND), scope.until) if end else scope.until
-    found = replace(scope, since=since, until=until).unsent_events()
-    matches.note(job, [(id, scope.endpoint.id) for _, id in found])
-    job.cursor = until.isoformat()
-    return until == scope.until
+def _find_part(job: Job, scope: ReplayScope) -> bool:
+    items, rest = scope.split()
+    found = [(item, scope.endpoint.id) for item in items]
+    matches.note(job, found, in_this_order=scope.filters.get("missed", False))
+    job.cursor = rest and rest.since.isoformat()
+    return rest is None
 
 
 STEPS: starting.Steps = {

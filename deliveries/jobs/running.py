@@ -1,11 +1,12 @@
-"""Running the steps of jobs. Any worker may take the next step."""
+"""Running the steps of jobs. Any worker may take the next step, and organizations take turns."""
 
 import logging
 import time
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, Min, OuterRef, Value
+from django.db.models.functions import Coalesce
 
 from deliveries.jobs import recovering, replaying, retrying
 from deliveries.jobs.starting import TASK
@@ -13,8 +14,9 @@ from deliveries.models import Job
 from deliveries.models.job import JobQuerySet, Match
 from deliveries.queue import clock
 from deliveries.waking import wakeups
-from webhooks import sql
+from webhooks import sharing, sql
 from webhooks.conf import conf
+from webhooks.models.fields import NameField
 
 logger = logging.getLogger(__name__)
 
@@ -29,35 +31,45 @@ KINDS = {
 }
 MATCHES_DELETED_AT_ONCE = 2000
 
+_turns = sharing.Rotation("owner")
+
 
 def run_due() -> None:
     deadline = time.monotonic() + SLICE_SECONDS
-    while (started := time.monotonic()) < deadline and (step() or tidy()):
-        if not sql.is_postgresql():
-            time.sleep(time.monotonic() - started)  # SQLite has one writer: let the others in.
-    if started >= deadline:
+    while time.monotonic() < deadline:
+        with sharing.sparing_writers():
+            if not (step() or tidy()):
+                break
+    else:
         wakeups.wake(TASK)
-    elif job := Job.objects.running().order_by("due_at").first():
+        return
+    if soonest := Job.objects.with_step_at().aggregate(at=Min("step_at"))["at"]:
         now = sql.now()
-        due_at = max(job.due_at, now)
+        due_at = max(soonest, now)
         wakeups.arm(TASK, due_at + (TICK - timedelta(0, 0, due_at.microsecond) % TICK), now)
 
 
 def run_forgotten() -> None:
     """For the sweep: run the jobs whose worker died, or whose wake-up was lost."""
     overdue = sql.now() - timedelta(seconds=conf().sweep_seconds / 2)
-    if Job.objects.running().filter(due_at__lt=overdue).exists() or _untidy().exists():
+    if Job.objects.with_step_at().filter(step_at__lt=overdue).exists() or _untidy().exists():
         run_due()
 
 
 def step() -> bool:
-    """One transaction of the job that has waited longest. Returns whether one was due."""
+    """One transaction of the next organization's longest waiting job. False if none was due."""
     job = None
     try:
         with transaction.atomic():
             now = clock.begin().now
-            due = Job.objects.running().filter(due_at__lte=now).order_by("due_at")
-            if job := due.select_for_update(no_key=True, skip_locked=True).first():
+            due = Job.objects.with_step_at().filter(step_at__lte=now)
+            # The jobs that cover every organization share one turn.
+            due = due.annotate(
+                owner=Coalesce("organization_id", Value(""), output_field=NameField())
+            )
+            free = due.select_for_update(no_key=True, skip_locked=True)
+            for job in _turns.next(free, "step_at"):
+                _turns.last = job.owner
                 _advance(job, now)
     except Exception as error:
         if job is None or sql.is_unavailable(error):
@@ -92,4 +104,6 @@ def _advance(job: Job, now: datetime) -> None:
             job.stage, job.cursor = later[0], None
         else:
             job.status, job.finished_at = Job.Status.FINISHED, now
+    if job.newer_due_at:
+        job.hide_from_earlier_workers()
     job.save()

@@ -17,8 +17,11 @@ TASK = "deliveries.run_jobs"
 Steps = dict[Job.Stage, Callable[[Job, datetime], bool]]
 
 
-def create(kind: Job.Kind, steps: Steps, **fields: Any) -> Job:
+def create(kind: Job.Kind, steps: Steps, *, is_newer: bool = False, **fields: Any) -> Job:
     now, stage = sql.now(), next(iter(steps))
-    job = Job.objects.create(kind=kind, stage=stage, created_at=now, due_at=now, **fields)
+    job = Job(kind=kind, stage=stage, created_at=now, due_at=now, **fields)
+    if is_newer:
+        job.hide_from_earlier_workers()
+    job.save(force_insert=True)
     transaction.on_commit(partial(wakeups.wake, TASK))
     return job

@@ -4,11 +4,14 @@ from typing import Self
 from uuid import UUID
 
 from django.db import models
+from django.db.models.functions import Coalesce
 
 from deliveries.models.internal import Internal
 from webhooks import ids, sql
 from webhooks.errors import Conflict
 from webhooks.models.fields import JSONTextField, NameField
+
+NEVER = datetime(9000, 1, 1, tzinfo=UTC)
 
 
 def new_job_id() -> str:
@@ -18,6 +21,10 @@ def new_job_id() -> str:
 class JobQuerySet(models.QuerySet["Job"]):
     def running(self) -> Self:
         return self.filter(status=Job.Status.RUNNING)
+
+    def with_step_at(self) -> models.QuerySet:
+        """The running jobs, each with the time when its next step may run."""
+        return self.running().annotate(step_at=Coalesce("newer_due_at", "due_at"))
 
 
 class Job(models.Model):
@@ -59,6 +66,9 @@ class Job(models.Model):
     error = models.TextField(blank=True, help_text="Why it failed.")
     created_at = models.DateTimeField()
     due_at = models.DateTimeField(help_text="When the next step may run.")
+    #: The second release would send only part of a replay with the filter `missed`. Such a job has
+    #: its time here, and a `due_at` of NEVER, so that release's workers leave it alone.
+    newer_due_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
 
     objects = JobQuerySet.as_manager()
@@ -72,6 +82,9 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return self.id
+
+    def hide_from_earlier_workers(self) -> None:
+        self.newer_due_at, self.due_at = self.due_at, NEVER
 
     def feed(self, endpoint_ids: Iterable[str]) -> None:
         """Note that there are deliveries to queue for these endpoints."""
@@ -118,6 +131,8 @@ class Match(Internal):
     job = models.ForeignKey(Job, models.CASCADE, related_name="matches", db_index=False)
     endpoint_id = NameField(max_length=40)
     delivery_id = models.UUIDField()
+    #: The id of a delivery or an event, where a job has both. `delivery_id` is then its place.
+    item = NameField(max_length=40, null=True)
 
     class Meta(Internal.Meta):
         indexes = [

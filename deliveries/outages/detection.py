@@ -1,14 +1,17 @@
 """Detecting an outage: when most endpoints stop responding together, the fault is likely ours.
 
-The evidence is the endpoints' health, which workers write in any case.
+The evidence is the endpoints' health, which workers write in any case. The database sums it up by
+voter, and where very many voters fail, a sample of them is judged.
 """
 
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime, timedelta
 from statistics import median_low
+from typing import NamedTuple
 
-from django.db.models import Exists, Max, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, QuerySet, Value
+from django.db.models.functions import Coalesce, Concat, Left, StrIndex, Substr
 
 from deliveries.models import Outage
 from deliveries.outages import periods, silence, votes
@@ -19,7 +22,12 @@ from webhooks.endpoints import urls
 from webhooks.models import Endpoint, Health, Organization
 
 RECENTLY = timedelta(days=7)
-PAGE = 1000
+#: How many failing voters are read at most.
+PAGE = 500
+#: An endpoint's URL up to the first slash after `https://`.
+ORIGIN = Left(
+    "endpoint__url", StrIndex(Concat(Substr("endpoint__url", 9), Value("/")), Value("/")) + 7
+)
 #: A worker may spend this share of its time on judging, and this long in one burst.
 SHARE, BURST_SECONDS = 0.1, 1
 CAUSE = (
@@ -28,6 +36,16 @@ CAUSE = (
 )
 
 _rested_at = 0.0
+
+
+class Voter(NamedTuple):
+    """Some endpoints of an organization, or of an origin where there is only one organization."""
+
+    key: str
+    endpoints: int
+    first_url: str
+    last_url: str
+    failing_since: datetime
 
 
 def judge_before_giving_up(outcomes: list[Outcome]) -> None:
@@ -42,7 +60,8 @@ def judge_before_giving_up(outcomes: list[Outcome]) -> None:
         and silence.is_silence(claim, sent)
     ]
     if any(sent.delay is None for _, sent in silent) and (now := time.monotonic()) >= _rested_at:
-        judge({claim.endpoint.id for claim, _ in silent})
+        if not Outage.objects.ongoing().filter(kind=Outage.Kind.WIDESPREAD).exists():
+            judge({claim.endpoint.id for claim, _ in silent})
         _rested_at = max(_rested_at, now - BURST_SECONDS / SHARE) + (time.monotonic() - now) / SHARE
 
 
@@ -66,26 +85,31 @@ def judge(just_failed: Collection[str] = ()) -> None:
 def _most_have_failed(
     healthy_since: datetime, failing_since: datetime, just_failed: Collection[str], now: datetime
 ) -> bool:
+    by_host = _has_one_organization()
     healthy = Health.objects.filter(endpoint__enabled=True, last_success_at__gt=healthy_since)
     healthy = healthy.exclude(endpoint__organization=Organization.SYSTEM)
+    healthy = healthy.annotate(key=ORIGIN if by_host else F("endpoint__organization"))
     silent = (Q(failing_since__isnull=False) & silence.in_health()) | Q(endpoint__in=just_failed)
-    failing = healthy.filter(silent, Q(failing_since=None) | Q(failing_since__gt=failing_since))
-    rows = list(failing.values_list("endpoint__organization", "endpoint__url", "failing_since"))
-    if len(rows) < votes.QUORUM - 1:
+    is_new = Q(failing_since=None) | Q(failing_since__gt=failing_since)
+    failing = list(_voters(healthy.filter(silent, is_new), now, PAGE))
+    if len(failing) < votes.QUORUM - 1:
         return False
-    by_host = _has_one_organization()
-    ballots = [_ballot(organization_id, url, by_host) for organization_id, url, _ in rows]
-    began_at = _onset(ballots, [row[2] or now for row in rows], now)
+    if len(failing) == PAGE:  # Those who respond are counted in the same sample.
+        healthy = healthy.filter(Q(key__lte=failing[-1].key))
+    began_at = _onset(failing, by_host, now)
     responded = Q(last_success_at__gt=began_at) | Q(last_error_at__gt=began_at)
-    working = _ballots(healthy.filter(responded).exclude(silent), by_host)
-    return votes.count(ballots, working, _ballots(healthy, by_host)) > 0
+    # Twice as many outvote the failing, even if each of those has endpoints that respond too.
+    working = _voters(healthy.filter(responded).exclude(silent), now, 2 * PAGE)
+    everyone = _ballots(_voters(healthy, now, PAGE), by_host)
+    return votes.count(list(_ballots(failing, by_host)), _ballots(working, by_host), everyone) > 0
 
 
-def _onset(ballots: list[votes.Ballot], times: list[datetime], now: datetime) -> datetime:
+def _onset(failing: list[Voter], by_host: bool, now: datetime) -> datetime:
     """When the failures began. A voter has one say in that, however many endpoints it has."""
     latest: dict[str, datetime] = {}
-    for ballot, moment in zip(ballots, times, strict=True):
-        latest[ballot.voter] = max(moment, latest.get(ballot.voter, moment))
+    for each in failing:
+        voter = _host(each.first_url) if by_host else each.key
+        latest[voter] = max(each.failing_since, latest.get(voter, each.failing_since))
     began_at, margin = median_low(latest.values()), timedelta(seconds=conf().sweep_seconds)
     # At first the others have had no time to respond, so their responses just before count.
     return began_at - margin if now < began_at + margin else began_at
@@ -98,14 +122,21 @@ def _has_one_organization() -> bool:
     return customers.filter(~Q(id=Organization.DEFAULT) | is_used)[:2].count() < 2
 
 
-def _ballots(health: QuerySet[Health], by_host: bool) -> Iterator[votes.Ballot]:
-    rows = health.order_by("pk").values_list("pk", "endpoint__organization", "endpoint__url")
-    after = ""
-    while page := list(rows.filter(pk__gt=after)[:PAGE]):
-        yield from (_ballot(organization_id, url, by_host) for _, organization_id, url in page)
-        after = page[-1][0]
+def _voters(health: QuerySet, now: datetime, most: int) -> Iterator[Voter]:
+    """It makes no query until it is read."""
+    since = Max(Coalesce("failing_since", Value(now)))
+    rows = health.values_list("key").order_by("key")
+    rows = rows.annotate(Count("pk"), Min("endpoint__url"), Max("endpoint__url"), since=since)
+    yield from map(Voter._make, rows[:most])
 
 
-def _ballot(organization_id: str, url: str, by_host: bool) -> votes.Ballot:
-    host = urls.parse(url).host.rstrip(".")
-    return votes.Ballot(host if by_host else organization_id, host)
+def _ballots(voters: Iterable[Voter], by_host: bool) -> Iterator[votes.Ballot]:
+    for each in voters:
+        host = _host(each.first_url)
+        yield votes.Ballot(host if by_host else each.key, host, each.endpoints)
+        if not by_host and each.last_url != each.first_url:  # Another may vote for the first.
+            yield votes.Ballot(each.key, _host(each.last_url), 0)
+
+
+def _host(url: str) -> str:
+    return urls.parse(url).host.rstrip(".")

@@ -15,6 +15,8 @@ class Ballot(NamedTuple):
 
     voter: str
     host: str
+    #: How many of the voter's endpoints it stands for.
+    endpoints: int = 1
 
 
 class Votes:
@@ -44,7 +46,9 @@ def count(failing: list[Ballot], working: Iterable[Ballot], healthy: Iterable[Ba
     most = len(Votes(failing))
     if most < QUORUM - 1:
         return 0
-    failures = Counter(ballot.voter for ballot in failing)
+    failures = Counter[str]()
+    for ballot in failing:
+        failures[ballot.voter] += ballot.endpoints
     against, divided = Votes(), defaultdict(list)
     for ballot in working:
         if ballot.voter in failures:
@@ -54,7 +58,8 @@ def count(failing: list[Ballot], working: Iterable[Ballot], healthy: Iterable[Ba
             if len(against) >= most:
                 return 0
     for voter, ballots in divided.items():
-        if len(ballots) >= failures[voter]:  # It votes as most of its endpoints do.
+        # It votes as most of its endpoints do.
+        if sum(ballot.endpoints for ballot in ballots) >= failures[voter]:
             del failures[voter]
             against.add(ballots[0])
     votes = len(Votes(ballot for ballot in failing if ballot.voter in failures))

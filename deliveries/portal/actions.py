@@ -5,6 +5,7 @@ from typing import Any
 
 from deliveries.actions import endpoint_tests
 from deliveries.forms import actions
+from deliveries.jobs import replaying
 from webhooks.conf import conf
 from webhooks.encryption import WrongKey
 from webhooks.errors import Unavailable
@@ -42,6 +43,7 @@ class Challenge(actions.Challenge):
 
 class Replay(actions.Replay):
     def perform(self) -> str:
+        replaying.require_place(self.subject.organization_id)
         spend(self)
         return super().perform()
 

@@ -17,6 +17,8 @@ from webhooks.events import scheduling
 logger = logging.getLogger(__name__)
 
 SWEEPS_PER_PRUNE = 12
+#: After this long, a backlog of scheduled events is left to the next message.
+RELEASE_SECONDS = 1
 
 
 def sweep() -> None:
@@ -40,9 +42,9 @@ def sweep() -> None:
 def release_scheduled() -> None:
     due_at = scheduling.next_due_at()
     if due_at and due_at <= sql.now():
-        scheduling.release_due()
+        scheduling.release_due(RELEASE_SECONDS)
         due_at = scheduling.next_due_at()
     if due_at:
         now = sql.now()
-        # An event that is still due is being released by another worker.
+        # An event that is still due is left over, or another worker is releasing it.
         wakeups.arm(wakeups.RELEASE, max(due_at, now + timedelta(milliseconds=50)), now)

@@ -1,6 +1,6 @@
 """Which endpoints get an event."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -10,7 +10,8 @@ from django.core.exceptions import ValidationError
 
 from webhooks import payloads, sql, subscriptions
 from webhooks.models import Endpoint, Event
-from webhooks.subscriptions import channels, filters
+from webhooks.subscriptions import channels
+from webhooks.subscriptions.matching import Matcher
 
 # On PostgreSQL this is the expression of the index `endpoints_by_subscription`, letter for letter:
 # an array of "organization pattern". Neither part can hold a space, a comma, a quote or a bracket.
@@ -48,7 +49,7 @@ class Route(NamedTuple):
 class Subscriber(NamedTuple):
     enabled: bool
     patterns: frozenset[str]
-    filter: dict[str, Any] | None
+    filter: Matcher | None
     channels: list[str] | None = None
 
 
@@ -78,7 +79,7 @@ class Audience:
             ]
             if any(endpoints[id].filter for id in chosen):
                 data = _readable(event.data)
-                chosen = [id for id in chosen if filters.matches(endpoints[id].filter or {}, data)]
+                chosen = [id for id in chosen if not (f := endpoints[id].filter) or f.matches(data)]
         event.recipients = [id for id in chosen if endpoints[id].enabled or event.is_test]
         event.missed_by = sorted(set(chosen).difference(event.recipients)) or None
         event.endpoint_count = len(event.recipients)
@@ -89,7 +90,13 @@ def subscribes(endpoint: Endpoint, event_type: str) -> bool:
 
 
 def passes_filter(endpoint: Endpoint, data: str) -> bool:
-    return not endpoint.filter or filters.matches(endpoint.filter, _readable(data))
+    return filter_of(endpoint)(data)
+
+
+def filter_of(endpoint: Endpoint) -> Callable[[str], bool]:
+    """A test of events' data, for many events."""
+    matcher = Matcher(endpoint.filter) if endpoint.filter else None
+    return lambda data: not matcher or matcher.matches(_readable(data))
 
 
 def why_not_sent(event: Event, endpoint: Endpoint) -> str:
@@ -138,7 +145,8 @@ def _read(routes: list[Route]) -> list[tuple[Any, ...]]:
 @lru_cache(maxsize=4096)
 def _subscriber(enabled: bool, events: str, *optional: str | None) -> Subscriber:
     rules, names = (msgspec.json.decode(text) if text else None for text in optional)
-    return Subscriber(enabled, frozenset(msgspec.json.decode(events)), rules, names)
+    matcher = Matcher(rules) if rules else None
+    return Subscriber(enabled, frozenset(msgspec.json.decode(events)), matcher, names)
 
 
 def _readable(data: str) -> Any:

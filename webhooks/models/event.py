@@ -1,16 +1,16 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django.db import models, transaction
 
-from webhooks import signals, sql
+from webhooks import sharing, signals, sql
 from webhooks.errors import Conflict
 from webhooks.models.event_type import EventType, Severity
 from webhooks.models.fields import JSONTextField, NameField
 from webhooks.models.organization import Organization
 from webhooks.models.tenancy import OrganizationKey, OwnedQuerySet
 
-ERASE_CHUNK = 500
+ERASE_CHUNK, DELIVERIES_PER_TRANSACTION = 200, 2000
 #: What is left of an event's data once it is expunged. It is the one JSON that cannot be published.
 EXPUNGED = "null"
 
@@ -18,11 +18,27 @@ EXPUNGED = "null"
 class EventQuerySet(OwnedQuerySet["Event"]):
     def delete(self) -> tuple[int, dict[str, int]]:
         """Erase events with their deliveries and responses, a chunk to a transaction."""
-        count = 0
-        while chunk := list(self.order_by("id").values_list("id", flat=True)[:ERASE_CHUNK]):
-            erase(chunk)
+        count, rows = 0, self.order_by("id").values_list("id", "endpoint_count", "missed_by")
+        while chunk := list(rows[:ERASE_CHUNK]):
+            for group in in_groups((id, (n or 0) + len(missed or ())) for id, n, missed in chunk):
+                with sharing.sparing_writers():
+                    erase(group)
             count += len(chunk)
         return count, {Event._meta.label: count}
+
+
+def in_groups(sizes: Iterable[tuple[str, int]]) -> Iterator[list[str]]:
+    """Groups events by their numbers of deliveries. A worker may wait for a group's erasure."""
+    group: list[str] = []
+    deliveries = 0
+    for id, size in sizes:
+        if group and deliveries + size > DELIVERIES_PER_TRANSACTION:
+            yield group
+            group, deliveries = [], 0
+        group.append(id)
+        deliveries += size
+    if group:
+        yield group
 
 
 @transaction.atomic
@@ -93,6 +109,11 @@ class Event(models.Model):
             ),
             models.Index(
                 fields=["deliver_at"], condition=models.Q(status="scheduled"), name="events_waiting"
+            ),
+            models.Index(
+                fields=["organization", "deliver_at", "id"],
+                condition=models.Q(status="scheduled"),
+                name="events_waiting_in_turn",
             ),
             models.Index(
                 fields=["organization", "published_at", "id"],

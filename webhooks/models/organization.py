@@ -5,12 +5,13 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models, transaction
 
-from webhooks import signals, tenant_keys
+from webhooks import sharing, signals, tenant_keys
 from webhooks.errors import Conflict
 from webhooks.models.fields import NameField, no_nul, validate_name
 from webhooks.models.profile import Profile
 
 at_most_a_billion = MaxValueValidator(1_000_000_000)
+ENDPOINTS_ERASED_AT_ONCE = 250
 
 
 class Plan(models.Model):
@@ -122,6 +123,10 @@ class Organization(models.Model):
             raise Conflict(f"The {self.id} organization is built in and cannot be deleted.")
         self.endpoints.all().delete()
         self.events.all().delete()
+        rows = self.endpoints.model.with_deleted.filter(organization=self)
+        while chunk := list(rows.values_list("id", flat=True)[:ENDPOINTS_ERASED_AT_ONCE]):
+            with sharing.sparing_writers():
+                rows.filter(id__in=chunk).delete()
         with transaction.atomic():
             return super().delete(*args, **kwargs)
 

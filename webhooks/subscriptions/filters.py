@@ -1,20 +1,13 @@
 """Payload filters: which events an endpoint wants, by what is in `data`."""
 
-import operator
-from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
 from webhooks.errors import invalid, quote, suggestion
+from webhooks.subscriptions.matching import Matcher
 
 MAX_NESTING = 5
-MISSING = object()
-ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
-    "$gt": operator.gt,
-    "$gte": operator.ge,
-    "$lt": operator.lt,
-    "$lte": operator.le,
-}
+ORDERINGS = ("$gt", "$gte", "$lt", "$lte")
 OPERATORS = ("$in", "$ne", "$exists", *ORDERINGS)
 
 
@@ -38,12 +31,8 @@ def validate(rules: Any, nesting: int = 0) -> None:
 
 
 def matches(rules: dict[str, Any], data: Any) -> bool:
-    return all(
-        any(matches(alternative, data) for alternative in condition)
-        if path == "$or"
-        else _holds(condition, _find(data, path))
-        for path, condition in rules.items()
-    )
+    """To test many events, keep a `Matcher`."""
+    return Matcher(rules).matches(data)
 
 
 def _validate_operators(path: str, condition: dict[str, Any]) -> None:
@@ -63,43 +52,6 @@ def _validate_operators(path: str, condition: dict[str, Any]) -> None:
             fits, wanted = _kind(operand) in (str, Decimal), "a number or a string"
         if not fits:
             raise invalid(f"{quote(path)}: {name} takes {wanted}.")
-
-
-def _find(data: Any, path: str) -> Any:
-    for key in path.split("."):
-        if isinstance(data, dict):
-            data = data.get(key, MISSING)
-        elif isinstance(data, list) and key.isdecimal() and len(key) < 10 and int(key) < len(data):
-            data = data[int(key)]
-        else:
-            return MISSING
-    return data
-
-
-def _holds(condition: Any, value: Any) -> bool:
-    if not isinstance(condition, dict):
-        return _compare(operator.eq, value, condition)
-    return all(_passes(name, operand, value) for name, operand in condition.items())
-
-
-def _passes(name: str, operand: Any, value: Any) -> bool:
-    if name == "$exists":
-        return (value is not MISSING) is operand
-    if name == "$in":
-        return any(_compare(operator.eq, value, choice) for choice in operand)
-    if name == "$ne":
-        return _is_plain(value) and not _compare(operator.eq, value, operand)
-    return _compare(ORDERINGS[name], value, operand)
-
-
-def _compare(test: Callable[[Any, Any], bool], value: Any, operand: Any) -> bool:
-    """Values of different kinds never match: true is not 1, and "5" is not 5."""
-    kind = _kind(operand)
-    if _kind(value) is not kind:
-        return False
-    if kind is Decimal:
-        return test(Decimal(str(value)), Decimal(str(operand)))
-    return test(value, operand)
 
 
 def _kind(value: Any) -> type:

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from deliveries.actions import replays, unsent
+from deliveries.jobs import replaying
 from tests.support import portal
 from tests.support.admin import operator, to  # noqa: F401
 from tests.support.jobs import deliver_all
@@ -47,6 +48,7 @@ def test_it_sends_what_the_subscriptions_and_filter_cover_now_and_only_once(api)
 def test_they_go_in_order_among_what_failed_or_was_missed(api, monkeypatch, filter):
     for module, name in ((unsent, "PAGE"), (unsent, "FILTERED_AT_ONCE"), (replays, "CHUNK")):
         monkeypatch.setattr(module, name, 2)
+    monkeypatch.setattr(replaying, "REQUEST_SECONDS", 3600)
     events = api.publish_many(5)
     endpoint = api.endpoint(URL, ordered=True, filter=filter)
     settle(api.publish(), "succeeded")

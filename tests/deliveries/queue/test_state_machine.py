@@ -8,8 +8,9 @@ from django.db import transaction
 from hypothesis import given
 from hypothesis import strategies as st
 
-from deliveries.actions import cancelling, replays, resending
+from deliveries.actions import cancelling, resending
 from deliveries.counters import summaries, tallies
+from deliveries.jobs import replaying
 from deliveries.models import Delivery, Lease
 from deliveries.queue import cycle
 from deliveries.queue.capacity import Capacity
@@ -78,7 +79,7 @@ class World:
             case "disable" | "enable":
                 getattr(endpoint, action)()
             case "replay":
-                replays.replay(endpoint, ids.EPOCH)
+                replaying.replay(endpoint, ids.EPOCH)
 
     def check(self):
         held = [claim.delivery.id for claim in self.held]

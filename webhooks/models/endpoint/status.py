@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 from django.db import models, transaction
 from django.utils import timezone
 
-from webhooks import signals
+from webhooks import sharing, signals
 from webhooks.conf import conf
 from webhooks.endpoints import ownership
 from webhooks.errors import Conflict
@@ -52,7 +52,10 @@ class EndpointQuerySet(OwnedQuerySet["Endpoint"]):
         return self.exclude(verification=Verification.PENDING) if conf().verify_endpoints else self
 
     def delete(self) -> tuple[int, dict[str, int]]:
-        count = sum(endpoint.delete()[0] for endpoint in list(self))
+        count = 0
+        for endpoint in list(self):
+            with sharing.sparing_writers():
+                count += endpoint.delete()[0]
         return count, {self.model._meta.label: count}
 
 
