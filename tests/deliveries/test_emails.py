@@ -4,6 +4,7 @@ import threading
 from email import message_from_bytes
 
 import pytest
+from django.core.mail.backends import locmem
 
 from deliveries import emails
 from deliveries.models import DisableEmail
@@ -157,3 +158,38 @@ def test_a_refusal_of_our_own_login_or_sender_is_tried_again(
     emails.send_due()
     left = DisableEmail.objects.get()
     assert (left.tries, left.refused_at, left.next_try_at is None) == (1, None, False)
+
+
+def more_disabled(endpoint, count):
+    for _ in range(count):
+        made = Endpoint.objects.create(url=endpoint.url, organization=endpoint.organization)
+        made.disable(Endpoint.DisabledReason.GONE)
+
+
+def test_one_organizations_many_emails_share_one_turn(api, mailoutbox, monkeypatch):
+    monkeypatch.setattr(emails, "AT_ONCE", 1)
+    more_disabled(disabled(api, "many@customer.test"), 3)
+    disabled(api, "ops@customer.test")
+    emails.send_due()
+    assert len(mailoutbox) == 5
+    assert ["ops@customer.test"] in [message.to for message in mailoutbox[:2]]
+
+
+def test_a_recipient_that_hangs_is_tried_once_and_holds_up_no_other(api, monkeypatch, settings):
+    settings.WEBHOOKS_SWEEP_SECONDS = 600
+    other_was_sent, tried = threading.Event(), []
+
+    def send_messages(self, messages):
+        tried.extend(messages[0].to)
+        if messages[0].to != ["hangs@customer.test"]:
+            return other_was_sent.set()
+        tried.append(other_was_sent.wait(30))
+        raise TimeoutError
+
+    monkeypatch.setattr(locmem.EmailBackend, "send_messages", send_messages)
+    hanging = disabled(api, "hangs@customer.test")
+    more_disabled(hanging, 2)
+    monkeypatch.setattr(emails._turns, "last", disabled(api, "ops@customer.test").organization_id)
+    emails.send_due()
+    assert tried == ["hangs@customer.test", "ops@customer.test", True]
+    assert list(DisableEmail.objects.values_list("tries", flat=True)) == [1] * 3

@@ -220,3 +220,23 @@ def test_an_attempt_and_its_stored_error_are_judged_alike(api, settings, proxy, 
         assert Health.objects.filter(silence.in_health()).exists() == silence.is_silence(
             claim, sent
         )
+
+
+@pytest.mark.parametrize(
+    ("silent", "is_outage"), [((0, 1, 2, 4, 5, 6, 8), True), ((0, 2, 4, 7, 10), False)]
+)
+@pytest.mark.parametrize("is_one_organization", [False, True])
+def test_a_large_crowd_is_judged_by_a_sample(
+    api, monkeypatch, is_one_organization, silent, is_outage
+):
+    monkeypatch.setattr(detection, "PAGE", 5)
+    owners = [api if is_one_organization else api.new_organization() for _ in range(11)]
+    owners.sort(key=lambda owner: owner.organization)
+    now = datetime.now(UTC)
+    for n, owner in enumerate(owners):
+        health = Health(owner.endpoint(f"https://host{n:02}.test/a")["id"], last_success_at=now)
+        if n in silent:
+            health.failing_since, health.last_error = now, "timeout: No response."
+        health.save()
+    detection.judge()
+    assert Outage.objects.exists() == is_outage
