@@ -66,6 +66,7 @@ NAMES = {
     | now_in("deliveries.fanout", "Created"),
     "deliveries.actions.replays": now_in(f"{JOBS}.replaying", "replay"),
     "deliveries.cleanup.retention": now_in("webhooks.models.event", "DELIVERIES_PER_TRANSACTION"),
+    "deliveries.actions.trials": now_in("webhooks.limits", "spend=spend_script"),
     "deliveries.admin.extensions": {"WithTransformations": "EndpointAdmin"},
     f"{TOP}.counters.summaries": now_in(f"{TOP}.counters.periods", "ENDPOINT_PERIODS PERIODS"),
     "deliveries.forms.actions": {"Ticks": "CheckboxList"},

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from deliveries.actions.resending import Requeue
 from deliveries.models import Job, Lane, Trigger
 from deliveries.models.job import Feed
+from deliveries.models.queue import Speed
 from webhooks import sql
 from webhooks.models import Endpoint
 
@@ -77,8 +78,8 @@ def wanted(queue: Queue, level: int, seconds: float) -> int:
 
 
 def _is_behind(job: Job, now: datetime) -> bool:
-    """Neither another organization's backlog counts, nor that of an endpoint that is failing."""
-    waiting = Lane.objects.filter(due_at__lte=now - WORKERS_BEHIND, strikes=0)
+    """Neither another organization's backlog counts, nor that of an endpoint that is slow."""
+    waiting = Lane.objects.filter(due_at__lte=now - WORKERS_BEHIND, speed__lt=Speed.SLOW)
     if job.organization_id:
         own = Endpoint.objects.filter(organization=job.organization_id)
         waiting = waiting.filter(endpoint_id__in=own.values("id"))
