@@ -22,7 +22,8 @@ from webhooks import sharing, signals, sql
 from webhooks.branding import brand
 from webhooks.conf import conf
 from webhooks.endpoints import redaction, urls
-from webhooks.models import Endpoint, Health
+from webhooks.models import Endpoint
+from webhooks.models.endpoint.status import Disabled
 
 logger = logging.getLogger(__name__)
 
@@ -42,16 +43,22 @@ _turns = sharing.Rotation("endpoint__organization_id")
 
 
 @receiver(signals.endpoint_disabling)
-def queue(endpoint: Endpoint, **kwargs: Any) -> None:
+def queue(endpoints: list[Disabled], **kwargs: Any) -> None:
     """Stored with the disabling, so that a mail outage delays it and a crash cannot lose it."""
-    refused(endpoint).delete()  # They were about an earlier disabling.
-    if endpoint.disabled_reason != Endpoint.DisabledReason.MANUAL and endpoint.organization.email:
-        errors = Health.objects.filter(endpoint=endpoint).values_list("last_error", flat=True)
-        DisableEmail.objects.create(
-            endpoint=endpoint,
-            reason=endpoint.disabled_reason,
-            last_error=redaction.last_error_for_customer(errors.first() or ""),
-            next_try_at=sql.now(),
+    earlier = DisableEmail.objects.filter(endpoint__in=[each.id for each in endpoints])
+    earlier.filter(refused_at__isnull=False).delete()
+    reasons = {e.id: e.reason for e in endpoints if e.reason != Endpoint.DisabledReason.MANUAL}
+    told = Endpoint.objects.filter(id__in=reasons).exclude(organization__email="")
+    if rows := list(told.values_list("id", "stored_health__last_error")):
+        now = sql.now()
+        DisableEmail.objects.bulk_create(
+            DisableEmail(
+                endpoint_id=id,
+                reason=reasons[id],
+                last_error=redaction.last_error_for_customer(error or ""),
+                next_try_at=now,
+            )
+            for id, error in rows
         )
         transaction.on_commit(partial(wakeups.wake, wakeups.SEND_EMAILS))
 

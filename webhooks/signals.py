@@ -13,9 +13,9 @@ event_scheduled = Signal()
 names_unknown = Signal()
 #: `event_ids`: about to be deleted for good. `expired` is true when retention removes them.
 events_erasing = Signal()
-#: `endpoint`: was edited, enabled, disabled or deleted.
+#: `endpoint`: was edited, enabled, disabled or deleted, other than by a worker's cycle.
 endpoint_changed = Signal()
-#: `endpoint`: was enabled until now.
+#: `endpoints`: a list of `status.Disabled`, which were enabled until now.
 endpoint_disabling = Signal()
 #: `endpoint`: has a new URL, which must be verified.
 endpoint_unverified = Signal()

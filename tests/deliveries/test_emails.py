@@ -5,6 +5,8 @@ from email import message_from_bytes
 
 import pytest
 from django.core.mail.backends import locmem
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from deliveries import emails
 from deliveries.models import DisableEmail
@@ -15,7 +17,7 @@ from tests.support.raw_servers import RawServer
 from tests.support.waiting import wait_for
 from webhooks import signals, sql
 from webhooks.admin.links import AdminLinks
-from webhooks.models import Endpoint
+from webhooks.models import Endpoint, Event
 
 
 class Smtp(socketserver.StreamRequestHandler):
@@ -193,3 +195,18 @@ def test_a_recipient_that_hangs_is_tried_once_and_holds_up_no_other(api, monkeyp
     emails.send_due()
     assert tried == ["hangs@customer.test", "ops@customer.test", True]
     assert list(DisableEmail.objects.values_list("tries", flat=True)) == [1] * 3
+
+
+def test_many_endpoints_are_disabled_and_reported_in_as_few_queries_as_one(api):
+    api.post("endpoints", {"url": "https://ops.test/", "organization": "system"})
+    owner, counts = api.new_organization(email="ops@customer.test"), []
+    first, *others = (owner.endpoint("https://receiver.test/")["id"] for _ in range(4))
+    for ids in ([first], [first, *others]):
+        with CaptureQueriesContext(connection) as queries:
+            assert Endpoint.objects.disable_unless_locked(dict.fromkeys(ids, "gone")) == ids
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
+    assert [each["disabled_reason"] for each in owner.as_customer().all("endpoints")] == [
+        "gone"
+    ] * 4
+    assert DisableEmail.objects.count() == Event.objects.filter(organization="system").count() == 4

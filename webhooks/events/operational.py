@@ -11,6 +11,7 @@ from webhooks import payloads, signals
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import publish_all
 from webhooks.models import Endpoint, EventType, Organization
+from webhooks.models.endpoint.status import Disabled
 
 TYPES = {
     signals.endpoint_disabled: "system.endpoint.disabled",
@@ -25,13 +26,12 @@ Report = tuple[Signal, dict[str, Any]]
 
 
 @receiver(signals.endpoint_disabling)
-def _on_disabling(endpoint: Endpoint, **kwargs: Any) -> None:
-    data = {
-        "endpoint_id": endpoint.id,
-        "organization_id": endpoint.organization_id,
-        "reason": str(endpoint.disabled_reason),
-    }
-    announce([(signals.endpoint_disabled, data)])
+def _on_disabling(endpoints: list[Disabled], **kwargs: Any) -> None:
+    about = [
+        {"endpoint_id": id, "organization_id": organization_id, "reason": reason}
+        for id, organization_id, reason in endpoints
+    ]
+    announce([(signals.endpoint_disabled, data) for data in about])
 
 
 def announce(reports: Sequence[Report]) -> None:

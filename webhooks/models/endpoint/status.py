@@ -4,7 +4,8 @@ An unverified endpoint is disabled with a reason of its own. So routing, workers
 need to know nothing of verification, nor does an earlier release.
 """
 
-from typing import TYPE_CHECKING, Self
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from django.db import models, transaction
 from django.utils import timezone
@@ -33,6 +34,12 @@ class Verification(models.TextChoices):
     VOUCHED = "vouched", "An operator vouched for it"
 
 
+class Disabled(NamedTuple):
+    id: str
+    organization_id: str
+    reason: str
+
+
 class EndpointQuerySet(OwnedQuerySet["Endpoint"]):
     def with_health(self, health: str) -> Self:
         if health == Health.State.DISABLED:
@@ -50,6 +57,24 @@ class EndpointQuerySet(OwnedQuerySet["Endpoint"]):
     def allowed_to_receive(self) -> Self:
         """Without those whose URL must be verified first."""
         return self.exclude(verification=Verification.PENDING) if conf().verify_endpoints else self
+
+    def disable_unless_locked(self, reasons: Mapping[str, str]) -> list[str]:
+        """For a worker that has their lanes, which every organization's deliveries wait for.
+
+        So it makes a few queries for any number, and waits for no editor. Returns the ids of
+        those that are now disabled.
+        """
+        rows = self.filter(id__in=reasons).order_by("id")
+        rows = rows.select_for_update(no_key=True, skip_locked=True)
+        found = list(rows.values_list("id", "organization_id", "enabled"))
+        new = [Disabled(id, owner, str(reasons[id])) for id, owner, enabled in found if enabled]
+        now = timezone.now()
+        for reason in {each.reason for each in new}:
+            alike = self.filter(id__in=[each.id for each in new if each.reason == reason])
+            alike.update(enabled=False, disabled_reason=reason, disabled_at=now, updated_at=now)
+        if new:
+            signals.endpoint_disabling.send(self.model, endpoints=new)
+        return [id for id, _, _ in found]
 
     def delete(self) -> tuple[int, dict[str, int]]:
         count = 0
@@ -90,7 +115,8 @@ def disable(endpoint: "Endpoint", reason: str = "manual") -> None:
         endpoint.enabled, endpoint.disabled_at = False, timezone.now()
         endpoint.disabled_reason = reason
         endpoint._write("enabled", "disabled_reason", "disabled_at")
-        signals.endpoint_disabling.send(endpoint._meta.concrete_model, endpoint=endpoint)
+        disabled = Disabled(endpoint.id, endpoint.organization_id, str(reason))
+        signals.endpoint_disabling.send(endpoint._meta.concrete_model, endpoints=[disabled])
 
 
 @transaction.atomic
