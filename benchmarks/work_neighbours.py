@@ -10,15 +10,15 @@ from benchmarks.rig import DATA, add_endpoints, backlog, query, timed_hook
 from benchmarks.sizes import size
 from tests.support.processes import free_port
 from tests.support.raw_servers import RawServer
-from tests.support.receivers import Receiver
 
 #: Both are about as large as a filter may be, and match no event here.
 LONG_IN = {"n": {"$in": [7] * 4000}}
 LONG_OR = {"$or": [{f"k{n}": n} if n % 2 else {"n": {"$gt": n + 1}} for n in range(500)]}
-SILENCE = """
+#: An organization's endpoints have just stopped responding, and so many deliveries have failed.
+FAILING = """
     INSERT INTO webhooks_health
         (endpoint_id, consecutive_failures, failing_since, last_success_at, last_error, recent)
-    SELECT id, 0, now(), now() - interval '1 minute', 'timeout: No response.', '-'
+    SELECT id, %s, now(), now() - interval '1 minute', 'timeout: No response.', '-'
     FROM webhooks_endpoint WHERE organization_id = %s
 """
 
@@ -65,11 +65,9 @@ def filters(rig):
 
 
 def silence(rig):
-    """100,000 endpoints have just stopped responding, and deliveries keep running out of retries."""
+    """100,000 endpoints have just stopped responding, and deliveries run out of retries."""
     with Neighbourhood.started(rig) as hood:
-        closed = f"http://127.0.0.1:{free_port()}"
-        api = add_endpoints(hood.stack, closed, size(100_000, tiny=5), retry_schedule=[])
-        query(hood.stack, SILENCE, [api.organization])
+        api = _failing(hood, size(100_000, tiny=5), failures=0)
         query(hood.stack, "ANALYZE")
         page = api.get(f"endpoints?organization={api.organization}&limit=300")
         ids = [each["id"] for each in page["results"]]
@@ -118,16 +116,15 @@ def disablings(rig):
 
     with (
         RawServer(take_mail) as mail,
-        Receiver() as receiver,
         Neighbourhood.started(rig, EMAIL_URL=f"smtp://127.0.0.1:{mail.port}") as hood,
     ):
         hood.stack.api.post(
             "endpoints", {"url": f"{rig.nginx.http}/fast", "organization": "system"}
         )
-        gone = receiver.hook(410)
-        api = add_endpoints(hood.stack, f"{gone.url}?", size(1500, tiny=2))
+        api, other = (_failing(hood, count, failures=9) for count in (size(1500, tiny=2), 1))
         api.patch(f"organizations/{api.organization}", {"email": "hangs@customer.test"})
-        other, asked_at = _customer(hood, gone, email="ops@customer.test"), []
+        api.patch(f"organizations/{other.organization}", {"email": "ops@customer.test"})
+        asked_at = []
 
         def disturb():
             api.publish()
@@ -153,8 +150,14 @@ def _erasure(rig, label, **settings):
         return hood.measure(label, lambda: api.delete(f"organizations/{api.organization}"))
 
 
-def _customer(hood, hook, **fields):
-    api = hood.stack.api.new_organization(**fields)
+def _failing(hood, count, failures):
+    api = add_endpoints(hood.stack, f"http://127.0.0.1:{free_port()}", count, retry_schedule=[])
+    query(hood.stack, FAILING, [failures, api.organization])
+    return api
+
+
+def _customer(hood, hook):
+    api = hood.stack.api.new_organization()
     api.endpoint(hook)
     return api
 

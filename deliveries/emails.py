@@ -22,7 +22,7 @@ from webhooks import sharing, signals, sql
 from webhooks.branding import brand
 from webhooks.conf import conf
 from webhooks.endpoints import redaction, urls
-from webhooks.models import Endpoint
+from webhooks.models import Endpoint, Health, Organization
 from webhooks.models.endpoint.status import Disabled
 
 logger = logging.getLogger(__name__)
@@ -47,18 +47,21 @@ def queue(endpoints: list[Disabled], **kwargs: Any) -> None:
     """Stored with the disabling, so that a mail outage delays it and a crash cannot lose it."""
     earlier = DisableEmail.objects.filter(endpoint__in=[each.id for each in endpoints])
     earlier.filter(refused_at__isnull=False).delete()
-    reasons = {e.id: e.reason for e in endpoints if e.reason != Endpoint.DisabledReason.MANUAL}
-    told = Endpoint.objects.filter(id__in=reasons).exclude(organization__email="")
-    if rows := list(told.values_list("id", "stored_health__last_error")):
-        now = sql.now()
+    automatic = [each for each in endpoints if each.reason != Endpoint.DisabledReason.MANUAL]
+    # No joins: in a worker's cycle the planner is held to nested loops.
+    owners = Organization.objects.filter(id__in={each.organization_id for each in automatic})
+    reachable = set(owners.exclude(email="").values_list("id", flat=True))
+    if told := [each for each in automatic if each.organization_id in reachable]:
+        health = Health.objects.filter(pk__in=[each.id for each in told])
+        errors, now = dict(health.values_list("pk", "last_error")), sql.now()
         DisableEmail.objects.bulk_create(
             DisableEmail(
                 endpoint_id=id,
-                reason=reasons[id],
-                last_error=redaction.last_error_for_customer(error or ""),
+                reason=reason,
+                last_error=redaction.last_error_for_customer(errors.get(id, "")),
                 next_try_at=now,
             )
-            for id, error in rows
+            for id, _, reason in told
         )
         transaction.on_commit(partial(wakeups.wake, wakeups.SEND_EMAILS))
 

@@ -74,7 +74,6 @@ def _create(scope: ReplayScope) -> Job:
     return starting.create(
         Job.Kind.REPLAY,
         STEPS,
-        is_newer=scope.filters.get("missed", False),
         organization_id=scope.endpoint.organization_id,
         since=scope.since,
         until=min(scope.until, sql.now()),

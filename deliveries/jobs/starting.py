@@ -17,10 +17,10 @@ TASK = "deliveries.run_jobs"
 Steps = dict[Job.Stage, Callable[[Job, datetime], bool]]
 
 
-def create(kind: Job.Kind, steps: Steps, *, is_newer: bool = False, **fields: Any) -> Job:
+def create(kind: Job.Kind, steps: Steps, **fields: Any) -> Job:
     now, stage = sql.now(), next(iter(steps))
     job = Job(kind=kind, stage=stage, created_at=now, due_at=now, **fields)
-    if is_newer:
+    if (job.filters or {}).get("missed"):
         job.hide_from_earlier_workers()
     job.save(force_insert=True)
     transaction.on_commit(partial(wakeups.wake, TASK))

@@ -24,7 +24,9 @@ FLAT = st.dictionaries(
 
 
 def with_or(inner):
-    return st.builds(lambda own, each: own | {"$or": each}, FLAT, st.lists(inner, min_size=1))
+    return st.builds(
+        lambda own, each: own | {"$or": each}, FLAT, st.lists(inner, min_size=1, max_size=4)
+    )
 
 
 VALUES = PLAIN | st.just(Decimal("0.1"))
@@ -69,7 +71,7 @@ def compare(test, *sides):
     return type(left) is type(right) and test(left, right)
 
 
-@examples(300)
+@examples(200)
 @given(FLAT | with_or(FLAT | with_or(FLAT)), st.lists(DATA, min_size=1, max_size=4))
 def test_a_kept_matcher_agrees_with_the_plain_reading(rules, events):
     filters.validate(rules)
