@@ -35,7 +35,7 @@ def sparing_writers() -> Iterator[None]:
     """Goes around each transaction of long work.
 
     SQLite has one writer, and the others poll for its lock. So all the long work of a process
-    together rests for as long as it writes.
+    together rests for twice as long as it writes.
     """
     global _rested_at
     if sql.is_postgresql() or connection.in_atomic_block:
@@ -46,4 +46,4 @@ def sparing_writers() -> Iterator[None]:
     started = time.monotonic()
     yield
     now = time.monotonic()
-    _rested_at = max(_rested_at, now) + min(now - started, LONGEST_REST)
+    _rested_at = max(_rested_at, now) + min(2 * (now - started), LONGEST_REST)

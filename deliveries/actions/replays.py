@@ -21,7 +21,7 @@ from webhooks.search.filters import on_channel
 from webhooks.search.scans import by_id
 
 #: A part ends once it has this many deliveries and events, or has been sought for this long.
-CHUNK, PART_SECONDS = 500, 0.1
+CHUNK, PART_SECONDS = 500, 0.05
 
 
 class Filters(TypedDict, total=False):
