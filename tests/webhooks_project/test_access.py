@@ -26,7 +26,7 @@ from webhooks_project.portal.models import Login
 
 pytestmark = pytest.mark.usefixtures("victim", "db")
 
-MAY_WRITE = re.compile(r"/api/v1/(endpoints|deliveries/ID/retry|events/ID/send)")
+MAY_WRITE = re.compile(r"/api/v1/(endpoints|deliveries/ID/retry|events/ID/send|jobs/ID/cancel)")
 PAST, FUTURE = datetime(2020, 1, 1, tzinfo=UTC), datetime(2100, 1, 1, tzinfo=UTC)
 TOKEN = "T0kenOfThePath"
 
