@@ -4,6 +4,9 @@ import threading
 from email import message_from_bytes
 
 import pytest
+from django.core.mail.backends import locmem
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from deliveries import emails
 from deliveries.models import DisableEmail
@@ -14,7 +17,7 @@ from tests.support.raw_servers import RawServer
 from tests.support.waiting import wait_for
 from webhooks import signals, sql
 from webhooks.admin.links import AdminLinks
-from webhooks.models import Endpoint
+from webhooks.models import Endpoint, Event
 
 
 class Smtp(socketserver.StreamRequestHandler):
@@ -157,3 +160,53 @@ def test_a_refusal_of_our_own_login_or_sender_is_tried_again(
     emails.send_due()
     left = DisableEmail.objects.get()
     assert (left.tries, left.refused_at, left.next_try_at is None) == (1, None, False)
+
+
+def more_disabled(endpoint, count):
+    for _ in range(count):
+        made = Endpoint.objects.create(url=endpoint.url, organization=endpoint.organization)
+        made.disable(Endpoint.DisabledReason.GONE)
+
+
+def test_one_organizations_many_emails_share_one_turn(api, mailoutbox, monkeypatch):
+    monkeypatch.setattr(emails, "AT_ONCE", 1)
+    more_disabled(disabled(api, "many@customer.test"), 3)
+    disabled(api, "ops@customer.test")
+    emails.send_due()
+    assert len(mailoutbox) == 5
+    assert ["ops@customer.test"] in [message.to for message in mailoutbox[:2]]
+
+
+def test_a_recipient_that_hangs_is_tried_once_and_holds_up_no_other(api, monkeypatch, settings):
+    settings.WEBHOOKS_SWEEP_SECONDS = 600
+    other_was_sent, tried = threading.Event(), []
+
+    def send_messages(self, messages):
+        tried.extend(messages[0].to)
+        if messages[0].to != ["hangs@customer.test"]:
+            return other_was_sent.set()
+        tried.append(other_was_sent.wait(30))
+        raise TimeoutError
+
+    monkeypatch.setattr(locmem.EmailBackend, "send_messages", send_messages)
+    hanging = disabled(api, "hangs@customer.test")
+    more_disabled(hanging, 2)
+    monkeypatch.setattr(emails._turns, "last", disabled(api, "ops@customer.test").organization_id)
+    emails.send_due()
+    assert tried == ["hangs@customer.test", "ops@customer.test", True]
+    assert list(DisableEmail.objects.values_list("tries", flat=True)) == [1] * 3
+
+
+def test_many_endpoints_are_disabled_and_reported_in_as_few_queries_as_one(api):
+    api.post("endpoints", {"url": "https://ops.test/", "organization": "system"})
+    owner, counts = api.new_organization(email="ops@customer.test"), []
+    first, *others = (owner.endpoint("https://receiver.test/")["id"] for _ in range(4))
+    for ids in ([first], [first, *others]):
+        with CaptureQueriesContext(connection) as queries:
+            assert Endpoint.objects.disable_unless_locked(dict.fromkeys(ids, "gone")) == ids
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
+    assert [each["disabled_reason"] for each in owner.as_customer().all("endpoints")] == [
+        "gone"
+    ] * 4
+    assert DisableEmail.objects.count() == Event.objects.filter(organization="system").count() == 4
