@@ -25,6 +25,13 @@ class LocalFailure(Exception):
         self.reply = reply
 
 
+class NoTurn(LocalFailure):
+    """Other attempts kept something busy. The delivery goes back to its queue, with no attempt."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause, affects_all=False)
+
+
 class Diagnosis:
     """Decides whether a failure to connect is ours.
 

@@ -77,6 +77,8 @@ class Connection(SingleConnection):
     #: The socket under the stream, and the host that was dialed: the receiver's or the proxy's.
     socket: Socket
     dialed: str
+    #: The one that used it last, and whose share of the idle connections it counts toward.
+    organization = ""
     #: Its estimated memory, in ordinary connections.
     weight = 1.0
     #: It is not reused after our own limit, nor after the one in the server's Keep-Alive header.

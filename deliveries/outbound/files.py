@@ -28,6 +28,7 @@ class OpenFiles:
         self.limit = _available()
         #: The attempts' share. The rest is for name lookups that outlast their attempt.
         self.for_attempts = max(1, self.limit * 3 // 4)
+        self.for_lookups = self.limit - self.for_attempts
 
     def take(self, deadline: float) -> None:
         while not self._try_to_take():

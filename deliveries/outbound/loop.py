@@ -9,9 +9,10 @@ import math
 import selectors
 import socket
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import Generic, TypeVar
 
 from greenlet import getcurrent, greenlet
@@ -22,6 +23,12 @@ Task = greenlet
 Work = Callable[[], object]
 READ, WRITE = selectors.EVENT_READ, selectors.EVENT_WRITE
 T = TypeVar("T")
+#: The organization that a task works for. What the task uses counts toward its shares.
+ORGANIZATION = ContextVar("organization", default="")
+#: How long a step runs ready tasks before it looks for others, which may deserve to go first.
+SLICE_SECONDS = 0.025
+#: The least CPU time that a task is taken to need.
+LEAST_SECONDS = 0.0001
 
 
 class Loop:
@@ -36,6 +43,9 @@ class Loop:
         self._suspended: dict[Task, float] = {}
         # Tasks are used again, since making one costs several system calls.
         self._spare: list[Task] = []
+        #: Whether the last step left ready tasks, and the CPU time that each has had while so.
+        self._is_behind = False
+        self._spent: dict[Task, float] = {}
         #: No suspended task is due before this.
         self._check_at = math.inf
         self._selector = selectors.DefaultSelector()
@@ -84,23 +94,44 @@ class Loop:
             self._selector.unregister(fileno)
 
     def step(self, *, block: bool = True) -> None:
-        """Run every task that can go on. New ones come last, to reuse what the others free."""
+        """Run the tasks that can go on. New ones come last, to reuse what the others free."""
         has_work = self._unstarted or self._ready or not block
         seconds = 0 if has_work else min(self._check_at - time.monotonic(), 3600)
         for key, _ in self._selector.select(seconds):
             key.data()
         while self._calls:
             self._calls.popleft()()
-        self._run_ready()
         self._wake_overdue()
-        self._run_ready()
+        run = self._run_fairly if self._is_behind else self._run_in_order
+        run(time.monotonic() + SLICE_SECONDS)
+        self._is_behind = bool(self._ready)
         while self._unstarted:
             task = self._spare.pop() if self._spare else greenlet(self._serve)
             task.switch()
 
-    def _run_ready(self) -> None:
-        while self._ready:
+    def _run_in_order(self, until: float) -> None:
+        while self._ready and time.monotonic() < until:
             self._ready.popleft().switch()
+
+    def _run_fairly(self, until: float) -> None:
+        """Organizations get equal CPU time, and each runs its cheapest tasks first.
+
+        So neither floods nor a burst of handshakes hold up an ordinary request.
+        """
+        totals, places = defaultdict[str, float](float), {}
+        for task in sorted(self._ready, key=lambda task: self._spent.get(task, 0)):
+            organization = task.gr_context.get(ORGANIZATION, "") if task.gr_context else ""
+            totals[organization] += self._spent.get(task, 0) + LEAST_SECONDS
+            places[task] = totals[organization]
+        places[self._ready[0]] = 0  # The one that has waited longest, so that none starves.
+        for task in sorted(places, key=places.__getitem__):
+            self._ready.remove(task)
+            started = time.thread_time()
+            task.switch()
+            self._spent[task] = self._spent.get(task, 0) + time.thread_time() - started
+            if time.monotonic() >= until:
+                return
+        self._run_in_order(until)
 
     def _wake_overdue(self) -> None:
         if (now := time.monotonic()) >= self._check_at:
@@ -112,6 +143,7 @@ class Loop:
         task = getcurrent()
         assert task.parent is not None
         while True:
+            self._spent.pop(task, None)
             try:
                 self._unstarted.popleft()()
             except Exception:

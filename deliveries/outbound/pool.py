@@ -10,7 +10,7 @@ from deliveries.outbound.connections import Connection, Stream
 from deliveries.outbound.dialing import Dialer
 from deliveries.outbound.identities import Contexts, Identity
 from deliveries.outbound.idle import IdleConnections
-from deliveries.outbound.loop import Loop, Task
+from deliveries.outbound.loop import ORGANIZATION, Loop, Task
 from deliveries.outbound.proxying import Proxy
 from webhooks.conf import conf
 from webhooks.endpoints.urls import Destination
@@ -141,6 +141,7 @@ class Pool:
             self._loop.wake(waiter.task)
             return
         origin.busy -= 1
+        connection.organization = ORGANIZATION.get()
         if not (reusable and self._idle.keep(connection)):
             connection.socket.close()
         self._wake(origin)

@@ -10,6 +10,7 @@ from itertools import islice, zip_longest
 
 from deliveries.models import Error
 from deliveries.outbound.files import OpenFiles
+from deliveries.outbound.lookups import Lookups
 from deliveries.outbound.loop import Loop, Task
 from deliveries.outbound.replies import Failure
 from webhooks.conf import conf
@@ -30,6 +31,10 @@ class CachedName:
     error: Exception | None = None
     waiting: set[Task] = field(default_factory=set)
 
+    @property
+    def is_known_or_asked(self) -> bool:
+        return self.is_looking or time.monotonic() < self.fresh_until
+
 
 class Resolver:
     """The system's resolver reports no time to live, so every result is kept equally long."""
@@ -37,15 +42,21 @@ class Resolver:
     def __init__(self, loop: Loop, files: OpenFiles) -> None:
         self._loop, self._files = loop, files
         self._names: dict[str, CachedName] = {}
+        self._lookups = Lookups(loop, files.for_lookups)
 
     def resolve(self, host: str, deadline: float) -> tuple[str, ...]:
         name = self._name(host)
         if time.monotonic() < name.fresh_until:
             return name.addresses
+        if name.addresses and not (name.error or name.is_looking or self._lookups.has_room()):
+            name.recheck_at = time.monotonic()  # So that it is not forgotten meanwhile.
+            return name.addresses
         task = self._loop.current()
         name.waiting.add(task)
         try:
             if not name.is_looking:
+                self._lookups.await_room(host, deadline, unless=lambda: name.is_known_or_asked)
+            if not name.is_known_or_asked:
                 self._files.take(deadline)
                 self._look_up(host, name)
             while name.is_looking:
@@ -63,7 +74,7 @@ class Resolver:
         """Check the latest result without waiting. An old one is renewed in the background."""
         name = self._name(host)
         is_old = not name.is_looking and time.monotonic() >= name.recheck_at
-        if is_old and self._files.take_if_spare():
+        if is_old and self._lookups.has_room() and self._files.take_if_spare():
             self._look_up(host, name)
         return not name.addresses or address in name.addresses
 
@@ -94,16 +105,19 @@ class Resolver:
                 result = _alternating(dict.fromkeys(str(entry[4][0]) for entry in found))
             except Exception as error:
                 result = error.with_traceback(None)
-            self._loop.call(partial(self._finish, name, result))
+            self._loop.call(partial(self._finish, name, organization, result))
 
-        name.is_looking = True
+        name.is_looking, organization = True, self._lookups.begin()
         try:
             # The resolver takes no timeout. A thread each, since hanging names could fill a pool.
             threading.Thread(target=ask, name="resolver", daemon=True).start()
         except RuntimeError as error:
-            self._finish(name, error)
+            self._finish(name, organization, error)
 
-    def _finish(self, name: CachedName, result: tuple[str, ...] | Exception) -> None:
+    def _finish(
+        self, name: CachedName, organization: str, result: tuple[str, ...] | Exception
+    ) -> None:
+        self._lookups.end(organization)
         self._files.give_back()
         name.is_looking, name.recheck_at = False, time.monotonic() + conf().dns_cache_seconds
         if isinstance(result, Exception):

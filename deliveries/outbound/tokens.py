@@ -1,11 +1,11 @@
 """The access tokens that a worker holds. They are kept in its memory, and nowhere else."""
 
 import time
-from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from deliveries.outbound.loop import Loop, SharedWork
+from deliveries.outbound.caches import FairCache
+from deliveries.outbound.loop import ORGANIZATION, Loop, SharedWork
 
 MOST_TOKENS = 4096
 
@@ -26,7 +26,7 @@ class NoToken(Exception):
 class Tokens:
     def __init__(self, loop: Loop) -> None:
         self._loop = loop
-        self._held: OrderedDict[str, Token] = OrderedDict()
+        self._held = FairCache[Token]()
         self._fetching: dict[str, SharedWork[Token | str]] = {}
 
     def __len__(self) -> int:
@@ -36,7 +36,6 @@ class Tokens:
         """Tasks share one fetch, and its failure. None if it outlasts this task's deadline."""
         while True:
             if (token := self._held.get(key)) and time.monotonic() < token.usable_until:
-                self._held.move_to_end(key)
                 return token
             if not (work := self._fetching.get(key)):
                 return self._fetch(key, fetch)
@@ -50,24 +49,23 @@ class Tokens:
     def discard(self, key: str, refused: Token) -> None:
         """Drop the token unless it has been replaced, so that many 401s cause one renewal."""
         if self._held.get(key) is refused:
-            del self._held[key]
+            self._held.remove(key)
 
     def forget_expired(self) -> None:
         now = time.monotonic()
-        for key in [key for key, token in self._held.items() if token.usable_until <= now]:
-            del self._held[key]
+        for key, token in self._held.items():
+            if token.usable_until <= now:
+                self._held.remove(key)
 
     def _fetch(self, key: str, fetch: Callable[[], Token]) -> Token:
         self._fetching[key] = SharedWork(self._loop)
         result: Token | str | None = None  # With None, a waiting task fetches instead.
         try:
-            result = self._held[key] = token = fetch()
+            result = token = fetch()
         except NoToken as failure:
             result = None if failure.is_late else failure.detail
             raise
         finally:
             self._fetching.pop(key).end(result)
-        self._held.move_to_end(key)
-        if len(self._held) > MOST_TOKENS:
-            self._held.popitem(last=False)
+        self._held.put(key, token, ORGANIZATION.get(), MOST_TOKENS)
         return token

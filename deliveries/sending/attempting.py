@@ -9,9 +9,10 @@ import msgspec
 
 from deliveries.models import Error
 from deliveries.outbound import Client, LocalFailure, Reply
+from deliveries.outbound.blame import NoTurn
+from deliveries.outbound.loop import ORGANIZATION
 from deliveries.sending import backoff, kinds, preparing
 from deliveries.sending.claims import Claim, Obstacle, Outcome, Sent, Unsent
-from deliveries.sending.scripts.pool import NoTurn
 from deliveries.sending.scripts.transforming import Cancelled, Outgrown, Run
 from deliveries.sending.verdicts import Result, Verdict, make_storable
 from webhooks.encryption import WrongKey
@@ -36,6 +37,7 @@ def attempt(
         return Outcome(claim, Unsent.HANDED_BACK)
     if claim.event.data == EXPUNGED:
         return Outcome(claim, Unsent.EXPUNGED)
+    ORGANIZATION.set(claim.endpoint.organization_id)
     span = spans.start(claim) if spans else None
     result = _try(claim, client, run)
     if spans and span:
@@ -79,6 +81,8 @@ def _send(claim: Claim, client: Client, run: Run) -> Sent | Unsent:
     try:
         result = kind.send(message, client)
     except LocalFailure as failure:
+        if isinstance(failure, NoTurn) and not failure.reply:
+            raise
         claim.obstacle = Obstacle(failure.cause, failure.affects_all)
         if not failure.reply:
             return Unsent.LOCAL_FAILURE

@@ -12,10 +12,12 @@ import signal
 import struct
 import sys
 import time
+from collections import Counter
 from contextlib import suppress
 from typing import Any
 
 #: The lengths of the key, script, facts and payload; the longest body to return; whether to log.
+#: A key is the organization, a space and the endpoint.
 CALL = struct.Struct("!5I?")
 #: The kind, the CPU seconds used, and the lengths of the head, body and log.
 RESULT = struct.Struct("!Bf3I")
@@ -120,8 +122,7 @@ class Server:
     def _tidy(self) -> None:
         """Measuring a context is slow, so it is done only after the process has grown."""
         if len(self._programs) > MOST_CONTEXTS:
-            # Not the oldest: a fan-out visits endpoints in a cycle, and needs that one next.
-            self._programs.popitem()
+            self._drop_one()
         pages = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
         if pages > self._audited_at + PAGES_BETWEEN_AUDITS:
             self._audited_at = pages
@@ -129,6 +130,13 @@ class Server:
             while sum(sizes.values()) > KEPT_MEMORY:
                 largest = max(sizes, key=sizes.__getitem__)
                 del sizes[largest], self._programs[largest]
+
+    def _drop_one(self) -> None:
+        """The organization that has most loses its newest: a fan-out needs its oldest next."""
+        newest_first = list(reversed(self._programs))
+        owners = [key.partition(b" ")[0] for key in newest_first]
+        [(largest, _)] = Counter(owners).most_common(1)
+        del self._programs[newest_first[owners.index(largest)]]
 
 
 def _describe(error: Exception) -> tuple[int, bytes]:

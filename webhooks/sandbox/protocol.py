@@ -41,9 +41,12 @@ class ScriptCall(NamedTuple):
     #: The longest body to return. For a longer one, only its length is returned.
     longest: int = 0
     logs: bool = False
+    #: Organizations take turns at a child, and share its room for compiled scripts.
+    organization: str = ""
 
     def packed(self) -> bytes:
-        parts = (self.key.encode(), self.script.encode(), self.facts, self.payload)
+        key = f"{self.organization} {self.key}".encode()
+        parts = (key, self.script.encode(), self.facts, self.payload)
         return b"".join((child.CALL.pack(*map(len, parts), self.longest, self.logs), *parts))
 
 

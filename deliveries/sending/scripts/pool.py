@@ -10,13 +10,18 @@ which has the full limits and alone can fail a script for breaking them.
 import time
 from functools import partial
 
+from deliveries.outbound.blame import NoTurn
 from deliveries.outbound.loop import Loop
-from deliveries.sending.scripts.lines import Line, Ticket
+from deliveries.sending.scripts.lines import Line
+from deliveries.sending.scripts.turns import Ticket
 from webhooks.sandbox import processes
 from webhooks.sandbox.protocol import SECONDS, NoSandbox, Result, ScriptCall
 
 QUICK_SECONDS, QUICK_BYTES = 0.025, 64 * 1024
 HEAVY_SECONDS = 0.25
+#: The calls in a child's pipe: in all, of one organization and of one endpoint. Nothing can pass
+#: them, and each may take `QUICK_SECONDS`.
+QUICK_DEPTHS, UNTRIED_DEPTHS = (64, 32, 16), (16, 8, 1)
 #: An endpoint whose recent calls average this many CPU seconds leaves the quick child.
 HEAVY = 0.003
 #: The weight of the latest call in that average.
@@ -27,10 +32,6 @@ SUSPECT_SECONDS = 600
 WAIT_SECONDS = 5
 
 
-class NoTurn(Exception):
-    """Other scripts kept its child busy."""
-
-
 class Pool:
     """Any number of the loop's tasks may `run` at once."""
 
@@ -39,8 +40,8 @@ class Pool:
         quick = partial(processes.start, seconds=QUICK_SECONDS, is_shared=True)
         heavy = partial(processes.start, seconds=HEAVY_SECONDS)
         patient = partial(processes.start, seconds=SECONDS, niceness=5)
-        self._quick = Line(loop, quick, self._on_result, depth=256, depth_each=16)
-        self._untried = Line(loop, quick, self._on_result, depth=256)
+        self._quick = Line(loop, quick, self._on_result, QUICK_DEPTHS)
+        self._untried = Line(loop, quick, self._on_result, UNTRIED_DEPTHS)
         self._heavy = Line(loop, heavy, self._on_result)
         self._suspects = Line(loop, patient, self._on_result)
         self._lines = (self._quick, self._untried, self._heavy, self._suspects)
@@ -59,7 +60,7 @@ class Pool:
                     line.end_if_silent()
                     line.leave(ticket)
                 if not ticket.is_sent:
-                    raise NoTurn
+                    raise NoTurn("A worker is behind with running scripts.")
                 until = time.monotonic() + WAIT_SECONDS
         if isinstance(ticket.result, NoSandbox):
             raise NoSandbox(str(ticket.result))
@@ -87,7 +88,7 @@ class Pool:
         is_decided = line is self._suspects or not result.broke_a_limit
         moving = [] if is_decided else [ticket]
         if self._line_for(call) is not line:
-            moving += line.take_waiting(call.key)
+            moving += line.take_waiting(call)
         for each in moving:
             self._line_for(each.call).join(each)
         if is_decided:

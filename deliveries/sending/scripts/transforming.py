@@ -84,7 +84,8 @@ def _run_script(claim: Claim, body: bytes, run: Run) -> Transformed | None:
     facts = {"eventType": claim.event_type, "method": "POST", "url": url, "cancel": False}
     allowed = min(max(SMALL_BODY, int(GROWTH * delivery.size)), longest_body())
     head = msgspec.json.encode(facts | {"headers": {}})
-    result = run(ScriptCall(endpoint.id, script, head, body, allowed))
+    owner = endpoint.organization_id
+    result = run(ScriptCall(endpoint.id, script, head, body, allowed, organization=owner))
     result.check(script)
     if result.length > (most := longest_body()):
         raise ScriptError(f"The payload has {result.length:,} bytes, of {most:,} at most.")
