@@ -1,5 +1,8 @@
-"""What transformations cost, and what a runaway script costs the others."""
+"""What transformations cost, and what slow and runaway scripts cost the others."""
 
+import time
+
+from benchmarks.neighbours import Neighbourhood, p99
 from benchmarks.rig import add_endpoints, backlog, latency, query, ready_workers, timed_hook
 from benchmarks.sizes import IS_TINY, size
 from tests.support.waiting import wait_for
@@ -14,6 +17,22 @@ RUNAWAYS = (
     "function handler() { for (;;) {} }",
     "function handler() { const kept = []; for (;;) kept.push(new Array(100000).fill(1)); }",
 )
+EMPTY = "function handler(webhook) { return webhook; }"
+SLOW = """function handler(webhook) {
+  for (const end = Date.now() + 200; Date.now() < end; );
+  return webhook;
+}"""
+#: An event this large is kept out of the quick process, and so meets the slow scripts.
+LARGE = {"text": "x" * 70_000}
+GIVE_SCRIPT = """
+    UPDATE webhooks_endpoint SET encrypted_transformation = (
+        SELECT encrypted_transformation FROM webhooks_endpoint WHERE organization_id = %s
+    ) WHERE organization_id = ANY(%s)
+"""
+TRANSFORMED = """
+    SELECT count(*) FROM deliveries_delivery d JOIN deliveries_attempt a ON a.delivery_id = d.id
+    WHERE organization_id = %s AND transformed_method IS NOT NULL
+"""
 SCRIPT_FAILED = "SELECT 1 FROM deliveries_delivery WHERE reason = 'script_error' LIMIT 1"
 
 
@@ -50,3 +69,25 @@ def runaways(rig):
         "p50 beside runaway scripts": beside[0],
         "p99 beside runaway scripts": beside[1],
     }
+
+
+def slow_scripts(rig):
+    """One organization's 60 scripts take 200 ms each. Everyone else has an empty script."""
+    with Neighbourhood.started(rig) as hood, timed_hook() as hook:
+        stack, waits = hood.stack, []
+        large = add_endpoints(stack, hook.url, 1, transformation=EMPTY)
+        query(stack, GIVE_SCRIPT, [large.organization, hood.organizations])
+        url = f"{rig.nginx.http}/fast"
+        slow = add_endpoints(stack, url, size(60, tiny=2), transformation=SLOW)
+
+        def disturb():
+            backlog(slow, size(20, tiny=1))
+            while not (hood.is_over.wait(0.2) and waits):
+                began = time.time()
+                backlog(large, 1, LARGE)
+                wait_for(lambda: len(hook.arrivals) > len(waits), 90)
+                waits.append(hook.arrivals[-1].at - began)
+
+        figures = hood.measure("slow scripts", disturb)
+        wait_for(lambda: query(stack, TRANSFORMED, [slow.organization]) != [(0,)], 90)
+    return figures | {"p99, 70 kB beside slow scripts": p99(waits)}

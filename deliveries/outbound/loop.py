@@ -4,6 +4,7 @@ Each task is a greenlet, and yields only where it calls `suspend`. Nothing is pa
 loop works inside any project's worker.
 """
 
+import heapq
 import logging
 import math
 import selectors
@@ -13,6 +14,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
+from operator import itemgetter
 from typing import Generic, TypeVar
 
 from greenlet import getcurrent, greenlet
@@ -27,8 +29,6 @@ T = TypeVar("T")
 ORGANIZATION = ContextVar("organization", default="")
 #: How long a step runs ready tasks before it looks for others, which may deserve to go first.
 SLICE_SECONDS = 0.025
-#: The least CPU time that a task is taken to need.
-LEAST_SECONDS = 0.0001
 
 
 class Loop:
@@ -118,20 +118,33 @@ class Loop:
 
         So neither floods nor a burst of handshakes hold up an ordinary request.
         """
-        totals, places = defaultdict[str, float](float), {}
-        for task in sorted(self._ready, key=lambda task: self._spent.get(task, 0)):
+        self._run_timed(self._ready[0])  # It has waited longest, and must not starve.
+        lines = defaultdict[str, list[tuple[float, Task]]](list)
+        for task in self._ready:
             organization = task.gr_context.get(ORGANIZATION, "") if task.gr_context else ""
-            totals[organization] += self._spent.get(task, 0) + LEAST_SECONDS
-            places[task] = totals[organization]
-        places[self._ready[0]] = 0  # The one that has waited longest, so that none starves.
-        for task in sorted(places, key=places.__getitem__):
-            self._ready.remove(task)
-            started = time.thread_time()
-            task.switch()
-            self._spent[task] = self._spent.get(task, 0) + time.thread_time() - started
+            lines[organization].append((self._spent.get(task, 0), task))
+        # An organization's place is what it has had in this step, plus what its next task has had.
+        turns = []
+        for number, tasks in enumerate(lines.values()):
+            line = deque(sorted(tasks, key=itemgetter(0)))
+            turns.append((line[0][0], number, 0.0, line))
+        heapq.heapify(turns)
+        while turns:
+            _, number, had, line = heapq.heappop(turns)
+            had += self._run_timed(line.popleft()[1])
+            if line:
+                heapq.heappush(turns, (had + line[0][0], number, had, line))
             if time.monotonic() >= until:
                 return
         self._run_in_order(until)
+
+    def _run_timed(self, task: Task) -> float:
+        self._ready.remove(task)
+        started = time.thread_time()
+        task.switch()
+        seconds = time.thread_time() - started
+        self._spent[task] = self._spent.get(task, 0) + seconds
+        return seconds
 
     def _wake_overdue(self) -> None:
         if (now := time.monotonic()) >= self._check_at:

@@ -15,6 +15,7 @@ def script(statements=""):
     return f"function handler(w) {{\n{statements}\nreturn w;\n}}"
 
 
-def call(statements="", payload="{}", key="endpoint"):
+def call(statements="", payload="{}", key="endpoint", organization=""):
     facts = json.dumps({"eventType": "a.b", "method": "POST", "url": "https://a.test/"})
-    return ScriptCall(key, script(statements), facts.encode(), payload.encode(), 2**21)
+    parts = (script(statements), facts.encode(), payload.encode())
+    return ScriptCall(key, *parts, 2**21, organization=organization)

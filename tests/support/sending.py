@@ -3,6 +3,7 @@
 from functools import partial
 
 from deliveries.outbound import Client, Request
+from deliveries.outbound.loop import ORGANIZATION
 from tests.support.waiting import wait_for
 from webhooks.endpoints import urls
 
@@ -11,10 +12,11 @@ def request_to(url, timeout=5):
     return Request(urls.parse(url), {}, b"{}", timeout)
 
 
-def send_together(urls, client=None, timeout=5):
+def send_together(urls, client=None, timeout=5, organization=""):
     client, replies = client or Client(), {}
 
     def post(index, url):
+        ORGANIZATION.set(organization)
         try:
             replies[index] = client.send(request_to(url, timeout))
         except Exception as error:
@@ -30,8 +32,8 @@ def send_together(urls, client=None, timeout=5):
     return [replies[index] for index in range(len(urls))]
 
 
-def send(url, client=None, timeout=5):
-    return send_together([url], client, timeout)[0]
+def send(url, client=None, timeout=5, organization=""):
+    return send_together([url], client, timeout, organization)[0]
 
 
 def while_running(client, condition):

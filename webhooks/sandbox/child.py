@@ -135,7 +135,8 @@ class Server:
         """The organization that has most loses its newest: a fan-out needs its oldest next."""
         newest_first = list(reversed(self._programs))
         owners = [key.partition(b" ")[0] for key in newest_first]
-        [(largest, _)] = Counter(owners).most_common(1)
+        counts = Counter(owners)  # Its `most_common` imports a module, which takes a file.
+        largest = max(counts, key=counts.__getitem__)
         del self._programs[newest_first[owners.index(largest)]]
 
 

@@ -17,9 +17,9 @@ def urls(server, count, first=0):
     ]
 
 
-def opened_by(server, client, each):
+def opened_by(server, client, each, organization=""):
     before = server.connections
-    assert {send(url, client).status_code for url in each} == {200}
+    assert {send(url, client, 5, organization).status_code for url in each} == {200}
     return server.connections - before
 
 
@@ -76,6 +76,17 @@ def test_a_busy_newcomer_gets_a_place_in_a_full_pool(settings, serve):
     client, server = Client(), serve()
     opened_by(server, client, urls(server, 20))
     assert opened_by(server, client, urls(server, 1, first=20) * 30) <= 4
+
+
+def test_one_organizations_fan_out_keeps_no_others_connections_out(settings, serve):
+    settings.WEBHOOKS_IDLE_CONNECTIONS = 10
+    client, server, opened = Client(), serve(), []
+    for _ in range(3):
+        opened_by(server, client, urls(server, 20), "wide")
+        opened.append(opened_by(server, client, urls(server, 4, first=20), "small"))
+        for url in urls(server, 10, first=30):  # These are used often enough to displace others.
+            opened_by(server, client, [url] * 3, "wide")
+    assert opened == [4, 0, 0]
 
 
 def test_what_a_burst_left_over_makes_way_for_other_origins(settings, serve):

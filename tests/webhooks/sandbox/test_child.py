@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.scripts import ALLOCATE, LOOP, STUCK, call
 from webhooks.sandbox import child, processes
-from webhooks.sandbox.protocol import ScriptError
+from webhooks.sandbox.protocol import ScriptError, take_results
 
 NUMBERS = (
     '{"id":12345678901234567891,"price":10.50,"one":1.0,"e":1E+2,"tiny":0.0000001,"zero":-0,'
@@ -76,6 +76,16 @@ def test_a_failure_says_what_went_wrong(statements, error):
 def test_a_script_finds_no_way_out_of_the_engine():
     names = ["std", "os", "require", "process", "fetch", "setTimeout", "Atomics", "print"]
     assert body_of(f"w.payload = {names}.filter(name => name in globalThis);", "{}") == "[]"
+
+
+@pytest.mark.slow
+def test_one_organizations_scripts_do_not_keep_anothers_from_staying_compiled():
+    counting = call("w.payload = globalThis.n = (globalThis.n ?? 0) + 1;", organization="other")
+    crowd = [call(key=str(n), organization="busy") for n in range(child.MOST_CONTEXTS + 1)]
+    with processes.start(subprocess.PIPE, 5) as process:
+        calls = [*crowd, counting, *crowd[-3:], counting]
+        output, _ = process.communicate(b"".join(each.packed() for each in calls))
+    assert list(take_results(bytearray(output)))[-1].body == b"2"
 
 
 @pytest.mark.linux

@@ -97,6 +97,16 @@ def test_others_do_not_wait_for_a_suspect(runner, children):
     assert [result.kind for _, result in runner.wait(4)[1:]] == [child.DONE] * 3
 
 
+@pytest.mark.parametrize("size", [0, 70_000], ids=["new scripts", "large events"])
+def test_organizations_take_turns(runner, monkeypatch, size):
+    monkeypatch.setattr(pool, "QUICK_SECONDS", 5)
+    monkeypatch.setattr(pool, "HEAVY_SECONDS", 5)
+    runner, payload = Runner(), f'"{"x" * size}"'
+    runner.start(*(call("", payload, str(n), "busy") for n in range(60)))
+    runner.start(call("", payload, "lone", "other"))
+    assert [key for key, _ in runner.wait(61)].index("lone") <= 12
+
+
 def test_a_known_script_does_not_wait_for_new_or_edited_ones(runner, children, monkeypatch):
     monkeypatch.setattr(pool, "HEAVY", 1)
     monkeypatch.setattr(pool, "QUICK_SECONDS", 1)
