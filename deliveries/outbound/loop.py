@@ -4,14 +4,17 @@ Each task is a greenlet, and yields only where it calls `suspend`. Nothing is pa
 loop works inside any project's worker.
 """
 
+import heapq
 import logging
 import math
 import selectors
 import socket
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
+from operator import itemgetter
 from typing import Generic, TypeVar
 
 from greenlet import getcurrent, greenlet
@@ -22,6 +25,10 @@ Task = greenlet
 Work = Callable[[], object]
 READ, WRITE = selectors.EVENT_READ, selectors.EVENT_WRITE
 T = TypeVar("T")
+#: The organization that a task works for. What the task uses counts toward its shares.
+ORGANIZATION = ContextVar("organization", default="")
+#: How long a step runs ready tasks before it looks for others, which may deserve to go first.
+SLICE_SECONDS = 0.025
 
 
 class Loop:
@@ -36,6 +43,9 @@ class Loop:
         self._suspended: dict[Task, float] = {}
         # Tasks are used again, since making one costs several system calls.
         self._spare: list[Task] = []
+        #: Whether the last step left ready tasks, and the CPU time that each has had while so.
+        self._is_behind = False
+        self._spent: dict[Task, float] = {}
         #: No suspended task is due before this.
         self._check_at = math.inf
         self._selector = selectors.DefaultSelector()
@@ -84,23 +94,57 @@ class Loop:
             self._selector.unregister(fileno)
 
     def step(self, *, block: bool = True) -> None:
-        """Run every task that can go on. New ones come last, to reuse what the others free."""
+        """Run the tasks that can go on. New ones come last, to reuse what the others free."""
         has_work = self._unstarted or self._ready or not block
         seconds = 0 if has_work else min(self._check_at - time.monotonic(), 3600)
         for key, _ in self._selector.select(seconds):
             key.data()
         while self._calls:
             self._calls.popleft()()
-        self._run_ready()
         self._wake_overdue()
-        self._run_ready()
+        run = self._run_fairly if self._is_behind else self._run_in_order
+        run(time.monotonic() + SLICE_SECONDS)
+        self._is_behind = bool(self._ready)
         while self._unstarted:
             task = self._spare.pop() if self._spare else greenlet(self._serve)
             task.switch()
 
-    def _run_ready(self) -> None:
-        while self._ready:
+    def _run_in_order(self, until: float) -> None:
+        while self._ready and time.monotonic() < until:
             self._ready.popleft().switch()
+
+    def _run_fairly(self, until: float) -> None:
+        """Organizations get equal CPU time, and each runs its cheapest tasks first.
+
+        So neither floods nor a burst of handshakes hold up an ordinary request.
+        """
+        self._run_timed(self._ready[0])  # It has waited longest, and must not starve.
+        lines = defaultdict[str, list[tuple[float, Task]]](list)
+        for task in self._ready:
+            organization = task.gr_context.get(ORGANIZATION, "") if task.gr_context else ""
+            lines[organization].append((self._spent.get(task, 0), task))
+        # An organization's place is what it has had in this step, plus what its next task has had.
+        turns = []
+        for number, tasks in enumerate(lines.values()):
+            line = deque(sorted(tasks, key=itemgetter(0)))
+            turns.append((line[0][0], number, 0.0, line))
+        heapq.heapify(turns)
+        while turns:
+            _, number, had, line = heapq.heappop(turns)
+            had += self._run_timed(line.popleft()[1])
+            if line:
+                heapq.heappush(turns, (had + line[0][0], number, had, line))
+            if time.monotonic() >= until:
+                return
+        self._run_in_order(until)
+
+    def _run_timed(self, task: Task) -> float:
+        self._ready.remove(task)
+        started = time.thread_time()
+        task.switch()
+        seconds = time.thread_time() - started
+        self._spent[task] = self._spent.get(task, 0) + seconds
+        return seconds
 
     def _wake_overdue(self) -> None:
         if (now := time.monotonic()) >= self._check_at:
@@ -112,6 +156,7 @@ class Loop:
         task = getcurrent()
         assert task.parent is not None
         while True:
+            self._spent.pop(task, None)
             try:
                 self._unstarted.popleft()()
             except Exception:
