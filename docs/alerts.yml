@@ -1,4 +1,4 @@
-# Example Prometheus alert rules. docs/operations.md says what to do about each.
+# Example Prometheus alert rules. docs/how-to/monitor.md says what to do about each.
 groups:
   - name: tenterhook
     rules:
@@ -32,6 +32,20 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: An endpoint is more than half an hour behind.
+      - alert: TenterhookCapacityLow
+        expr: max(avg_over_time(tenterhook_capacity_used_ratio[10m])) > 0.7
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Most of the workers' slots are in use. The dashboard says by which organizations.
+      - alert: TenterhookSnapshotOld
+        expr: |
+          max(tenterhook_oldest_snapshot_seconds) > 300
+            or max(tenterhook_oldest_snapshot_transactions) > 50000
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: An old snapshot keeps PostgreSQL from removing dead rows. The dashboard says what holds it.
       - alert: TenterhookMostAttemptsFail
         expr: |
           sum(rate(tenterhook_attempts_total{outcome="succeeded"}[15m]))

@@ -10,7 +10,7 @@ from django.urls import get_script_prefix
 from deliveries.counters import failures, summaries, tallies
 from deliveries.counters.periods import PERIODS, Period
 from deliveries.models import FailureTally
-from deliveries.monitoring import readiness
+from deliveries.monitoring import readiness, slots, snapshots
 from deliveries.monitoring.delays import measure_backlog
 from webhooks.conf import conf
 from webhooks.forms.fields import as_typed
@@ -47,6 +47,9 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "is_stalled": is_behind or not (checks["worker"].ok and checks["sending"].ok),
         "is_excusing": checks["database"].ok and not checks["sending"].ok,
         "backlog": backlog,
+        "slots": slots.measure(),
+        "holders": slots.holders(LISTED),
+        "snapshot": snapshots.oldest(),
         "ailing": worst_first[:LISTED],
         "ailing_count": ailing.count(),
         **_failing_most(PERIODS[period], summary.since),

@@ -28,6 +28,8 @@ class Heartbeat(Internal):
     name = NameField(primary_key=True, max_length=120)
     seen_at = models.DateTimeField()
     problem = models.TextField(blank=True, help_text="What keeps a worker from sending.")
+    #: How many requests a worker can hold. Empty before it first sends, and for an earlier release.
+    slots = models.PositiveIntegerField(null=True)
 
     objects = HeartbeatQuerySet.as_manager()
 
@@ -35,6 +37,6 @@ class Heartbeat(Internal):
         return self.name
 
     @classmethod
-    def beat(cls, name: str, problem: str = "") -> None:
-        row = {"name": name, "seen_at": sql.now(), "problem": problem}
-        sql.insert(cls, [row], sql.replacing(["name"], ["seen_at", "problem"]))
+    def beat(cls, name: str, problem: str = "", slots: int | None = None) -> None:
+        row = {"name": name, "seen_at": sql.now(), "problem": problem, "slots": slots}
+        sql.insert(cls, [row], sql.replacing(["name"], ["seen_at", "problem", "slots"]))

@@ -1,1 +1,1 @@
-"""Readiness, the backlog and metrics. It reads the queue and never changes it."""
+"""Readiness, the backlog, capacity and metrics. It reads the queue and never changes it."""

@@ -11,8 +11,8 @@ from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
 from deliveries.counters import summaries, tallies
-from deliveries.models import Error, Heartbeat, Outage
-from deliveries.monitoring import readiness
+from deliveries.models import Error, Outage
+from deliveries.monitoring import readiness, slots, snapshots
 from deliveries.monitoring.delays import measure_backlog
 from webhooks.models import Endpoint, Health
 
@@ -42,8 +42,9 @@ class Metrics(Collector):
         yield GaugeMetricFamily("tenterhook_backlog_age_seconds", help, backlog.oldest_due_seconds)
         help = "How long sendable work has waited for a worker."
         yield GaugeMetricFamily("tenterhook_unserved_seconds", help, backlog.unserved_seconds)
-        workers = Heartbeat.objects.alive().workers().count()
-        yield GaugeMetricFamily("tenterhook_workers", "Live workers.", workers)
+        yield from _capacity(slots.measure())
+        if snapshot := snapshots.oldest():
+            yield from _snapshot(snapshot)
         states = {each: Endpoint.objects.with_health(each).count() for each in Health.State.values}
         yield _gauges("tenterhook_endpoints", "Endpoints.", "health", states)
         disabled = Endpoint.objects.filter(enabled=False).values_list("disabled_reason")
@@ -55,6 +56,30 @@ class Metrics(Collector):
         yield _gauges("tenterhook_outage", "1 during an outage.", "kind", outages)
         parts = {part: check.ok for part, check in readiness.checks().items()}
         yield _gauges("tenterhook_up", "1 if the part is working.", "part", parts)
+
+
+def _capacity(now: slots.Slots) -> Iterator[Metric]:
+    yield GaugeMetricFamily("tenterhook_workers", "Live workers.", now.workers)
+    yield GaugeMetricFamily("tenterhook_slots", "Requests that live workers can hold.", now.total)
+    yield GaugeMetricFamily("tenterhook_slots_in_use", "Requests in flight.", now.in_use)
+    help = "The share of the workers' slots that is in use."
+    yield GaugeMetricFamily("tenterhook_capacity_used_ratio", help, now.share or 0)
+
+
+def _snapshot(oldest: snapshots.Snapshot) -> Iterator[Metric]:
+    """An age that is unknown has no sample."""
+    help = "The age of PostgreSQL's oldest snapshot. Absent if the database does not tell."
+    yield GaugeMetricFamily("tenterhook_oldest_snapshot_seconds", help, oldest.seconds)
+    help = "Transactions that have written since the oldest snapshot was taken."
+    yield GaugeMetricFamily("tenterhook_oldest_snapshot_transactions", help, oldest.transactions)
+    help, labels = "What holds the oldest snapshot.", ["kind", "name", "user", "state"]
+    holder = GaugeMetricFamily("tenterhook_oldest_snapshot_holder", help, labels=labels)
+    if oldest.kind:
+        state = "hidden" if oldest.is_hidden else oldest.state
+        holder.add_metric([oldest.kind, oldest.name, oldest.user, state], 1)
+    elif oldest is snapshots.UNKNOWN:
+        holder.add_metric(["unknown", "", "", "hidden"], 1)
+    yield holder
 
 
 def _gauges(name: str, help: str, label: str, values: Mapping[str, float]) -> Metric:

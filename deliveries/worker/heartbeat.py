@@ -57,7 +57,8 @@ class HeartbeatThread:
         if ended := sql.end_abandoned_sessions():
             logger.warning("Ended %d abandoned database sessions that held locks.", ended)
         running = dispatcher.if_started()
-        Heartbeat.beat(Heartbeat.WORKER + worker_name(), running.problem if running else "")
+        problem, slots = (running.problem, running.slots) if running else ("", None)
+        Heartbeat.beat(Heartbeat.WORKER + worker_name(), problem, slots)
         self._on_beat()
         # With beat or the broker unavailable, deliveries are to be late, not stopped.
         if not Heartbeat.objects.alive().filter(name=Heartbeat.SWEEP).exists():

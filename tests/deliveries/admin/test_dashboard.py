@@ -6,6 +6,8 @@ import pytest
 
 from deliveries.counters.tallies import LATENCY, Counts
 from deliveries.models import Delivery, Heartbeat, Notice
+from tests.support.browser import MARKUP
+from tests.support.cycles import run_cycle
 from tests.support.pages import links, settle, text
 from webhooks import sql
 from webhooks.models import Endpoint, Health, Usage
@@ -121,3 +123,27 @@ def test_latency_is_charted_for_each_step_that_had_any(api, operator):
     assert times["since"] <= now - timedelta(minutes=10) < times["until"]
     heights = re.findall(r"M\S+ ([\d.]+)", re.search(r'is-p50" d="(.*?)"', page.text)[1])
     assert 100 >= float(heights[0]) > float(heights[1]) >= 0
+
+
+def test_capacity_is_shown_and_its_holders_to_those_who_may_view_them(api, operator, staff, to):
+    page = text(operator.get("/admin/"))
+    assert "Capacity in use\N{EN DASH} No worker is running" in page
+    assert "No request is in flight." in page
+    assert ("oldest snapshot" in page) == sql.is_postgresql()
+
+    Heartbeat.beat("worker:one", slots=20)
+    small, large = api.new_organization(name="Small"), api.new_organization(name=MARKUP)
+    for owner in (small, large, large):
+        owner.endpoint("https://receiver.test/")
+    small.publish()
+    large.publish_many(2)
+    run_cycle()
+    page = operator.get("/admin/")
+    assert "Capacity in use25% 5 of 20 slots" in text(page)
+    assert f"capacity {MARKUP} 4 slots for 2 endpoints Small 1 slot for 1 endpoint" in text(page)
+    assert to("organization", large.organization) in links(page)
+    pending = to("delivery", organization=large.organization, status="pending")
+    assert pending in links(page) and len(operator.get(pending).context["page"].rows) == 4
+
+    page = text(staff("view_delivery", views=False).get("/admin/"))
+    assert "5 of 20 slots" in page and "Small" not in page

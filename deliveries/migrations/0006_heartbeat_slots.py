@@ -1,0 +1,12 @@
+from django.db import migrations, models
+
+from webhooks.migrations._locking import lock_together
+
+
+class Migration(migrations.Migration):
+    dependencies = [("deliveries", "0003_kinds")]
+
+    operations = [
+        lock_together("deliveries_heartbeat"),
+        migrations.AddField("heartbeat", "slots", models.PositiveIntegerField(null=True)),
+    ]
