@@ -1,10 +1,11 @@
 import argparse
+import resource
 import signal
 import statistics
 import sys
 from pathlib import Path
 
-from tests.chaos.faults import DISK_FULL, FAULTS, UPGRADE
+from tests.chaos.faults import DISK_FULL, FAULTS, UPGRADES
 from tests.chaos.run import ORDERED, Run
 from tests.support import disks, postgres, release
 
@@ -21,12 +22,15 @@ if not postgres.binaries():
 kinds = set(options.only or FAULTS)
 for kind, is_possible, lack in (
     (DISK_FULL, disks.can_mount, "mounting a small disk takes root"),
-    (UPGRADE, release.is_in_history, "the released commit is not in this checkout's history"),
+    *((name, release.is_in_history, "its commit is not in the git history") for name in UPGRADES),
 ):
     if kind in kinds and not is_possible():
         print(f"Leaving out the fault '{kind}': {lack}.")
         kinds.remove(kind)
 
+# The proxy holds a connection for each of the noisy neighbour's requests.
+soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 8192)), hard))
 # As on Ctrl-C, so that the servers are stopped too.
 signal.signal(signal.SIGTERM, signal.default_int_handler)
 run = Run(options.seed, {}, kinds, say=lambda line: print(line, flush=True))
@@ -43,6 +47,7 @@ Arrived more than once     {len(ledger.duplicates())}
 Recovery                   median {statistics.median(recoveries):.1f} s, longest {max(recoveries):.1f} s
 Publishing without Redis   {len(ledger.calls_during("redis"))} calls, slowest {ledger.slowest_publish_without_redis():.2f} s
 Publishing without the database   {len(ledger.calls_during("postgresql"))} calls
+Pending in the restored dump   {run.backup.waiting} waiting, {run.backup.in_flight} in flight
 """)  # noqa: E501
 for kind in sorted({fault.name for fault in ledger.faults}):
     seconds = [fault.recovery for fault in ledger.faults if fault.name == kind]

@@ -4,13 +4,17 @@ import signal
 import time
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import redis
 
+from tests.support import release
 from tests.support.processes import listens
 from tests.support.waiting import wait_for
 
-DISK_FULL, UPGRADE = "disk full", "rolling upgrade"
+DISK_FULL, NEIGHBOUR, BACKUP = "disk full", "noisy neighbour", "backup taken"
+#: Each upgrade, and the release that it starts from.
+UPGRADES = {f"upgrade from release {version}": version for version in release.COMMITS}
 
 
 def _away(run, fault):
@@ -136,11 +140,19 @@ def _outlast_the_retries(run):
     time.sleep(run.retry_seconds + run.chance.uniform(1, run.sweep_seconds))
 
 
-def upgrade(run, fault):
+def hang_neighbour(run, fault):
+    run.problems += run.neighbour.hang()
+
+
+def take_backup(run, fault):
+    run.problems += run.backup.take()
+
+
+def upgrade(version, run, fault):
     """The first finds the release on its own schema. Later ones roll back to it beforehand."""
-    if not run.site.runs_release:
-        run.site.roll_out(release=True)
-    run.site.roll_out(release=False)
+    if run.site.version != version:
+        run.site.roll_back(version)
+    run.site.upgrade()
 
 
 FAULTS = {
@@ -160,5 +172,7 @@ FAULTS = {
     DISK_FULL: fill_disk,
     "egress proxy down": stop_proxy,
     "egress proxy cut off": cut_off_proxy,
-    UPGRADE: upgrade,
+    NEIGHBOUR: hang_neighbour,
+    BACKUP: take_backup,
+    **{name: partial(upgrade, version) for name, version in UPGRADES.items()},
 }

@@ -5,27 +5,34 @@ import math
 import random
 import threading
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import redis
 import requests
 
-from tests.chaos.faults import DISK_FULL, FAULTS, UPGRADE
+from tests.chaos import neighbour
+from tests.chaos.backup import Backup
+from tests.chaos.faults import DISK_FULL, FAULTS, UPGRADES
 from tests.chaos.ledger import PUBLISH_SECONDS, RECOVERY_SECONDS, Fault, Ledger
 from tests.chaos.site import Site
 from tests.support.receivers import Receiver
+from tests.support.waiting import wait_for
 from webhooks.conf import Conf
 
 WORKERS = 3
 PLAIN = ("steady", "slow", "slower", "flaky")
 ORDERED = "ordered"
+#: Three, so that they can show an outage without the vote of the noisy neighbour, which is idle.
+ORGANIZATIONS = {"default": ("steady", "slow", ORDERED), "second": ("slower",), "third": ("flaky",)}
+PAYLOADS_PER_BATCH = 1000 // len(ORGANIZATIONS)
 SECONDS_TO_ANSWER = {"steady": 0.01, "slow": 0.1, "slower": 0.3, "flaky": 0.05, ORDERED: 0.005}
 FAILS = {"flaky": 0.1, ORDERED: 0.1}
 TRICKLE_SECONDS = 0.1
 #: Without timing, how long a recovery may take, and how far the ordered endpoint may fall behind.
 PATIENCE_SECONDS, BACKLOG = 300, 20
 RETRIES = [0.2] * 20
+OF_THE_LEDGER = "SELECT count(*) FROM deliveries_delivery WHERE endpoint_id = ANY(%s)"
 # Makes the database drop one endpoint's delivery of every event of this size.
 DOOMED = "x" * 777
 LOSE = f"""
@@ -48,42 +55,69 @@ class Run:
         self.lease_seconds = settings.get("WEBHOOKS_LEASE_SECONDS", Conf.lease_seconds)
         self.ledger, self.latest_arrival = Ledger(), None
         self._answers, self._keys = random.Random(seed + 1), itertools.count()
-        self._done = threading.Event()
+        #: Where arrivals are noted, and the problems that faults have found by themselves.
+        self.received, self.problems = self.ledger.received, []
+        self.backup = Backup(self)
+        self._done, self._responding = threading.Event(), threading.Event()
+        self._responding.set()
 
     def play(self, deliveries, faults, lose_one=False):
         """Returns the problems found."""
-        options = {"small_disk": DISK_FULL in self.kinds, "on_release": UPGRADE in self.kinds}
+        releases = [UPGRADES[name] for name in self.kinds if name in UPGRADES]
+        options = {"small_disk": DISK_FULL in self.kinds, "releases": releases}
+        slots = WORKERS * self.settings.get("WEBHOOKS_WORKER_SLOTS", Conf.worker_slots)
         with Receiver() as receiver, Site(receiver, self.settings, **options) as self.site:
             self.stack = self.site.stack.up(WORKERS)
-            ids = self._add_endpoints(receiver)
+            self.endpoints = self._add_endpoints(receiver)
+            self.neighbour = neighbour.Neighbour(self, slots)
             if lose_one:
-                self.site.query(LOSE.format(ids["steady"]))
-                self._publish([DOOMED])
+                self.site.query(LOSE.format(self.endpoints["steady"]))
+                self.publish([DOOMED])
             trickle = threading.Thread(target=self._trickle, daemon=True)
             trickle.start()
             burst = -(-deliveries // (faults * len(PLAIN)))
             try:
                 for name in itertools.islice(self._shuffled_faults(), faults):
-                    self._publish(range(burst))
+                    for start in range(0, burst, PAYLOADS_PER_BATCH):
+                        self.publish(range(burst)[start : start + PAYLOADS_PER_BATCH])
                     self._inject(name)
             finally:
                 self._done.set()
             trickle.join()
-            self._await(lambda: not self._pending())
+            self.wait(lambda: not self._pending())
             self.logs = self.stack.logs
             bounds = (PUBLISH_SECONDS if self.is_timed else math.inf, self.recovery_seconds)
-            return [*self.ledger.problems(ORDERED, *bounds), *self._leftovers()]
+            self.problems += [*self.ledger.problems(ORDERED, *bounds), *self._leftovers()]
+            if self.backup.accepted:
+                self.problems += self.backup.restore(ORDERED)
+            return self.problems
+
+    @contextmanager
+    def receivers_waiting(self):
+        """Meanwhile, some deliveries are in flight and others wait behind them."""
+        self._responding.clear()
+        try:
+            began = time.time()
+            self.publish(range(PAYLOADS_PER_BATCH // 3))
+            wait_for(lambda: self.latest_arrival and self.latest_arrival.at > began, 60)
+            yield
+        finally:
+            self._responding.set()
 
     def _add_endpoints(self, receiver):
         """Each has its own host, and is disabled by one delivery that runs out of retries."""
         api, ids = self.stack.api, {}
         api.post("profiles", api.get("profiles/standard") | {"name": "strict", "disable_after": 1})
-        for name in SECONDS_TO_ANSWER:
+        owners = {name: id for id, names in ORGANIZATIONS.items() for name in names}
+        for id in ORGANIZATIONS.keys() - {"default"}:
+            api.new_organization(id=id)
+        for name, owner in owners.items():
             url = receiver.hook(partial(self._answer, name)).url.replace(
                 "127.0.0.1", f"{name}.test"
             )
             events = ["secret_create"] if name == ORDERED else ["*"]
             options = {"events": events, "ordered": name == ORDERED, "retry_schedule": RETRIES}
+            options["organization"] = owner
             ids[name] = api.endpoint(url, profile="strict", timeout_seconds=60, **options)["id"]
         return ids
 
@@ -91,19 +125,21 @@ class Run:
         self.latest_arrival = arrival
         fails = self._answers.random() < FAILS.get(name, 0)
         if not fails:
-            self.ledger.received[name, arrival.id].append(arrival.at)
+            self.received[name, arrival.id].append(arrival.at)
+        self._responding.wait()
         time.sleep(SECONDS_TO_ANSWER[name])
         return 500 if fails else 200
 
     def _shuffled_faults(self):
         first = self.chance.sample(self.kinds, len(self.kinds))
-        yield from sorted(first, key=lambda name: name != UPGRADE)  # The run starts on the release.
+        # The run starts on the earliest release.
+        yield from sorted(first, key=lambda name: UPGRADES.get(name, math.inf))
         while True:
             yield from self.chance.sample(self.kinds, len(self.kinds))
 
     def _trickle(self):
         while not self._done.wait(TRICKLE_SECONDS * self._slowness()):
-            self._publish([{}], "secret_create")
+            self.publish([{}], "secret_create")
 
     def _slowness(self):
         """The ordered endpoint takes one at a time, and a busy machine would never catch up."""
@@ -112,10 +148,14 @@ class Run:
         behind = sum(name == ORDERED for name, _ in self.ledger.missing())
         return 10 if behind > BACKLOG else 1
 
-    def _publish(self, payloads, type="webhook_test"):
+    def publish(self, payloads, type="webhook_test"):
         """As a careful publisher does: the same keys again until the answer is 202."""
         api = self.stack.api
-        events = [api.event(data, type, idempotency_key=str(next(self._keys))) for data in payloads]
+        events = [
+            api.event(data, type, organization=id, idempotency_key=str(next(self._keys)))
+            for data in payloads
+            for id in ORGANIZATIONS
+        ]
         deadline = time.time() + 3 * RECOVERY_SECONDS
         while True:
             began, response = time.time(), None
@@ -129,20 +169,25 @@ class Run:
                 f"Publishing gets {status}: {self.stack.web.output[-3000:]}"
             )
             time.sleep(TRICKLE_SECONDS)
-        names = (*PLAIN, ORDERED) if type == "secret_create" else PLAIN
         self.ledger.expected += [
-            (n, event["id"]) for event in response.json()["results"] for n in names
+            (name, accepted["id"])
+            for event, accepted in zip(events, response.json()["results"], strict=True)
+            for name in ORGANIZATIONS[event["organization"]]
+            if name != ORDERED or type == "secret_create"
         ]
+
+    def is_delivered(self, owed):
+        """Whether none of the ledger's first `owed` deliveries is pending."""
+        return not self._pending(max(id for _, id in self.ledger.expected[:owed]))
 
     def _inject(self, name):
         fault = Fault(name)
         self.ledger.faults.append(fault)
         FAULTS[name](self, fault)
         fault.ended, owed = time.time(), len(self.ledger.expected)
-        newest = max(id for _, id in self.ledger.expected[:owed])
-        fault.recovery = self._await(
+        fault.recovery = self.wait(
             lambda: (
-                len(self.ledger.expected) > owed and not self._pending(newest) and self._is_whole()
+                len(self.ledger.expected) > owed and self.is_delivered(owed) and self._is_whole()
             )
         )
         self.say(f"{len(self.ledger.faults):3}  {name:<30} recovered in {fault.recovery:4.1f} s")
@@ -158,24 +203,22 @@ class Run:
         clients = redis.Redis("127.0.0.1", self.stack.redis_port).client_list()
         return sum(client["cmd"] == "brpop" and int(client["idle"]) < 5 for client in clients)
 
-    def _await(self, condition):
+    def wait(self, condition, seconds=None):
+        """How long it took, which is over `seconds` if the condition never held."""
         began = time.time()
-        while not condition() and time.time() - began <= self.recovery_seconds:
+        while not condition() and time.time() - began <= (seconds or self.recovery_seconds):
             time.sleep(0.2)
         return time.time() - began
 
     def _pending(self, up_to="msg_g"):
-        query = (
-            "SELECT count(*) FROM deliveries_delivery WHERE status = 'pending' AND event_id <= %s"
-        )
-        return self._count(query, [up_to])
+        query = f"{OF_THE_LEDGER} AND status = 'pending' AND event_id <= %s"
+        return self.count(query, [list(self.endpoints.values()), up_to])
 
     def _leftovers(self):
-        if left := self._count(
-            "SELECT count(*) FROM deliveries_delivery WHERE status <> 'succeeded'"
-        ):
+        endpoints = list(self.endpoints.values())
+        if left := self.count(f"{OF_THE_LEDGER} AND status <> 'succeeded'", [endpoints]):
             yield f"{left} deliveries did not end as succeeded"
-        if disabled := self._count("SELECT count(*) FROM webhooks_endpoint WHERE NOT enabled"):
+        if disabled := self.count("SELECT count(*) FROM webhooks_endpoint WHERE NOT enabled"):
             yield f"{disabled} endpoints were disabled"
         if statuses := {status for *_, status in self.ledger.calls} - {202, 503, None}:
             yield f"Publishing answered {statuses}"
@@ -183,5 +226,5 @@ class Run:
             if not process.running:
                 yield f"{process.log.stem} ended by itself: {process.output[-6000:]}"
 
-    def _count(self, query, params=None):
+    def count(self, query, params=None):
         return self.site.query(query, params)[0][0]

@@ -17,7 +17,8 @@ POSTGRESQL = ("max_connections=300", "wal_retrieve_retry_interval=200ms")
 class Site:
     """PostgreSQL with a synchronous standby, each behind a relay, and an egress proxy."""
 
-    def __init__(self, receiver, settings, *, small_disk, on_release):
+    def __init__(self, receiver, settings, *, small_disk, releases):
+        """It starts on the first of `releases`, and is upgraded through the rest to today's code."""
         with ExitStack() as cleanup:
             self.pair = cleanup.enter_context(Pair(*POSTGRESQL, small_disk=small_disk))
             servers = (self.pair.primary, self.pair.standby)
@@ -27,8 +28,9 @@ class Site:
             self.stack = cleanup.enter_context(stack)
             hosts = ",".join(f"127.0.0.1:{relay.port}" for relay in self.relays)
             self._url = f"postgres://tenterhook@{hosts}/{stack.database_url.rpartition('/')[2]}"
-            self._release = release.check_out(stack.folder / "release") if on_release else None
-            self._choose(release=on_release)
+            self._code = {n: release.check_out(stack.folder / f"release{n}", n) for n in releases}
+            self._ahead = iter(releases)
+            self._choose(next(self._ahead, None))
             self._cleanup = cleanup.pop_all()
 
     def __enter__(self):
@@ -41,12 +43,19 @@ class Site:
         url = self.stack.database_url
         return postgres.query(url, statement, params, target_session_attrs="read-write")
 
-    def roll_out(self, *, release):
+    def upgrade(self):
         """As the docs say: migrate, and then restart one process at a time."""
+        self._choose(next(self._ahead, None))
+        self.stack.run("migrate")
+        self._restart()
+
+    def roll_back(self, version):
+        """The schema stays as it is."""
+        self._choose(version)
+        self._restart()
+
+    def _restart(self):
         stack = self.stack
-        self._choose(release=release)
-        if not release:
-            stack.run("migrate")
         first, *others = stack.workers
         for process in (first, stack.web, *others, stack.beat):
             assert process.terminate() == 0, process.output[-2000:]
@@ -57,10 +66,11 @@ class Site:
             else:
                 stack.await_ready(len(stack.workers))
 
-    def _choose(self, *, release):
-        self.runs_release = release
+    def _choose(self, version):
+        """None is today's code."""
+        self.version = version
         self.stack.settings |= {
-            "PYTHONPATH": self._release if release else None,
-            # The release has to be told to pass over a standby.
-            "DATABASE_URL": self._url + "?target_session_attrs=read-write" * release,
+            "PYTHONPATH": self._code.get(version),
+            # The first release has to be told to pass over a standby.
+            "DATABASE_URL": self._url + "?target_session_attrs=read-write" * (version == 1),
         }

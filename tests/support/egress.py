@@ -21,6 +21,8 @@ class EgressProxy:
         self.is_cut_off = False
         #: The sender's port behind each port that the receiver sees.
         self.senders = {}
+        #: Called with the peer and each request's head. If it returns true, the connection closes.
+        self.stand_in = lambda peer, head: False
         self._links = set()
         self.start()
 
@@ -42,6 +44,9 @@ class EgressProxy:
     def _serve(self, peer):
         self._links.add(peer.link)
         try:
+            head, body = _read(peer)
+            if self.stand_in(peer, head):
+                return
             with socket.create_connection(("127.0.0.1", self._target)) as upstream:
                 self.senders[upstream.getsockname()[1]] = peer.link.getpeername()[1]
                 for end in (upstream, peer.link):
@@ -49,15 +54,16 @@ class EgressProxy:
                 threading.Thread(target=_copy, args=[upstream, peer.link], daemon=True).start()
                 try:
                     while not peer.server.closing.is_set():
-                        self._forward(peer, upstream)
+                        self._forward(peer, upstream, head, body)
+                        head, body = _read(peer)
+                        if self.stand_in(peer, head):
+                            return
                 finally:
                     upstream.shutdown(socket.SHUT_RDWR)
         finally:
             self._links.discard(peer.link)
 
-    def _forward(self, peer, upstream):
-        head = peer.read_head()
-        body = peer.read_body(head)
+    def _forward(self, peer, upstream, head, body):
         if self.refuses_password:
             peer.send(REFUSAL)
         elif self.is_cut_off or head.startswith(b"CONNECT"):
@@ -68,6 +74,11 @@ class EgressProxy:
 
 class ReusingServer(RawServer):
     allow_reuse_address, request_queue_size = True, 1024
+
+
+def _read(peer):
+    head = peer.read_head()
+    return head, peer.read_body(head)
 
 
 def _copy(source, sink):
