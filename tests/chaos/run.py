@@ -63,7 +63,7 @@ class Run:
 
     def play(self, deliveries, faults, lose_one=False):
         """Returns the problems found."""
-        releases = [UPGRADES[name] for name in self.kinds if name in UPGRADES]
+        releases = [version for name, version in UPGRADES.items() if name in self.kinds]
         options = {"small_disk": DISK_FULL in self.kinds, "releases": releases}
         slots = WORKERS * self.settings.get("WEBHOOKS_WORKER_SLOTS", Conf.worker_slots)
         with Receiver() as receiver, Site(receiver, self.settings, **options) as self.site:

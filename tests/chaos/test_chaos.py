@@ -1,7 +1,7 @@
 import pytest
 
 from tests.chaos import mixed_callers
-from tests.chaos.faults import FAULTS
+from tests.chaos.faults import BACKUP, FAULTS, UPGRADES
 from tests.chaos.ledger import Fault, Ledger
 from tests.chaos.run import Run
 from tests.support.stack import QUICK
@@ -9,7 +9,12 @@ from tests.support.up import LOOPBACK
 
 # Two runs, which can go side by side.
 OF_PROCESSES = [name for name in FAULTS if name.startswith(("worker", "beat", "web", "redis"))]
-OTHERS = [name for name in FAULTS if name not in OF_PROCESSES]
+OF_PROCESSES += [BACKUP]
+OTHERS = [name for name in FAULTS if name not in (*OF_PROCESSES, *UPGRADES)]
+# The second time it rolls back first. Earlier releases are left to `make chaos`.
+OTHERS += [max(UPGRADES, key=UPGRADES.get)] * 2
+# So that the noisy neighbour needs few endpoints.
+FEW_SLOTS = {"WEBHOOKS_WORKER_SLOTS": 32}
 
 
 @pytest.mark.slow
@@ -18,6 +23,7 @@ def test_a_short_run_with_every_fault_of_a_process_keeps_every_promise():
     run = Run(1, QUICK, OF_PROCESSES, is_timed=False)
     assert run.play(deliveries=3000, faults=len(OF_PROCESSES)) == []
     assert run.ledger.calls_during("redis")
+    assert run.backup.waiting and run.backup.in_flight
 
 
 @pytest.mark.slow
@@ -25,7 +31,7 @@ def test_a_short_run_with_every_fault_of_a_process_keeps_every_promise():
 @pytest.mark.release
 @pytest.mark.small_disk
 def test_a_short_run_with_every_other_fault_keeps_every_promise():
-    run = Run(1, QUICK, OTHERS, is_timed=False)
+    run = Run(1, QUICK | FEW_SLOTS, OTHERS, is_timed=False)
     assert run.play(deliveries=2000, faults=len(OTHERS)) == []
     assert run.ledger.calls_during("postgresql")
 
