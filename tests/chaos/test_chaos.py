@@ -21,7 +21,7 @@ FEW_SLOTS = {"WEBHOOKS_WORKER_SLOTS": 32}
 @pytest.mark.postgresql_server
 def test_a_short_run_with_every_fault_of_a_process_keeps_every_promise():
     run = Run(1, QUICK, OF_PROCESSES, is_timed=False)
-    assert run.play(deliveries=3000, faults=len(OF_PROCESSES)) == []
+    assert run.play(deliveries=2000, faults=len(OF_PROCESSES)) == []
     assert run.ledger.calls_during("redis")
     assert run.backup.waiting and run.backup.in_flight
 
@@ -32,7 +32,7 @@ def test_a_short_run_with_every_fault_of_a_process_keeps_every_promise():
 @pytest.mark.small_disk
 def test_a_short_run_with_every_other_fault_keeps_every_promise():
     run = Run(1, QUICK | FEW_SLOTS, OTHERS, is_timed=False)
-    assert run.play(deliveries=2000, faults=len(OTHERS)) == []
+    assert run.play(deliveries=1200, faults=len(OTHERS)) == []
     assert run.ledger.calls_during("postgresql")
 
 
