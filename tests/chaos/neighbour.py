@@ -33,6 +33,8 @@ class Neighbour:
         """Yields the problems found."""
         run, began = self._run, time.time()
         self._succeed_once()
+        owed = len(run.ledger.expected)
+        run.wait(lambda: run.is_delivered(owed))  # An earlier backlog is no delay of its making.
         self._hangs, self._requests = True, []
         self._over.clear()
         event = self._api.publish()["id"]
@@ -40,8 +42,10 @@ class Neighbour:
         run.publish(range(20))
         owed = len(run.ledger.expected)
         allowed = DELAY_SECONDS if run.is_timed else UNTIMED_DELAY_SECONDS
-        if run.wait(lambda: run.is_delivered(owed), allowed) > allowed:
-            yield f"Beside {len(self._requests)} hanging requests, others waited over {allowed} s"
+        delay = run.wait(lambda: run.is_delivered(owed), allowed)
+        run.say(f"     Beside {len(self._requests)} hanging requests, a burst took {delay:.1f} s.")
+        if delay > allowed:
+            yield f"Beside the noisy neighbour, others waited over {allowed} s"
         self._over.set()
 
         attempts = 1 + len(RETRIES)
@@ -61,6 +65,7 @@ class Neighbour:
             urls = (f"http://n{n}.noisy.test/" for n in range(self._count))
             with ThreadPoolExecutor(4) as pool:
                 list(pool.map(lambda url: api.endpoint(url, **options), urls))
+            self._run.say(f"     The noisy neighbour has {self._count} endpoints.")
         self._hangs = False
         event = self._api.publish()["id"]
         query = "SELECT count(*) FROM deliveries_delivery WHERE event_id = %s AND status = %s"
