@@ -18,7 +18,7 @@ class Site:
     """PostgreSQL with a synchronous standby, each behind a relay, and an egress proxy."""
 
     def __init__(self, receiver, settings, *, small_disk, releases):
-        """It starts on the first of `releases`, and is upgraded through the rest to today's code."""
+        """It starts on the first of `releases`, and is upgraded through the others to today's."""
         with ExitStack() as cleanup:
             self.pair = cleanup.enter_context(Pair(*POSTGRESQL, small_disk=small_disk))
             servers = (self.pair.primary, self.pair.standby)
