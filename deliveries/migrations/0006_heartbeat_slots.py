@@ -4,7 +4,7 @@ from webhooks.migrations._locking import lock_together
 
 
 class Migration(migrations.Migration):
-    dependencies = [("deliveries", "0004_turns")]
+    dependencies = [("deliveries", "0005_whole_replays")]
 
     operations = [
         lock_together("deliveries_heartbeat"),

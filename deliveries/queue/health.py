@@ -72,14 +72,12 @@ class HealthUpdates:
                 self._to_disable.setdefault(endpoint.id, reason)
         if not self._to_disable:
             return
-        # One that is being edited is left to its next failure: a worker waits for no editor.
-        failing = Endpoint.objects.filter(id__in=self._to_disable).order_by("id")
-        for locked in failing.select_for_update(no_key=True, skip_locked=True):
-            endpoint, writes = self._changed.pop(locked.id), sql.Writes()
-            _save([endpoint], writes)  # First, since the email quotes the last error.
-            writes.send()
-            locked.disable(self._to_disable[locked.id])
-            endpoint.enabled = False
+        failing = {id: self._changed.pop(id) for id in self._to_disable}
+        _save(failing.values(), writes := sql.Writes())  # First, since emails quote the last error.
+        writes.send()
+        # One that is being edited is left to its next failure.
+        for id in Endpoint.objects.disable_unless_locked(self._to_disable):
+            failing[id].enabled = False
 
     def write(self, writes: sql.Writes) -> None:
         _save(self._changed.values(), writes)
