@@ -94,7 +94,9 @@ NAMES = {
         "LaneRow.width": "concurrency",
     }
     | now_in(f"{HTTP}.verdicts", "SLOW_DOWN SUCCESSES UNAVAILABLE"),
-    f"{QUEUE}.selection": {"FRONT": "CANDIDATES", "MAKE_WAY": "DEFERRAL", "Turn": "Selection"},
+    f"{QUEUE}.recording": now_in(f"{QUEUE}.leases", "STILL_THERE"),
+    f"{QUEUE}.selection": {"MAKE_WAY": "DEFERRAL", "Turn": "Selection"}
+    | now_in(f"{QUEUE}.candidates", "CANDIDATES FRONT=CANDIDATES TESTS UNCLAIMED tests"),
     f"{QUEUE}.skipping": {"IN_LINE": "QUEUED"} | now_in(f"{ACTIONS}.cancelling", "skip_one"),
     "deliveries.search.log": {"delivery_alternatives": "LOG.alternatives"},
     "deliveries.search.spreadsheet": now_in("webhooks.search.scans", "CHUNK=BATCH"),

@@ -31,9 +31,11 @@ ENDPOINT_COUNTS = (*STATUSES, "attempts", "failed_attempts", "duration_ms")
 FOLD_CHUNK = 2000
 TAKE = """
     DELETE FROM deliveries_tallyentry WHERE id = ANY (ARRAY(
-        SELECT id FROM deliveries_tallyentry ORDER BY id LIMIT %s FOR UPDATE SKIP LOCKED
+        SELECT id FROM deliveries_tallyentry WHERE id >= %s
+        ORDER BY id LIMIT %s FOR UPDATE SKIP LOCKED
     )) RETURNING changes
 """
+FIRST = "SELECT id FROM deliveries_tallyentry WHERE id >= %s ORDER BY id LIMIT 1"
 
 
 class Counts:
@@ -97,19 +99,22 @@ class Counts:
         writes.send()
 
 
-def fold(most_chunks: int = 50) -> None:
+def fold(most_chunks: int = 50, bound: sql.Bound[int] | None = None) -> None:
     """Add waiting entries to the tallies. Any number of processes may do so at once."""
+    bound = bound or sql.Bound(0)
     for _ in range(most_chunks):
-        if not TallyEntry.objects.exists():
+        first_id = min(sql.fetch_column(int, FIRST, [bound.begin()]), default=None)
+        bound.end(first_id, has_more=False)
+        if first_id is None:
             return
         failures.fold_chunk()  # A failure entry is always written with a tally entry.
-        if _fold_chunk() < FOLD_CHUNK:
+        if _fold_chunk(first_id) < FOLD_CHUNK:
             return
 
 
 @sql.brief_transaction()
-def _fold_chunk() -> int:
-    entries = sql.execute(TAKE, [FOLD_CHUNK])
+def _fold_chunk(first_id: int) -> int:
+    entries = sql.execute(TAKE, [first_id, FOLD_CHUNK])
     minutes: Counter[tuple[int, str]] = Counter()
     endpoints: defaultdict[tuple[str, int], dict[str, int]] = defaultdict(
         lambda: dict.fromkeys(ENDPOINT_COUNTS, 0)

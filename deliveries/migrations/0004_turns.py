@@ -7,9 +7,15 @@ from webhooks.migrations._locking import lock_together
 class Migration(migrations.Migration):
     dependencies = [("deliveries", "0003_kinds")]
 
-    # The table has a row for each endpoint, so its index is quick to build.
+    # These tables do not grow with the log, so their indexes are quick to build.
     operations = [
-        lock_together("deliveries_lane"),
+        lock_together("deliveries_lease", "deliveries_lane"),
+        migrations.AlterField(
+            "lease", "endpoint_id", webhooks.models.fields.NameField(max_length=40)
+        ),
+        migrations.AddIndex(
+            "lease", models.Index(fields=["endpoint_id", "expires_at"], name="leases_of_endpoint")
+        ),
         migrations.AddField("lane", "speed", models.PositiveSmallIntegerField(db_default=1)),
         migrations.AddField(
             "lane", "line", webhooks.models.fields.NameField(db_default="", max_length=130)

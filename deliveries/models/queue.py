@@ -39,8 +39,9 @@ class Lane(Internal):
     #: Where it waits for a slot (see `queue.lines`). Empty while it only waits for `due_at`.
     line = NameField(max_length=130, db_default="")
     speed = models.PositiveSmallIntegerField(db_default=Speed.NEW.value)
-    #: The concurrency limit, and the number of requests in flight.
+    #: The concurrency limit.
     width = models.PositiveIntegerField()
+    #: Only earlier releases keep this. The leases say what is in flight.
     in_flight = models.PositiveIntegerField()
     #: Failures in a row: attempts that got no response, or were told to slow down.
     strikes = models.PositiveIntegerField()
@@ -62,13 +63,16 @@ class Lease(Internal):
     """A worker's claim on a delivery. Only the one who deletes it may record the outcome."""
 
     delivery_id = models.UUIDField(primary_key=True)
-    endpoint_id = NameField(max_length=40, db_index=True)
+    endpoint_id = NameField(max_length=40)
     token = models.BigIntegerField()
     expires_at = models.DateTimeField()
     #: A sweep found it overdue, and gave its holder a last chance to renew.
     doubted = models.BooleanField(db_default=False)
     #: An operator asked to skip the delivery while it was in flight.
     skip = models.BooleanField(db_default=False)
+
+    class Meta(Internal.Meta):
+        indexes = [models.Index(fields=["endpoint_id", "expires_at"], name="leases_of_endpoint")]
 
 
 class SharedRate(Internal):

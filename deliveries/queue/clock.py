@@ -1,6 +1,7 @@
 """The start of an engine transaction, and the time within it."""
 
 import time
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -39,7 +40,13 @@ def forget_plans() -> None:
 
 def begin() -> Clock:
     """Call first in a transaction."""
+    return begin_soon()()
+
+
+def begin_soon() -> Callable[[], Clock]:
     started = time.monotonic()
     if not sql.is_postgresql():
-        return Clock(datetime.now(UTC), started)
-    return Clock(sql.execute(PREPARE, [sql.idle_timeout(leases=1 / 3)])[0][0], started)
+        now = datetime.now(UTC)
+        return lambda: Clock(now, started)
+    rows = sql.execute_soon(PREPARE, [sql.idle_timeout(leases=1 / 3)])
+    return lambda: Clock(rows()[0][0], started)

@@ -6,14 +6,25 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from django.db import Error, transaction
+from django.db import Error
 
 from deliveries.counters.tallies import Counts
-from deliveries.models import Notice, SharedRate
+from deliveries.models import SharedRate
 from deliveries.outages import detection
-from deliveries.queue import clock, lanes, leases, lines, quota, recording, selection, skipping
+from deliveries.queue import (
+    candidates,
+    clock,
+    lanes,
+    leases,
+    lines,
+    quota,
+    recording,
+    selection,
+    skipping,
+)
 from deliveries.queue.capacity import Capacity
-from deliveries.queue.endpoints import load_endpoints, load_events, renderer_of
+from deliveries.queue.endpoints import events_soon, load_events, renderer_of
+from deliveries.queue.gathering import Bounds, Gathering
 from deliveries.queue.health import HealthUpdates
 from deliveries.queue.pacing import INITIAL_CONCURRENCY, LaneRow
 from deliveries.queue.rate_limits import lock_shared
@@ -26,6 +37,7 @@ from webhooks.events import operational
 WRONG_KEY_PAUSE, OBSTACLE_PAUSE = timedelta(seconds=5), timedelta(seconds=1)
 #: How many closed endpoints' queues a cycle empties: for one organization, and in all.
 CLOSED_EACH, CLOSED_IN_ALL = 10, 40
+BYTES_BEFORE_COMMIT = 64 * 1024
 
 
 @dataclass(slots=True)
@@ -43,82 +55,68 @@ class Result:
     left_a_queue: bool = False
 
 
-def run(outcomes: list[Outcome], capacity: Capacity) -> Result:
+def run(outcomes: list[Outcome], capacity: Capacity, bounds: Bounds | None = None) -> Result:
     detection.judge_before_giving_up(outcomes)
-    with transaction.atomic():
-        result = Cycle(capacity).run(outcomes)
-    if result.claims:
-        # After the commit, so that no lock waits on large payloads. A claim left with no
-        # event is handed back.
-        with suppress(Error):
-            load_events(result.claims)
-    return result
+    with sql.pipelined():
+        cycle = Cycle(outcomes, capacity, bounds or Bounds())
+        claims = cycle.run()
+        ahead = cycle.gathered.look_ahead()
+        # Larger events are read after the commit, so that no lock waits on them.
+        is_little = sum(claim.delivery.size for claim in claims) <= BYTES_BEFORE_COMMIT
+        events = events_soon(claims) if is_little else None
+    if claims:
+        with suppress(Error):  # A claim left with no event is handed back.
+            load_events(claims, events)
+    return cycle.conclude(ahead()[0])
 
 
 class Cycle:
-    """Rows are locked in one order: own deliveries, lanes, the shared rate, usage."""
+    """Rows are locked in one order: own leases and deliveries, lanes, the shared rate, usage.
 
-    def __init__(self, capacity: Capacity) -> None:
-        self.capacity = capacity
-        self.clock = clock.begin()
+    It usually takes three round trips: to end leases and take notices, to record outcomes and
+    read lanes, and to claim and commit.
+    """
+
+    def __init__(self, outcomes: list[Outcome], capacity: Capacity, bounds: Bounds) -> None:
+        starting = clock.begin_soon()
+        self.outcomes, self.ending = outcomes, leases.end([each.claim for each in outcomes])
+        self.capacity, self.gathered = capacity, Gathering(capacity, bounds)
+        self.clock = starting()
         self.now = self.clock.now
         self.result = Result(self.clock)
         self.writes, self.counts = sql.Writes(), Counts()
         self.reports: list[operational.Report] = []
-        self.lanes: dict[str, LaneRow] = {}
-        self.stored: dict[str, object] = {}
-        self.endpoints: dict[str, EndpointRow] = {}
+        self.lanes, self.endpoints = self.gathered.lanes, self.gathered.endpoints
+        self.with_tests = self.gathered.with_tests
         self.closed: Counter[str] = Counter()
-        self.with_tests: set[str] = set()
         self.rate_opens_at: datetime | None = None
 
-    def run(self, outcomes: list[Outcome]) -> Result:
+    def run(self) -> list[Claim]:
+        notices = self.gathered.take_notices()
         # The heavy writes come first, while no lane is locked.
-        settled = recording.record(outcomes, self.clock, self.counts)
-        notices = lanes.take_notices()
-        self._lock_lanes({outcome.claim.endpoint.id for outcome in outcomes}, notices)
+        settled = recording.record(self.outcomes, self.ending(), self.clock, self.counts)
+        answered = {each.claim.endpoint.id for each in self.outcomes}
+        self.gathered.lock(answered, settled, notices, self.now, self.writes)
         if self.lanes:
             self._learn(settled)
             self._claim()
-            changed = (v for id, v in self.lanes.items() if lanes.values_of(v) != self.stored[id])
-            lanes.save(changed, self.writes)
+            self.gathered.save(self.writes)
         self.counts.write(self.writes)
         self.writes.send()
         operational.announce(self.reports)
-        self._look_ahead(more_notices=len(notices) == lanes.NOTICES_PER_CYCLE)
-        return self.result
+        return self.result.claims
 
-    def _lock_lanes(self, endpoint_ids: set[str], notices: list[lanes.Taken]) -> None:
-        locked = lanes.lock(endpoint_ids | {notice.endpoint_id for notice in notices})
-        missed = [notice._asdict() for notice in notices if notice.endpoint_id not in locked]
-        self.writes.insert(Notice, missed)
-        self.result.progressed = bool(missed)
-        self.result.next_due_at = self.now if missed else None
-        news = [n for n in notices if n.endpoint_id in locked and n.tells(locked[n.endpoint_id])]
-        endpoint_ids |= {notice.endpoint_id for notice in news}
-        self.lanes = {id: lane for id, lane in locked.items() if id in endpoint_ids}
-        if self.capacity.batch:
-            due = lanes.lock_due(self.now)
-            in_turn = lines.next_in_turn(self.capacity)
-            self.result.progressed |= len(due) == lanes.TIMERS_PER_CYCLE
-            self.result.left_work = bool(in_turn)
-            for lane in due + lanes.lock_waiting(in_turn):
-                self.lanes.setdefault(lane.endpoint_id, lane)
-        self.stored = {id: lanes.values_of(lane) for id, lane in self.lanes.items()}
-        if self.lanes:
-            self.endpoints = load_endpoints(list(self.lanes))
-        for id, endpoint in self.endpoints.items():
-            self.lanes[id].follow(endpoint, self.now)
-        for notice in news:
-            self._read(notice, self.lanes[notice.endpoint_id])
-
-    def _read(self, notice: lanes.Taken, lane: LaneRow) -> None:
-        if notice.due_at:
-            lane.joined(notice.due_at)
-        if notice.resume:
-            lane.resume()
-        if notice.has_test:
-            self.with_tests.add(notice.endpoint_id)
+    def conclude(self, ahead: lanes.Ahead) -> Result:
+        result, (due_at, line) = self.result, ahead
+        is_due = due_at is not None and due_at <= self.now
+        result.needs_help = is_due or line is not None
+        if self.rate_opens_at and self.rate_opens_at > self.now:
+            due_at = self.rate_opens_at if line else due_at and max(due_at, self.rate_opens_at)
+            result.needs_help = False
+        result.left_work = result.needs_help and (is_due or self._has_room())
+        result.progressed |= self.gathered.has_more
+        result.next_due_at = self.now if self.gathered.has_more else due_at
+        return result
 
     def _learn(self, settled: list[recording.Settled]) -> None:
         health = HealthUpdates(self.reports)
@@ -143,7 +141,7 @@ class Cycle:
                 ended_at = self.clock.at(each.result.ended)
                 has_responded = each.result.verdict is not Verdict.UNREACHABLE
                 lane.took(each.result.ended - _claimed_at(each.claim), has_responded=has_responded)
-                lane.learn(each.result, ended_at)
+                lane.learn(each.result, ended_at, self.now)
                 health.learn(self.endpoints[id], each, each.result, ended_at)
             elif each.result is Unsent.WRONG_KEY:
                 lane.pause(self.now + WRONG_KEY_PAUSE)
@@ -165,7 +163,7 @@ class Cycle:
         shared = lock_shared(self.now) if ready or self.with_tests else None
         if shared:
             self.capacity.batch = min(self.capacity.batch, shared.available)
-        selections = selection.choose(ready, self.capacity, self.now)
+        selections = selection.choose(ready, self.capacity, self.now, self.gathered.read_ahead)
         chosen = [(delivery, each.endpoint) for each in selections for delivery in each.chosen]
         self._lease(self._within_quota(chosen) + self._tests())
         if shared:
@@ -217,7 +215,7 @@ class Cycle:
 
     def _tests(self) -> list[DeliveryRow]:
         ids = self.with_tests & self.endpoints.keys()
-        found = selection.tests(ids)
+        found = candidates.tests(ids)
         dead = [delivery for delivery in found if self.endpoints[delivery.endpoint_id].deleted]
         skipping.skip(dead, "deleted", self.now, self.counts)
         return [delivery for delivery in found if delivery not in dead]
@@ -232,24 +230,13 @@ class Cycle:
         self.capacity.turns.note(self.result.claims)
         leases.take(self.result.claims, self.now, self.writes)
 
-    def _look_ahead(self, *, more_notices: bool) -> None:
-        result = self.result
-        due_at, line = lanes.look_ahead()
-        is_due = due_at is not None and due_at <= self.now
-        result.needs_help = is_due or line is not None
-        if self.rate_opens_at and self.rate_opens_at > self.now:
-            due_at = self.rate_opens_at if line else due_at and max(due_at, self.rate_opens_at)
-            result.needs_help = False
-        result.left_work = result.needs_help and (is_due or result.left_work or self._has_room())
-        if more_notices:
-            result.next_due_at, result.progressed = self.now, True
-        result.next_due_at = result.next_due_at or due_at
-
     def _has_room(self) -> bool:
         """For some of what waits. Hanging endpoints may wait for long, and must cost no cycles."""
         waiting = {lane.line for lane in self.lanes.values() if lane.line}
         is_blind = not (self.capacity.batch and self.capacity.held)
-        return is_blind or any(self.capacity.admits(lines.demand_of(line)) for line in waiting)
+        if is_blind or self.gathered.served_lines:
+            return True
+        return any(self.capacity.admits(lines.demand_of(line)) for line in waiting)
 
 
 def _claimed_at(claim: Claim) -> float:

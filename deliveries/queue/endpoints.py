@@ -1,17 +1,19 @@
 """Reading what a cycle's claims need: the endpoints of its lanes, and then the events."""
 
-from datetime import datetime
+from collections.abc import Collection
+from datetime import UTC, datetime
 from functools import lru_cache
 
 from deliveries.queue import transformations
 from deliveries.sending import kinds
 from deliveries.sending.claims import Claim, EndpointRow, EventRow
 from deliveries.wire.rendering import Renderer
-from webhooks import sql
+from webhooks import ids, sql
 from webhooks.models import Profile
 
 # Read after the lanes are locked, so that the health and the count of leases are current. Joined,
 # every organization would be read for as long as the planner's statistics say that there are few.
+# Leaving out expired leases passes over the index entries of those that have ended.
 ENDPOINTS = """
     SELECT e.id, e.organization_id, e.url, e.enabled, e.deleted_at IS NOT NULL, e.ordered,
         CASE WHEN e.rate_limit IS NULL OR e.allowed_rate < e.rate_limit
@@ -19,7 +21,10 @@ ENDPOINTS = """
         e.timeout_seconds, e.retry_schedule,
         e.encrypted_secrets, e.encrypted_headers, e.encrypted_credentials,
         p.name, p.updated_at, plan.max_endpoints, plan.daily_deliveries,
-        (SELECT count(*) FROM deliveries_lease l WHERE l.endpoint_id = e.id),
+        (
+            SELECT count(*) FROM deliveries_lease l WHERE l.endpoint_id = e.id
+                AND l.expires_at > CASE WHEN e.ordered THEN %s ELSE %s END
+        ),
         coalesce(h.consecutive_failures, 0), h.failing_since, h.last_success_at,
         coalesce(h.last_error, ''), h.last_error_at, coalesce(h.recent, ''),
         e.connector, e.encrypted_url, e.encrypted_transformation,
@@ -36,12 +41,21 @@ EVENTS = f"SELECT {', '.join(EventRow._fields)} FROM webhooks_event WHERE id IN 
 
 
 def load_endpoints(endpoint_ids: list[str]) -> dict[str, EndpointRow]:
-    return {endpoint.id: endpoint for endpoint in sql.fetch(EndpointRow, ENDPOINTS, [endpoint_ids])}
+    return {each.id: each for each in endpoints_soon(endpoint_ids, datetime.now(UTC))()}
 
 
-def load_events(claims: list[Claim]) -> None:
+def endpoints_soon(endpoint_ids: Collection[str], now: datetime) -> sql.Soon[EndpointRow]:
+    arguments = [ids.EPOCH, now, list(endpoint_ids)]
+    return sql.fetch_soon(EndpointRow, ENDPOINTS, arguments) if endpoint_ids else list
+
+
+def events_soon(claims: list[Claim]) -> sql.Soon[EventRow]:
     event_ids = list({claim.delivery.event_id for claim in claims})
-    events = {event.id: event for event in sql.fetch(EventRow, EVENTS, [event_ids])}
+    return sql.fetch_soon(EventRow, EVENTS, [event_ids]) if claims else list
+
+
+def load_events(claims: list[Claim], found: sql.Soon[EventRow] | None = None) -> None:
+    events = {event.id: event for event in (found or events_soon(claims))()}
     kinds.load(claims, events)
     for claim in claims:
         claim.event = events.get(claim.delivery.event_id)

@@ -8,11 +8,13 @@ from deliveries.queue.recording import Settled
 from deliveries.sending.claims import Claim, EndpointRow, Outcome, Sent
 from deliveries.sending.verdicts import Verdict
 from webhooks import signals, sql, times
+from webhooks.conf import conf
 from webhooks.events import operational
 from webhooks.models import Endpoint, Health
 
 FAILING_LIMIT = timedelta(days=5)
 DISABLED_PER_CYCLE = 16
+ALL_WELL = "+" * Health.RECENT
 COLUMNS = (
     *("consecutive_failures", "failing_since", "last_success_at"),
     *("last_error", "last_error_at", "recent"),
@@ -34,8 +36,10 @@ class HealthUpdates:
     ) -> None:
         if not endpoint.enabled:
             return  # A late outcome must not write over the reset that enabling may be making.
-        self._changed[endpoint.id] = endpoint
         is_delivered = sent.verdict is Verdict.DELIVERED
+        if is_delivered and endpoint.id not in self._changed and _is_no_news(endpoint, ended_at):
+            return
+        self._changed[endpoint.id] = endpoint
         endpoint.recent = (endpoint.recent + ("+" if is_delivered else "-"))[-Health.RECENT :]
         about = {"endpoint_id": endpoint.id, "organization_id": endpoint.organization_id}
         is_outdated = _has_succeeded_since(endpoint, settled.claim, ended_at)
@@ -105,6 +109,14 @@ def _may_disable(claim: Claim, sent: Sent) -> bool:
         or (sent.delay is None and bool(claim.renderer.profile.disable_after))
         or (since is not None and datetime.now(UTC) - since >= FAILING_LIMIT)
     )
+
+
+def _is_no_news(endpoint: EndpointRow, succeeded_at: datetime) -> bool:
+    """A healthy endpoint's last success is noted twice in a sweep's time, and not in each cycle."""
+    latest, is_well = endpoint.last_success_at, endpoint.recent == ALL_WELL
+    if not (latest and is_well) or endpoint.failing_since or endpoint.consecutive_failures:
+        return False
+    return (succeeded_at - latest).total_seconds() < conf().sweep_seconds / 2
 
 
 def _has_succeeded_since(endpoint: EndpointRow, claim: Claim, ended_at: datetime) -> bool:

@@ -1,6 +1,6 @@
 """Finding, locking and saving lanes."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import datetime
 from operator import attrgetter
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from deliveries.models import Lane
 from deliveries.models.queue import Speed
 from deliveries.queue.pacing import LaneRow
-from webhooks import sql
+from webhooks import ids, sql
 
 NOTICES_PER_CYCLE, TIMERS_PER_CYCLE = 2000, 500
 #: The column behind each field of `LaneRow`.
@@ -17,16 +17,15 @@ COLUMNS |= {"concurrency": "width", "failures": "strikes"}
 SELECT = f"SELECT {', '.join(COLUMNS.values())} FROM deliveries_lane"
 TAKE_NOTICES = """
     DELETE FROM deliveries_notice WHERE id = ANY (ARRAY(
-        SELECT id FROM deliveries_notice ORDER BY id LIMIT %s FOR UPDATE SKIP LOCKED
-    )) RETURNING endpoint_id, due_at, has_test, resume
+        SELECT id FROM deliveries_notice WHERE id >= %s ORDER BY id LIMIT %s FOR UPDATE SKIP LOCKED
+    )) RETURNING endpoint_id, due_at, has_test, resume, id
 """
 FRONT = f"""
     {SELECT} WHERE line = %(line)s AND due_at IS NOT NULL
     ORDER BY due_at LIMIT %(count)s FOR UPDATE SKIP LOCKED
 """
 NEXT_TIMER = """
-    SELECT due_at FROM deliveries_lane WHERE line = '' AND due_at IS NOT NULL
-    ORDER BY due_at LIMIT 1
+    SELECT due_at FROM deliveries_lane WHERE line = '' AND due_at >= %s ORDER BY due_at LIMIT 1
 """
 AHEAD = f"""
     SELECT ({NEXT_TIMER}), (
@@ -39,7 +38,8 @@ OLDEST = f"""
     WHERE line > '' AND line < '{Speed.HANGING:d}' AND due_at IS NOT NULL
     UNION ALL SELECT ({NEXT_TIMER})
 """
-values_of = attrgetter(*COLUMNS)
+#: What a lane stores. Its count of requests in flight is taken from the leases each time.
+values_of = attrgetter(*(name for name in COLUMNS if name != "in_flight"))
 
 
 class Ahead(NamedTuple):
@@ -53,6 +53,7 @@ class Taken(NamedTuple):
     due_at: datetime | None
     has_test: bool
     resume: bool
+    id: int
 
     def tells(self, lane: LaneRow) -> bool:
         """Whether it is news. One more delivery behind a lane that waits for a slot is not."""
@@ -61,8 +62,8 @@ class Taken(NamedTuple):
         return not (lane.line and lane.due_at) or self.due_at < lane.head_at
 
 
-def take_notices() -> list[Taken]:
-    return sql.fetch(Taken, TAKE_NOTICES, [NOTICES_PER_CYCLE])
+def take_notices(first_id: int) -> sql.Soon[Taken]:
+    return sql.fetch_soon(Taken, TAKE_NOTICES, [first_id, NOTICES_PER_CYCLE])
 
 
 def lock(endpoint_ids: Collection[str]) -> dict[str, LaneRow]:
@@ -71,35 +72,45 @@ def lock(endpoint_ids: Collection[str]) -> dict[str, LaneRow]:
     A lane that another worker is creating just now is left out: waiting for it, out of order,
     could deadlock.
     """
+    return lock_soon(endpoint_ids)()
+
+
+def lock_soon(endpoint_ids: Collection[str]) -> Callable[[], dict[str, LaneRow]]:
     if not endpoint_ids:
-        return {}
+        return dict
     query = f"{SELECT} WHERE endpoint_id IN %s ORDER BY endpoint_id FOR UPDATE"
-    lanes = {lane.endpoint_id: lane for lane in sql.fetch(LaneRow, query, [list(endpoint_ids)])}
-    new = [_row(LaneRow(id)) for id in sorted(endpoint_ids) if id not in lanes]
-    unless_stored = "ON CONFLICT DO NOTHING RETURNING endpoint_id"
-    created = sql.insert_returning(LaneRow, Lane, new, unless_stored)
-    return lanes | {lane.endpoint_id: lane for lane in created}
+    found = sql.fetch_soon(LaneRow, query, [list(endpoint_ids)])
+
+    def with_new() -> dict[str, LaneRow]:
+        lanes = {lane.endpoint_id: lane for lane in found()}
+        new = [_row(LaneRow(id)) for id in sorted(endpoint_ids) if id not in lanes]
+        unless_stored = "ON CONFLICT DO NOTHING RETURNING endpoint_id"
+        created = sql.insert_returning(LaneRow, Lane, new, unless_stored)
+        return lanes | {lane.endpoint_id: lane for lane in created}
+
+    return with_new
 
 
-def lock_due(now: datetime) -> list[LaneRow]:
+def lock_due(since: datetime, now: datetime) -> sql.Soon[LaneRow]:
     """Lanes whose time has come, passing over those that another worker has."""
-    query = f"{SELECT} WHERE line = '' AND due_at <= %s ORDER BY due_at LIMIT %s"
-    return sql.fetch(LaneRow, f"{query} FOR UPDATE SKIP LOCKED", [now, TIMERS_PER_CYCLE])
+    query = f"{SELECT} WHERE line = '' AND due_at BETWEEN %s AND %s ORDER BY due_at LIMIT %s"
+    query = f"{query} FOR UPDATE SKIP LOCKED"
+    return sql.fetch_soon(LaneRow, query, [since, now, TIMERS_PER_CYCLE])
 
 
-def lock_waiting(counts: Mapping[str, int]) -> list[LaneRow]:
+def lock_waiting(counts: Mapping[str, int]) -> sql.Soon[LaneRow]:
     """So many lanes from the front of each line."""
     arguments = [{"line": line, "count": count} for line, count in counts.items()]
-    return sql.fetch_for_each(LaneRow, FRONT, arguments)
+    return sql.fetch_for_each_soon(LaneRow, FRONT, arguments)
 
 
-def look_ahead() -> Ahead:
-    return sql.fetch(Ahead, AHEAD)[0]
+def look_ahead(since: datetime) -> sql.Soon[Ahead]:
+    return sql.fetch_soon(Ahead, AHEAD, [since])
 
 
 def next_due() -> datetime | None:
     """The earliest due time. Hanging endpoints are left out, since they are meant to wait."""
-    return min(sql.fetch_column(datetime, OLDEST), default=None)
+    return min(sql.fetch_column(datetime, OLDEST, [ids.EPOCH]), default=None)
 
 
 def save(lanes: Iterable[LaneRow], writes: sql.Writes) -> None:
@@ -107,4 +118,4 @@ def save(lanes: Iterable[LaneRow], writes: sql.Writes) -> None:
 
 
 def _row(lane: LaneRow) -> sql.Row:
-    return dict(zip(COLUMNS.values(), values_of(lane), strict=True))
+    return {column: getattr(lane, name) for name, column in COLUMNS.items()} | {"in_flight": 0}

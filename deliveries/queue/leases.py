@@ -1,8 +1,10 @@
 """Taking, renewing and ending leases."""
 
 import threading
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from datetime import datetime, timedelta
+from typing import NamedTuple
+from uuid import UUID
 
 from django.db import transaction
 
@@ -19,8 +21,25 @@ RENEW = f"""
         SELECT delivery_id FROM deliveries_lease WHERE {OURS} FOR UPDATE SKIP LOCKED
     )
 """
+# The lock makes an erasure wait for this transaction, or shows that it came first.
+STILL_THERE = f"""
+    SELECT id FROM deliveries_delivery WHERE id = ANY (ARRAY(
+        SELECT delivery_id FROM deliveries_lease WHERE {OURS} FOR UPDATE
+    )) ORDER BY id FOR NO KEY UPDATE
+"""
 
 _unconfirmed = threading.local()
+
+
+class Present(NamedTuple):
+    id: UUID
+
+
+class Ended(NamedTuple):
+    #: The tokens that were still good, and for each whether an operator asked for a skip.
+    skips: dict[int, bool]
+    #: Their deliveries, except those that have been erased.
+    delivery_ids: set[UUID]
 
 
 def renew_seconds() -> float:
@@ -55,10 +74,14 @@ def renew(claims: Collection[Claim]) -> None:
     sql.execute(RENEW, [_end_from(sql.now()), *_identify(claims)])
 
 
-def end(claims: Collection[Claim]) -> dict[int, bool]:
-    """The tokens that were still good, and for each whether an operator asked for a skip."""
+def end(claims: Collection[Claim]) -> Callable[[], Ended]:
+    """End the leases that are still ours, and lock their deliveries."""
+    if not claims:
+        return lambda: Ended({}, set())
+    present = sql.fetch_soon(Present, STILL_THERE, _identify(claims))
     query = f"DELETE FROM deliveries_lease WHERE {OURS} RETURNING token, skip"
-    return {token: bool(skip) for token, skip in sql.execute(query, _identify(claims))}
+    rows = sql.execute_soon(query, _identify(claims))
+    return lambda: Ended({token: bool(skip) for token, skip in rows()}, {id for (id,) in present()})
 
 
 def _end_from(now: datetime) -> datetime:

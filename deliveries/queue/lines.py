@@ -40,10 +40,14 @@ def demand_of(line: str) -> Demand:
     return Demand(int(line[0]), SHARES[int(line[1])], line[2:])
 
 
-def next_in_turn(capacity: Capacity) -> dict[str, int]:
-    """The lines to serve now, and how many lanes to take from each."""
+def look(capacity: Capacity) -> sql.Soon[Found]:
+    return sql.fetch_for_each_soon(Found, LINES, _ranges(capacity) if capacity.batch else [])
+
+
+def in_turn(lines: list[Found], capacity: Capacity) -> dict[str, int]:
+    """Which of those to serve now, and how many lanes to take from each."""
     by_speed = defaultdict(list)
-    for (line,) in sql.fetch_for_each(Found, LINES, _ranges(capacity)):
+    for (line,) in lines:
         by_speed[int(line[0])].append(line)
     counts: dict[str, int] = {}
     for speed, found in by_speed.items():

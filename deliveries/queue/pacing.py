@@ -9,6 +9,7 @@ from deliveries.queue import capacity, lines, rate_limits
 from deliveries.queue.rate_limits import Allowance
 from deliveries.sending.claims import EndpointRow, Sent
 from deliveries.sending.verdicts import Verdict
+from webhooks import ids
 from webhooks.conf import conf
 
 INITIAL_CONCURRENCY = 4
@@ -16,6 +17,8 @@ FAILURES_TO_OPEN_CIRCUIT = 5
 MAX_PROBE_INTERVAL = 10
 #: An endpoint that keeps a slot this long is slow. No timeout is shorter.
 SLOW_SECONDS = 1
+#: How long an idle endpoint keeps the concurrency that it has earned.
+MEMORY = timedelta(seconds=30)
 
 
 @dataclass(slots=True)
@@ -50,6 +53,9 @@ class LaneRow:
     def follow(self, endpoint: EndpointRow, now: datetime) -> None:
         """Catch up with the endpoint's settings and its leases."""
         self.in_flight = endpoint.leases
+        if not (self.in_flight or now - (endpoint.last_success_at or ids.EPOCH) < MEMORY):
+            # What an endpoint took when it was last busy says little about the next burst.
+            self.concurrency = min(self.concurrency, INITIAL_CONCURRENCY)
         if not endpoint.ordered:
             self.blocker_id = None
         if self.rate_at and (limit := rate_limits.of(endpoint)):
@@ -71,7 +77,7 @@ class LaneRow:
         slow = Speed.SLOW if has_responded else Speed.HANGING
         self.speed = Speed.QUICK if seconds < SLOW_SECONDS else slow
 
-    def learn(self, sent: Sent, ended_at: datetime) -> None:
+    def learn(self, sent: Sent, ended_at: datetime, now: datetime) -> None:
         if sent.pause:
             self.pause(ended_at + timedelta(seconds=sent.pause))
         if sent.verdict in (Verdict.UNREACHABLE, Verdict.SLOW_DOWN):
@@ -83,8 +89,12 @@ class LaneRow:
                 self.cool_until = ended_at + timedelta(seconds=interval)
             return
         self.failures = 0
-        # One more for each success doubles the concurrency every round.
-        if sent.verdict is Verdict.DELIVERED or self.concurrency < INITIAL_CONCURRENCY:
+        # One more for each success doubles the concurrency every round, while more is of use.
+        has_queue = self.head_at is not None and self.head_at <= now
+        is_used = has_queue or 2 * self.in_flight >= self.concurrency
+        if (
+            sent.verdict is Verdict.DELIVERED and is_used
+        ) or self.concurrency < INITIAL_CONCURRENCY:
             most = max(INITIAL_CONCURRENCY, conf().endpoint_concurrency)
             self.concurrency = min(self.concurrency + 1, most)
 
@@ -113,6 +123,3 @@ class LaneRow:
         else:
             self.due_at = self.due_at if waiting else now
             self.line = lines.name_of(self.demand(endpoint))
-        if not self.in_flight and (self.head_at is None or self.head_at > now):
-            # What an endpoint took when it was last busy says little about the next burst.
-            self.concurrency = min(self.concurrency, INITIAL_CONCURRENCY)

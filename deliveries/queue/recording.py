@@ -5,7 +5,6 @@ import socket
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from uuid import UUID
 
 import msgspec
 
@@ -20,8 +19,6 @@ from deliveries.sending.verdicts import Verdict
 from webhooks import sql
 
 HOST = socket.gethostname()[:80]
-# The lock makes an erasure wait for this transaction, or shows that it came first.
-STILL_THERE = "SELECT id FROM deliveries_delivery WHERE id IN %s ORDER BY id FOR NO KEY UPDATE"
 FINAL_REASONS = {Verdict.REFUSED: "refused", Verdict.GONE: "missing"}
 
 
@@ -41,14 +38,12 @@ def worker_name() -> str:
     return f"{HOST}:{os.getpid()}"
 
 
-def record(outcomes: list[Outcome], clock: Clock, counts: tallies.Counts) -> list[Settled]:
-    """Store the outcomes whose leases are still ours, and return those."""
-    if not outcomes:
-        return []
-    ours = leases.end([outcome.claim for outcome in outcomes])
+def record(
+    outcomes: list[Outcome], ended: leases.Ended, clock: Clock, counts: tallies.Counts
+) -> list[Settled]:
+    """Store the outcomes whose leases were still ours, and return those."""
+    ours, present = ended
     outcomes = [outcome for outcome in outcomes if outcome.claim.token in ours]
-    delivery_ids = [outcome.claim.delivery.id for outcome in outcomes]
-    present = set(sql.fetch_column(UUID, STILL_THERE, [delivery_ids]))
     has_failures = False
     for claim, sent in outcomes:
         if isinstance(sent, Sent) and (kind := kinds.of(claim.endpoint)):

@@ -2,38 +2,23 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import chain, islice, zip_longest
 from typing import TypeVar
 
+from deliveries.queue import candidates
 from deliveries.queue.capacity import Capacity
 from deliveries.queue.pacing import LaneRow
 from deliveries.sending.claims import DeliveryRow, EndpointRow
-from webhooks import ids, sql
+from webhooks import ids
 
 T = TypeVar("T")
 Open = tuple[LaneRow, EndpointRow]
 
 # A lane whose next body does not fit is deferred this long, so that those behind it are reached.
 DEFERRAL = timedelta(seconds=0.25)
-UNCLAIMED = """
-    SELECT id, endpoint_id, event_id, next_attempt_at, "trigger", attempt_count, retries_used,
-        counted, size, frame, created_at, encrypted_changes IS NOT NULL
-    FROM deliveries_delivery d
-    WHERE status = 'pending'
-        AND NOT EXISTS (SELECT 1 FROM deliveries_lease l WHERE l.delivery_id = d.id)
-"""
-# Starting from the lane's head passes over the index entries of deliveries already sent.
-CANDIDATES = f"""
-    {UNCLAIMED} AND endpoint_id = %(lane)s AND next_attempt_at >= %(head)s
-    ORDER BY next_attempt_at, id LIMIT %(count)s
-"""
-TESTS = f"""
-    {UNCLAIMED} AND endpoint_id = %(lane)s AND next_attempt_at IS NULL
-    ORDER BY next_attempt_at, id LIMIT 1000
-"""
 
 
 @dataclass(slots=True)
@@ -67,12 +52,9 @@ class Selection:
         return due_at if is_lone else max(due_at, self.lane.cool_until or due_at)
 
 
-def tests(endpoint_ids: set[str]) -> list[DeliveryRow]:
-    """Test messages wait for nothing: neither the queue, nor a pause, nor the in-flight cap."""
-    return sql.fetch_for_each(DeliveryRow, TESTS, [{"lane": id} for id in endpoint_ids])
-
-
-def choose(ready: list[Open], capacity: Capacity, now: datetime) -> list[Selection]:
+def choose(
+    ready: list[Open], capacity: Capacity, now: datetime, ahead: Mapping[str, candidates.Read]
+) -> list[Selection]:
     """`ready` holds open lanes, the one that has waited longest first."""
     by_organization: dict[str, deque[Selection]] = defaultdict(deque)
     for lane, endpoint in islice(_in_turns(ready, capacity), capacity.batch):
@@ -80,7 +62,7 @@ def choose(ready: list[Open], capacity: Capacity, now: datetime) -> list[Selecti
         by_organization[endpoint.organization_id].append(selection)
     selections = list(_interleaved(by_organization.values()))
     _limit_reading(list(by_organization.values()), capacity.batch)
-    _read_candidates(selections)
+    _read_candidates(selections, ahead)
     wanting = deque(by_organization.values())
     while wanting:
         own = wanting.popleft()
@@ -130,29 +112,21 @@ def _wanted(lane: LaneRow, endpoint: EndpointRow, now: datetime) -> int:
     return min(lane.free(endpoint), allowance.available) if allowance else lane.free(endpoint)
 
 
-def _read_candidates(selections: list[Selection]) -> None:
-    candidates = defaultdict(list)
-    if blockers := [each.lane.blocker_id for each in selections if each.lane.blocker_id]:
-        for delivery in sql.fetch(DeliveryRow, f"{UNCLAIMED} AND id IN %s", [blockers]):
-            candidates[delivery.endpoint_id].append(delivery)
-    # One more than is wanted shows when the lane is next due. An ordered lane is read from its
-    # very start, since an earlier delivery's notice may be in another worker's hands.
-    arguments = [
-        {
-            "lane": selection.endpoint.id,
-            "head": ids.EPOCH if selection.endpoint.ordered else selection.lane.head_at,
-            "count": selection.wanted + 1,
-        }
-        for selection in selections
-        if selection.endpoint.id not in candidates
-    ]
-    blocked = set(candidates)
-    for delivery in sql.fetch_for_each(DeliveryRow, CANDIDATES, arguments):
-        candidates[delivery.endpoint_id].append(delivery)
-    for selection in selections:
-        selection.candidates = candidates[selection.endpoint.id]
-        if selection.endpoint.id not in blocked:
-            selection.lane.blocker_id = None
+def _read_candidates(selections: list[Selection], ahead: Mapping[str, candidates.Read]) -> None:
+    blocker_ids = [each.lane.blocker_id for each in selections if each.lane.blocker_id]
+    blockers = {delivery.endpoint_id: delivery for delivery in candidates.by_id(blocker_ids)}
+    reads = {}
+    for each in selections:
+        if (id := each.endpoint.id) not in blockers:
+            each.lane.blocker_id = None
+            # One more than is wanted shows when the lane is next due. An ordered lane is read from
+            # its very start, since an earlier delivery's notice may be in another worker's hands.
+            head = None if each.endpoint.ordered else each.lane.head_at
+            reads[id] = candidates.Read(head or ids.EPOCH, each.wanted + 1)
+    candidates.read(reads, ahead)
+    for each in selections:
+        id = each.endpoint.id
+        each.candidates = [blockers[id]] if id in blockers else reads[id].found
 
 
 def _take_one(selection: Selection, capacity: Capacity, now: datetime) -> bool:

@@ -13,6 +13,7 @@ from django.db import InterfaceError, OperationalError, connections
 from deliveries.outbound import Client
 from deliveries.queue import clock, cycle, health, leases
 from deliveries.queue.capacity import Capacity
+from deliveries.queue.gathering import Bounds
 from deliveries.queue.turns import Turns
 from deliveries.sending.claims import Claim, Outcome, Unsent
 from deliveries.sending.senders import Senders
@@ -53,6 +54,7 @@ class Dispatcher:
         self._outcomes: deque[Outcome] = deque()
         self._renewal = Renewal(self._held.copy)
         self._batching, self._hold, self._turns = batching.Batching(), Hold(), Turns()
+        self._bounds = Bounds()
         self._failures, self._alarm = Failures(), Alarm(self.wake)
         self._polls_until = self._give_up_at = 0.0
         self._planned = self._recruited = self._wrong_key_until = 0.0
@@ -153,7 +155,7 @@ class Dispatcher:
         capacity.batch = 0 if self._stopping else self._hold.limit(capacity.batch)
         batch = capacity.batch
         try:
-            result = cycle.run(outcomes, capacity)
+            result = cycle.run(outcomes, capacity, self._bounds)
         except Exception as error:
             if not sql.is_unavailable(error):
                 self._record_apart(outcomes, min(batch, 1))
@@ -198,6 +200,7 @@ class Dispatcher:
             is_busy = (self._held or self._hold.is_on) and not self._senders.queued
             patience = min(POLL if is_busy else CONTENDED, wait if wait > 0 else POLL)
             wait = patience if stuck else 0
+        wait = min(wait, self._bounds.seconds_to_whole_look)
         if result.clock.monotonic < self._polls_until:
             wait = min(wait, batching.LONGEST)
         if self._held or (wait <= POLL and not self._stopping):

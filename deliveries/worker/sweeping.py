@@ -1,6 +1,7 @@
 """The sweep: whatever a crash or a lost message left undone, found again in the database."""
 
 import logging
+import time
 from datetime import timedelta
 
 from deliveries import emails
@@ -8,7 +9,7 @@ from deliveries.counters import tallies
 from deliveries.jobs import running
 from deliveries.models import Heartbeat
 from deliveries.outages import detection, periods
-from deliveries.queue import repair
+from deliveries.queue import quota, repair
 from deliveries.waking import wakeups
 from webhooks import sql
 from webhooks.conf import conf
@@ -18,6 +19,8 @@ logger = logging.getLogger(__name__)
 
 SWEEPS_PER_PRUNE = 12
 
+_audits, _tallies = sql.Budget(share=0.05, free_seconds=0.25), sql.Bound(0)
+
 
 def sweep() -> None:
     """Safe to run from any number of processes at once. The caller then wakes a dispatcher."""
@@ -26,8 +29,12 @@ def sweep() -> None:
     periods.end_local_if_over()
     detection.judge()
     release_scheduled()
-    repair.audit_lanes()
-    tallies.fold()
+    if not _audits.seconds_left:  # It reads each queue from its very start, which a backup slows.
+        started = time.monotonic()
+        repair.audit_lanes()
+        _audits.spent(time.monotonic() - started)
+    tallies.fold(bound=_tallies)
+    quota.fold()
     if emails.due().exists():
         wakeups.wake(wakeups.SEND_EMAILS)
     recently = sql.now() - timedelta(seconds=conf().sweep_seconds * SWEEPS_PER_PRUNE)

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError
 
 from webhooks import sql
 from webhooks.api.authentication import Caller, may_publish
@@ -119,16 +119,16 @@ def store(group: list[WaitingRequest], publish: Publish = _as_drafted) -> None:
     """Set each member's outcome."""
     is_committing = False
     try:
-        with transaction.atomic():
+        with sql.pipelined():
             if sql.is_postgresql():
-                sql.execute(PREPARE)
+                sql.execute_soon(PREPARE)
             allowed = may_publish({member.key_digest for member in group})
             members = [member for member in group if member.key_digest in allowed]
             events = publish([(member.draft, allowed[member.key_digest]) for member in members])
             is_committing = True
     except Exception as error:
         was_refused = isinstance(error, IntegrityError) or sql.is_contention(error)
-        if is_committing and not was_refused:
+        if is_committing and sql.may_have_committed(error):
             # It may have been committed all the same, so storing it again could double it.
             logger.warning("The database is unavailable: %s", sql.explain(error))
             for member in members:

@@ -24,8 +24,9 @@ class KnownType(NamedTuple):
 
 
 def look_up(drafts: Sequence[Draft]) -> tuple[dict[str, KnownType], Audience]:
-    types = {t.name: t for t in sql.fetch(KnownType, TYPES, [list({d.type for d in drafts})])}
-    return types, Audience(Route(d.organization, d.type, d.endpoint_ids) for d in drafts)
+    types = sql.fetch_soon(KnownType, TYPES, [list({draft.type for draft in drafts})])
+    audience = Audience(Route(d.organization, d.type, d.endpoint_ids) for d in drafts)
+    return {each.name: each for each in types()}, audience
 
 
 def accept_all(drafts: Sequence[Draft], field: str | None) -> list[Event]:

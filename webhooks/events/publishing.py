@@ -6,7 +6,6 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 
 from webhooks import signals, sql
 from webhooks.errors import Conflict, quote
@@ -33,7 +32,7 @@ def publish_one(draft: Draft) -> Event:
 def publish_all(drafts: Sequence[Draft], field: str | None = "events") -> list[Event]:
     """Publish all or none. Errors are named `field.index.option`."""
     # The reads are inside too, so that no error of the database spoils a caller's transaction.
-    with transaction.atomic():
+    with sql.pipelined():
         events = accepting.accept_all(drafts, field)
         stored = store(events)
         for event in events:

@@ -7,7 +7,7 @@ from webhooks.models.event import Event
 from webhooks.models.event_type import EventType, Severity
 from webhooks.models.health import Health
 from webhooks.models.idempotent_request import IdempotentRequest
-from webhooks.models.organization import Organization, Plan, Usage
+from webhooks.models.organization import Organization, Plan, Usage, UsageEntry
 from webhooks.models.profile import Profile
 from webhooks.models.throttle import Throttle
 
@@ -25,4 +25,5 @@ __all__ = [
     "Severity",
     "Throttle",
     "Usage",
+    "UsageEntry",
 ]

@@ -4,6 +4,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models, transaction
+from django.db.models.functions import Coalesce
 
 from webhooks import signals, tenant_keys
 from webhooks.errors import Conflict
@@ -103,7 +104,11 @@ class Organization(models.Model):
     def usage(self) -> dict[str, Any]:
         """Where the organization stands against its plan today."""
         today = datetime.now(UTC).date()
-        used = self.usage_by_day.filter(day=today).values_list("deliveries", flat=True).first() or 0
+        folded = self.usage_by_day.filter(day=today)
+        after = Coalesce(models.Subquery(folded.values("folded_id")), 0)
+        waiting = UsageEntry.objects.filter(organization=self, day=today, id__gt=after)
+        counts = folded.values_list("deliveries").union(waiting.values_list("deliveries"), all=True)
+        used = sum(count for (count,) in counts)
         plan = self.plan or Plan()
         quota = plan.quota
         return {
@@ -123,11 +128,12 @@ class Organization(models.Model):
         self.endpoints.all().delete()
         self.events.all().delete()
         with transaction.atomic():
+            UsageEntry.objects.filter(organization=self).delete()
             return super().delete(*args, **kwargs)
 
 
 class Usage(models.Model):
-    """Deliveries counted against the quota. Only workers write here, so no publisher waits."""
+    """Deliveries counted against the quota, up to the last sweep. Only workers write here."""
 
     organization = models.ForeignKey(
         Organization,
@@ -139,6 +145,8 @@ class Usage(models.Model):
     day = models.DateField()
     deliveries = models.PositiveBigIntegerField(default=0)
     announced = models.BooleanField(default=False, help_text="Reaching the quota was reported.")
+    #: The last of its entries that it includes.
+    folded_id = models.BigIntegerField(db_default=0, editable=False)
 
     class Meta:
         default_permissions = ()
@@ -148,3 +156,20 @@ class Usage(models.Model):
 
     def __str__(self) -> str:
         return f"{self.organization_id} on {self.day}"
+
+
+class UsageEntry(models.Model):
+    """What one transaction adds to a `Usage`, which would otherwise be rewritten by every one."""
+
+    organization = models.ForeignKey(
+        Organization, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
+    )
+    day = models.DateField()
+    deliveries = models.PositiveIntegerField()
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["organization", "day", "id"], name="usage_entries")]
+
+    def __str__(self) -> str:
+        return f"{self.deliveries} for {self.organization_id} on {self.day}"

@@ -13,8 +13,20 @@ from webhooks.sql.availability import (
     recover,
     was_unavailable_within,
 )
+from webhooks.sql.bounds import Bound, Budget
 from webhooks.sql.dialects import Row, is_postgresql
-from webhooks.sql.queries import execute, fetch, fetch_column, fetch_for_each, now
+from webhooks.sql.pipelines import pipelined
+from webhooks.sql.queries import (
+    Soon,
+    execute,
+    execute_soon,
+    fetch,
+    fetch_column,
+    fetch_for_each,
+    fetch_for_each_soon,
+    fetch_soon,
+    now,
+)
 from webhooks.sql.sessions import end_abandoned_sessions, own_this_thread
 from webhooks.sql.transactions import END_IF_FROZEN, brief_transaction, idle_timeout, try_lock
 from webhooks.sql.writes import Writes, adding, insert, insert_returning, replacing

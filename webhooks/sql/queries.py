@@ -1,25 +1,26 @@
 """Running a query, and reading its rows."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, datetime
 from typing import Any, TypeVar
 
-import psycopg
 from django.db import connection
 
 from webhooks.sql.dialects import (
     SQLITE_READERS,
     Row,
     as_json,
-    for_postgresql,
     for_sqlite,
     is_postgresql,
     sqlite_query,
     sqlite_readers,
 )
+from webhooks.sql.pipelines import submit
 
 T = TypeVar("T")
+#: Gives a statement's rows. Inside `pipelined`, the first call sends it, if nothing else has.
+Soon = Callable[[], list[T]]
 
 POSTGRESQL_TYPES = {str: 'text COLLATE "C"', int: "integer", datetime: "timestamptz"}
 
@@ -33,27 +34,32 @@ def now() -> datetime:
 
 
 def execute(query: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+    return execute_soon(query, params)()
+
+
+def execute_soon(query: str, params: Sequence[Any] = ()) -> Soon[tuple[Any, ...]]:
+    if is_postgresql():
+        return submit(query, params)
     with connection.cursor() as cursor:
-        if cursor.db.vendor != "postgresql":
-            cursor.execute(sqlite_query(query), [for_sqlite(value) for value in params])
-            return list(cursor.fetchall())
-        # Django's own cursor quotes parameters and reads times in Python, and never prepares.
-        cursor.cursor = inner = psycopg.Cursor(cursor.db.connection)
-        inner.format = psycopg.pq.Format.BINARY
-        cursor.execute(query.replace(" IN %s", " = ANY(%s)"), list(map(for_postgresql, params)))
-        return [] if inner.rownumber is None else inner.fetchall()
+        cursor.execute(sqlite_query(query), [for_sqlite(value) for value in params])
+        return list(cursor.fetchall()).copy
 
 
 def fetch(shape: type[T], query: str, params: Sequence[Any] = ()) -> list[T]:
     """Rows as instances of `shape`, whose annotations name the columns in order."""
-    rows: Iterable[Sequence[Any]] = execute(query, params)
-    if not is_postgresql():
-        readers = sqlite_readers(shape)  # type: ignore[arg-type]
-        rows = (
-            [v if v is None or not read else read(v) for read, v in zip(readers, row, strict=False)]
-            for row in rows
-        )
-    return [shape(*row) for row in rows]
+    return fetch_soon(shape, query, params)()
+
+
+def fetch_soon(shape: type[T], query: str, params: Sequence[Any] = ()) -> Soon[T]:
+    if is_postgresql():
+        found = submit(query, params)
+        return lambda: [shape(*row) for row in found()]
+    readers = sqlite_readers(shape)  # type: ignore[arg-type]
+    rows: Iterable[Sequence[Any]] = (
+        [v if v is None or not read else read(v) for read, v in zip(readers, row, strict=False)]
+        for row in execute(query, params)
+    )
+    return [shape(*row) for row in rows].copy
 
 
 def fetch_column(kind: type[T], query: str, params: Sequence[Any] = ()) -> list[T]:
@@ -65,15 +71,19 @@ def fetch_column(kind: type[T], query: str, params: Sequence[Any] = ()) -> list[
 
 def fetch_for_each(shape: type[T], query: str, arguments: Sequence[Row]) -> list[T]:
     """Run a query with `%(name)s` parameters once per row of arguments, in one round trip."""
+    return fetch_for_each_soon(shape, query, arguments)()
+
+
+def fetch_for_each_soon(shape: type[T], query: str, arguments: Sequence[Row]) -> Soon[T]:
     if not arguments:
-        return []
+        return list
     if not is_postgresql():
         names = re.findall(r"%\((\w+)\)s", query)
         query %= dict.fromkeys(names, "%s")
-        return [row for each in arguments for row in fetch(shape, query, [each[n] for n in names])]
+        found = (fetch(shape, query, [each[name] for name in names]) for each in arguments)
+        return [row for rows in found for row in rows].copy
     columns = ", ".join(f"{k} {POSTGRESQL_TYPES[type(v)]}" for k, v in arguments[0].items())
     query %= {name: f"given.{name}" for name in arguments[0]}
     source = f"json_to_recordset(%s) AS given({columns})"
-    return fetch(
-        shape, f"SELECT found.* FROM {source}, LATERAL ({query}) found", [as_json(arguments)]
-    )
+    query = f"SELECT found.* FROM {source}, LATERAL ({query}) found"
+    return fetch_soon(shape, query, [as_json(arguments)])

@@ -7,7 +7,7 @@ from functools import cache
 from django.db import connection, models
 
 from webhooks.sql.dialects import Row, as_json, is_postgresql, sqlite_row
-from webhooks.sql.queries import T, execute, fetch
+from webhooks.sql.queries import T, execute_soon, fetch
 
 Model = type[models.Model]
 
@@ -32,7 +32,8 @@ class Writes:
         if statements and is_postgresql():
             *others, last = (query for query, _ in statements)
             steps = ", ".join(f"step{n} AS ({query})" for n, query in enumerate(others))
-            execute(f"WITH {steps} {last}" if others else last, [as_json(r) for _, r in statements])
+            whole = f"WITH {steps} {last}" if others else last
+            execute_soon(whole, [as_json(rows) for _, rows in statements])
             return
         for query, rows in statements:
             with connection.cursor() as cursor:

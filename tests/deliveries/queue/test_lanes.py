@@ -29,4 +29,4 @@ def test_a_queue_table_that_was_last_seen_empty_gives_no_more_than_the_limit(
         sql.execute(f"ANALYZE {model._meta.db_table}")
         fill()
         clock.begin()
-        assert len(sql.execute(query, [10])) == 10
+        assert len(sql.execute(query, [0, 10][-query.count("%s") :])) == 10
