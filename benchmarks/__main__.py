@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from benchmarks import admin
 from benchmarks.rig import CORES, Rig
-from benchmarks.workloads import WORKLOADS
+from benchmarks.workloads import ON_REQUEST, WORKLOADS
 from tests.support.release import COMMITS
 
 # A figure, how it is set against another, and the bounds within which the result is on target.
@@ -28,11 +28,14 @@ TARGETS = [
     ("svix", "/", "single, beside svix", AT_LEAST, 0.8),
     ("svix with eventId", "/", "single, beside svix", AT_LEAST, 0.8),
     ("batch", "/", "single", AT_LEAST, 10),
-    ("p50", "/", "peer p50", AT_MOST, 2),
+    ("p50", "/", "peer p50", AT_MOST, 1),
     ("p99", "/", "peer p99", AT_MOST, 2),
     ("p99 beside hanging", "-", "p99", AT_MOST, 250),
     ("p99 beside a backlog", "-", "p99", AT_MOST, 250),
     ("p99 beside runaway scripts", "-", "p99 with a script", AT_MOST, 250),
+    ("distant p50", "/", "distant p50, release 2", AT_MOST, 0.5),
+    ("distant busy", "/", "distant busy, release 2", AT_LEAST, 2),
+    ("distant ordered", "/", "distant ordered, release 2", AT_LEAST, 3),
     ("2 workers", "/", "1 workers", AT_LEAST, 2 * 0.85),
     ("4 workers", "/", "1 workers", AT_LEAST, 4 * 0.85),
     ("busy, large", "/", "busy, empty", AT_LEAST, 0.8),
@@ -46,7 +49,10 @@ TARGETS = [
 parser = argparse.ArgumentParser(
     "make bench", description="docs/performance.md explains each figure."
 )
-parser.add_argument("workloads", nargs="*", help=f"Of: {', '.join(WORKLOADS)}. The default is all.")
+known = WORKLOADS | ON_REQUEST
+parser.add_argument(
+    "workloads", nargs="*", help=f"Of: {', '.join(known)}. The default is all but the last."
+)
 parser.add_argument("--runs", type=int, default=3)
 parser.add_argument(
     "--release",
@@ -57,7 +63,7 @@ parser.add_argument(
     help="Also run each on this release, in turns. Without a number, on the first.",
 )
 options = parser.parse_args()
-if unknown := set(options.workloads) - set(WORKLOADS):
+if unknown := set(options.workloads) - set(known):
     parser.error(f"there is no workload {unknown.pop()!r}")
 
 runs = defaultdict(list)
@@ -66,9 +72,9 @@ with Rig.started() as rig:
     # A round of every workload at a time, so that a slow spell of the machine falls on all alike.
     for _ in range(options.runs):
         for name in options.workloads or WORKLOADS:
-            figures = WORKLOADS[name](rig)
+            figures = known[name](rig)
             if options.release:
-                released = WORKLOADS[name](rig.released(options.release))
+                released = known[name](rig.released(options.release))
                 figures |= {f"{label}, {release}": figure for label, figure in released.items()}
             for label, figure in figures.items():
                 runs[label].append(figure)

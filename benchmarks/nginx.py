@@ -1,6 +1,7 @@
 """The receiver. `/fast/N` responds at once, `/slow/SECONDS/N` later; its log is the ledger.
 
 `/product/N` takes 20 to 500 ms, and fails 2% of its requests, both at random.
+`/timed/N` takes 20 ms.
 """
 
 import shutil
@@ -31,12 +32,17 @@ http {{
     split_clients "fails $request_id" $fails {{ 2% 1; * 0; }}
     map $request_body $sent_at {{ "~sent at ([0-9.]+)" $1; }}
     log_format stamps '$sent_at $msec $pause';
+    log_format timed '$sent_at $msec 0.02';
     # Under a name, the certificate is signed by an intermediate authority, as public ones are.
     server {{
         listen 127.0.0.1:{tls_port} ssl; server_name *.bench.test;
         ssl_certificate {folder}/named.pem; ssl_certificate_key {folder}/named.pem;
         location /fast/ {{ return 200 ok; }}
         location /hang/ {{ access_log off; echo_read_request_body; echo_sleep 600; }}
+        location /timed/ {{
+            access_log {folder}/stamps timed buffer=256k flush=200ms;
+            echo_read_request_body; echo_sleep 0.02; echo ok;
+        }}
         location /product/ {{
             access_log {folder}/stamps stamps buffer=256k flush=200ms;
             if ($fails) {{ echo_status 500; echo_read_request_body; echo_sleep $pause; echo no; }}

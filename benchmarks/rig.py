@@ -79,12 +79,15 @@ class Rig:
             yield stack
 
     @contextmanager
-    def stack(self, *, sqlite=False, template=None, web_options=(), **settings):
+    def stack(self, *, sqlite=False, template=None, web_options=(), database_port=None, **settings):
         """The shipped settings, with beat and the web server running and no worker yet."""
         settings = self.environment | settings
         server_url = "" if sqlite else self.postgres.url
         with Stack(server_url, template or self._template(), **settings) as stack:
             stack.is_prepared = not sqlite
+            if database_port:
+                url = re.sub(r":\d+/", f":{database_port}/", stack.database_url)
+                stack.settings["DATABASE_URL"] = url
             self.nginx.forget()
             web_options = size(web_options, tiny=("--workers", "1"))
             yield stack.up(workers=0, web_options=web_options)

@@ -4,6 +4,7 @@ import time
 
 from benchmarks import large, others
 from benchmarks.admin import admin
+from benchmarks.databases import backup, distant, long_backup
 from benchmarks.hanging import flood, hanging, provider
 from benchmarks.memory import memory
 from benchmarks.origins import crowds, origins
@@ -185,6 +186,8 @@ WORKLOADS = {
         provider,
         flood,
         runaways,
+        backup,
+        distant,
         scaling,
         history,
         recovery,
@@ -193,3 +196,5 @@ WORKLOADS = {
         admin,
     )
 }
+#: These run only when they are named.
+ON_REQUEST = {"long_backup": long_backup}
