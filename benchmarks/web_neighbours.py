@@ -6,7 +6,6 @@ from contextlib import ExitStack, suppress
 from functools import partial
 
 from benchmarks.neighbours import Neighbourhood
-from benchmarks.rig import DATA
 from benchmarks.sizes import size
 
 CALLERS = size(60, tiny=2)
@@ -96,20 +95,9 @@ def looping_scripts(hood):
     return repeating(hood, size(40, tiny=2) * [save])
 
 
-def replays(hood):
-    """Each reads 1,000 events, and tries a filter with 4,000 values on them."""
-    api = hood.stack.api.new_organization()
-    api.post("events/batch", {"events": size(1000, tiny=2) * [api.event({"n": 2, **DATA})]})
-    endpoint = api.endpoint(f"{hood.rig.nginx.http}/fast", filter={"n": {"$in": 4000 * [1]}})
-    body = {"since": "2020-01-01T00:00:00Z", "include_unsent": True}
-    replay = partial(api.as_customer().call, "POST", f"endpoints/{endpoint['id']}/replay", body)
-    return repeating(hood, CALLERS * [replay])
-
-
 DISTURBANCES = {
     "hanging tests": hanging_tests,
     "many testers": many_testers,
     "slow clients": slow_clients,
     "looping scripts": looping_scripts,
-    "replays": replays,
 }

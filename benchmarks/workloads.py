@@ -21,11 +21,13 @@ from benchmarks.rig import (
     requests_per_second,
     timed_hook,
 )
-from benchmarks.scripts import runaways, transformed
+from benchmarks.scripts import runaways, slow_scripts, transformed
 from benchmarks.singles import host, routing, stream
 from benchmarks.sizes import size
 from benchmarks.svix_api import svix
 from benchmarks.usage import cpu_seconds
+from benchmarks.web_neighbours import web
+from benchmarks.work_neighbours import disablings, erasure, filters, replays, schedules, silence
 
 WIDE = size(5000, tiny=10)
 BATCH = size(500, tiny=5)
@@ -185,7 +187,15 @@ WORKLOADS = {
         hanging,
         provider,
         flood,
+        web,
+        replays,
+        filters,
+        silence,
+        schedules,
+        disablings,
+        erasure,
         runaways,
+        slow_scripts,
         backup,
         distant,
         scaling,

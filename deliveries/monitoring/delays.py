@@ -11,17 +11,21 @@ from deliveries.queue import lanes
 from deliveries.queue.pacing import FAILURES_TO_OPEN_CIRCUIT
 from webhooks import sql
 
-# Lanes and notices say which endpoints have a queue, so this need not walk the backlog.
+# Lanes, notices and leases say where the queues begin, so this need not walk the backlog.
 OLDEST = """
     SELECT min((
         SELECT next_attempt_at FROM deliveries_delivery d
-        WHERE d.endpoint_id = busy.endpoint_id AND status = 'pending' AND next_attempt_at <= %s
+        WHERE d.endpoint_id = busy.endpoint_id AND status = 'pending'
+            AND next_attempt_at BETWEEN busy.head_at AND %s
         ORDER BY next_attempt_at LIMIT 1
     )) FROM (
-        SELECT endpoint_id FROM deliveries_lane WHERE head_at <= %s OR in_flight > 0
-        UNION
-        SELECT * FROM (SELECT endpoint_id FROM deliveries_notice ORDER BY id LIMIT 1000) noticed
+        SELECT endpoint_id, head_at FROM deliveries_lane WHERE head_at <= %s
+        UNION ALL
+        SELECT * FROM (SELECT endpoint_id, due_at FROM deliveries_notice ORDER BY id LIMIT 1000) n
     ) busy
+    UNION ALL
+    SELECT min((SELECT next_attempt_at FROM deliveries_delivery d WHERE d.id = l.delivery_id))
+    FROM deliveries_lease l
 """
 PENDING = "SELECT value FROM deliveries_tally WHERE span = 0 AND start = 0 AND name = 'pending'"
 

@@ -16,29 +16,42 @@ def counted(work):
     return result, sum("SAVEPOINT" not in query for query in queries)
 
 
-def add_endpoints(api, count):
+def add_endpoints(api, count, **fields):
     for n in range(count):
-        api.endpoint(f"https://receiver.test/{n}")
+        api.endpoint(f"https://receiver.test/{n}", **fields)
 
 
 @pytest.mark.parametrize("endpoints", [1, 20])
 @pytest.mark.parametrize("events", [1, 200])
-def test_publishing_takes_five_queries(api, endpoints, events):
+def test_publishing_takes_three_round_trips(api, endpoints, events):
     add_endpoints(api, endpoints)
     _, queries = counted(lambda: api.publish_many(events))
-    assert (Delivery.objects.count(), queries) == (endpoints * events, 5)
+    assert (Delivery.objects.count(), queries) == (endpoints * events, 3)
 
 
-@pytest.mark.parametrize(("endpoints", "events"), [(1, 20), (40, 20)])
-def test_a_cycle_that_records_and_claims_takes_a_fixed_number_of_queries(api, endpoints, events):
-    add_endpoints(api, endpoints)
-    api.publish_many(events)
+@pytest.mark.parametrize(
+    ("endpoints", "ordered", "trips"), [(1, False, 3), (1, True, 3), (40, False, 5)]
+)
+def test_a_cycle_that_records_and_claims_takes_a_fixed_number_of_round_trips(
+    api, endpoints, ordered, trips
+):
+    add_endpoints(api, endpoints, ordered=ordered)
+    api.publish_many(20)
     outcomes = [answered(claim) for claim in run_cycle()]
     claims, queries = counted(lambda: run_cycle(outcomes))
     assert len(claims) >= len(outcomes) >= endpoints
-    assert queries <= 14
+    assert queries == trips
 
 
-def test_a_cycle_with_nothing_to_do_takes_five_queries(api):
+def test_a_lone_event_is_claimed_in_three_round_trips(api):
+    add_endpoints(api, 1)
+    api.publish()
+    run_cycle(map(answered, run_cycle()))
+    api.publish()
+    [claim], queries = counted(run_cycle)
+    assert (claim.event is not None, queries) == (True, 3)
+
+
+def test_a_cycle_with_nothing_to_do_takes_three_round_trips(api):
     add_endpoints(api, 3)
-    assert counted(run_cycle) == ([], 5)
+    assert counted(run_cycle) == ([], 3)

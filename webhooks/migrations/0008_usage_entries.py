@@ -4,7 +4,7 @@ from webhooks.migrations._locking import lock_together
 
 
 class Migration(migrations.Migration):
-    dependencies = [("webhooks", "0006_kinds")]
+    dependencies = [("webhooks", "0007_scheduled_in_turn")]
 
     operations = [
         lock_together("webhooks_usage"),
