@@ -83,7 +83,8 @@ def _fold_chunk() -> int:
     # One process at a time, so that no entry below `folded_id` is still in another's hands.
     if not sql.try_lock("usage"):
         return 0
-    entries, totals = sql.execute(TAKE, [FOLD_CHUNK]), {}
+    entries = sql.execute(TAKE, [FOLD_CHUNK])
+    totals: dict[tuple[date, str], sql.Row] = {}
     for day, organization_id, count, id in entries:
         row = totals.setdefault((day, organization_id), _row(day, organization_id))
         row["deliveries"] += count

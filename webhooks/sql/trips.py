@@ -15,7 +15,8 @@ from typing import Any, Self
 from weakref import WeakKeyDictionary
 
 import psycopg
-from psycopg.adapt import PyFormat, Transformer
+from psycopg.abc import Transformer
+from psycopg.adapt import PyFormat
 from psycopg.pq import ExecStatus, Format, TransactionStatus
 from psycopg.pq.abc import PGconn, PGresult
 
@@ -47,7 +48,7 @@ class Trip(psycopg.Cursor[Any]):
         session = self.connection
         if session.closed:
             raise psycopg.OperationalError("the connection is closed")
-        converter, names = Transformer(session), _prepared.get(session, set())
+        converter, names = psycopg.adapt.Transformer(session), _prepared.get(session, set())
         commands = _preamble(session, is_reset=names is None)
         statements = [*map(Statement, commands), *self._statements]
         dumped = [_dump(converter, each.params) for each in statements]

@@ -2096,7 +2096,8 @@ paths:
     post:
       operationId: endpoints_replay_create
       description: Queues what failed, was skipped or was missed while the endpoint
-        was disabled, between `since` and `until`.
+        was disabled, between `since` and `until`. If that takes too long for a request,
+        `job` names the job that queues the rest.
       parameters:
       - in: header
         name: Idempotency-Key
@@ -2129,9 +2130,10 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Replay'
+                $ref: '#/components/schemas/Replayed'
               example:
-                queued: 12
+                queued: 1200
+                job: job_019cade1d5c07fc6bfa1d90e0a3c47f2
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.
@@ -9240,16 +9242,6 @@ components:
           description: Whether to enable endpoints that were disabled for failing.
       required:
       - since
-    Replay:
-      type: object
-      description: Refuses unknown fields. Read-only ones pass, so that an object
-        can be sent back.
-      properties:
-        queued:
-          type: integer
-          readOnly: true
-      required:
-      - queued
     ReplayRequest:
       type: object
       description: Refuses unknown fields. Read-only ones pass, so that an object
@@ -9274,6 +9266,17 @@ components:
             channels and filter match, including those from before it was created.
       required:
       - since
+    Replayed:
+      type: object
+      properties:
+        queued:
+          type: integer
+        job:
+          type: string
+          description: 'Only if the replay is too long for a request: the job that
+            queues the rest.'
+      required:
+      - queued
     Rotation:
       type: object
       description: Refuses unknown fields. Read-only ones pass, so that an object
