@@ -88,15 +88,20 @@ class HealthUpdates:
 
 
 def for_one_cycle(outcomes: Iterable[Outcome]) -> list[Outcome]:
-    """The first of these. Disabling takes several queries, which others' claims wait for."""
-    taken, doomed = [], set()
+    """Leaves some for the next. Disabling takes several queries, which others' claims wait for."""
+    taken, doomed, left = [], set[str](), set[str]()
     for outcome in outcomes:
         claim, sent = outcome
-        if isinstance(sent, Sent) and sent.reply.error and _may_disable(claim, sent):
-            doomed.add(claim.endpoint.id)
-            if len(doomed) > DISABLED_PER_CYCLE:
-                break
-        taken.append(outcome)
+        id = claim.endpoint.id
+        if (
+            isinstance(sent, Sent)
+            and sent.reply.error
+            and id not in doomed
+            and _may_disable(claim, sent)
+        ):
+            (doomed if len(doomed) < DISABLED_PER_CYCLE else left).add(id)
+        if id not in left:
+            taken.append(outcome)
     return taken
 
 

@@ -183,8 +183,9 @@ class Dispatcher:
         self._senders.start(claims)
 
     def _done_with(self, outcomes: list[Outcome]) -> None:
-        for _ in outcomes:
-            self._held.discard(self._outcomes.popleft().claim)
+        self._held.difference_update(outcome.claim for outcome in outcomes)
+        in_hand = [self._outcomes.popleft() for _ in range(len(self._outcomes))]
+        self._outcomes.extendleft([each for each in reversed(in_hand) if each.claim in self._held])
         logs.attempts(outcomes)
         if any(outcome.result is Unsent.WRONG_KEY for outcome in outcomes):
             if not self._lacks_a_key:

@@ -209,8 +209,8 @@ def test_a_cycle_disables_only_so_many_endpoints(worker):
     send("default")
     claims = worker.fill()
     assert len(health.for_one_cycle(answered(claim, 500, 5) for claim in claims)) == 20
-    gone = [answered(claim, 410) for claim in claims]
-    assert health.for_one_cycle(gone) == gone[: health.DISABLED_PER_CYCLE]
+    *gone, fine = [answered(claim, 410) for claim in claims[1:]] + [answered(claims[0])]
+    assert health.for_one_cycle([*gone, fine]) == [*gone[: health.DISABLED_PER_CYCLE], fine]
 
 
 def test_the_sending_thread_starts_organizations_in_turns(worker):
