@@ -126,10 +126,12 @@ def _record(email: DisableEmail, error: BaseException | None) -> None:
         return
     logger.warning("The email about %s will be tried again: %s", email.endpoint_id, error)
     seconds = min(LONGEST_WAIT, conf().sweep_seconds * 2 ** min(email.tries, 20))
-    later = {"tries": F("tries") + 1, "next_try_at": sql.now() + timedelta(seconds=seconds)}
-    row.update(**later)
-    # The organization's other emails go to the same address, and would fail alike.
-    due().filter(endpoint__organization=email.endpoint.organization_id).update(**later)
+    tries, later = F("tries") + 1, sql.now() + timedelta(seconds=seconds)
+    # The organization's other emails go to the same address, and would probably fail alike. They
+    # come first next time, in case the fault was this message's.
+    row.update(tries=tries, next_try_at=later + timedelta(milliseconds=1))
+    others = due().filter(endpoint__organization=email.endpoint.organization_id)
+    others.update(tries=tries, next_try_at=later)
 
 
 def _objection(error: BaseException) -> tuple[int, str]:

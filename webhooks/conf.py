@@ -42,6 +42,7 @@ class Conf:
     organization_calls_per_minute: int = 600
     organization_jobs: int = 100
     organization_threads: int = 2
+    organization_waiting_calls: int = 128
     organization_tests_per_minute: int = 10
     organization_scripts_per_minute: int = 30
     request_seconds: float = 60

@@ -16,8 +16,6 @@ from webhooks.errors import TooFrequent
 
 #: How long a request waits for one of its organization's threads.
 WAIT_SECONDS = 5
-#: How many of an organization's requests may wait in one process.
-MOST_WAITING = 64
 #: In another server, a request counts against the share once it has run for this long.
 SLOW_SECONDS = 1
 BUSY = "Your organization has too many requests under way at once."
@@ -53,7 +51,8 @@ def of_organization(id: str, *, only_reads: bool) -> Iterator[None]:
     Those that can only read have a smaller share of their own, so they cannot stop the others.
     """
     threads = conf().organization_threads
-    party = Party((id, only_reads), max(1, threads // 2) if only_reads else threads, MOST_WAITING)
+    waiting = conf().organization_waiting_calls
+    party = Party((id, only_reads), max(1, threads // 2) if only_reads else threads, waiting)
     if not (turn := current.get()):
         with _counted(party):
             yield

@@ -50,7 +50,8 @@ def replay(
         queued += _queue(scope, items, now)
         if rest is None:
             return Replayed(queued, None)
-        if time.monotonic() > deadline:
+        # A new event would overtake a job, so an ordered endpoint's request queues everything.
+        if time.monotonic() > deadline and not endpoint.ordered:
             return Replayed(queued, _create(rest))
         scope = rest
 

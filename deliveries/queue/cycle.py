@@ -58,6 +58,7 @@ class Result:
 def run(outcomes: list[Outcome], capacity: Capacity, bounds: Bounds | None = None) -> Result:
     detection.judge_before_giving_up(outcomes)
     with sql.pipelined():
+        sql.read_committed()
         cycle = Cycle(outcomes, capacity, bounds or Bounds())
         claims = cycle.run()
         ahead = cycle.gathered.look_ahead()
@@ -140,7 +141,7 @@ class Cycle:
             elif isinstance(each.result, Sent):
                 ended_at = self.clock.at(each.result.ended)
                 has_responded = each.result.verdict is not Verdict.UNREACHABLE
-                lane.took(each.result.ended - _claimed_at(each.claim), has_responded=has_responded)
+                lane.took(each.result.ended - each.claim.started, has_responded=has_responded)
                 lane.learn(each.result, ended_at, self.now)
                 health.learn(self.endpoints[id], each, each.result, ended_at)
             elif each.result is Unsent.WRONG_KEY:
@@ -148,7 +149,7 @@ class Cycle:
             elif each.result is Unsent.SCRIPT_ERROR:
                 # A script that has begun to loop must not keep the slots that it had earned.
                 lane.concurrency = min(lane.concurrency, INITIAL_CONCURRENCY)
-                lane.took(self.clock.monotonic - _claimed_at(each.claim))
+                lane.took(self.clock.monotonic - each.claim.started)
         health.disable_failing(self.now)
         health.write(self.writes)
 
@@ -237,7 +238,3 @@ class Cycle:
         if is_blind or self.gathered.served_lines:
             return True
         return any(self.capacity.admits(lines.demand_of(line)) for line in waiting)
-
-
-def _claimed_at(claim: Claim) -> float:
-    return claim.start_by - conf().lease_seconds

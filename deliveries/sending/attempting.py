@@ -33,7 +33,8 @@ RETRIED = (Verdict.RETRY, Verdict.SLOW_DOWN, Verdict.UNREACHABLE)
 def attempt(
     claim: Claim, client: Client, spans: "Spans | None" = None, run: Run = run_once
 ) -> Outcome:
-    if claim.event is None or claim.lacks_stored_request or time.monotonic() > claim.start_by:
+    claim.started = time.monotonic()
+    if claim.event is None or claim.lacks_stored_request or claim.started > claim.start_by:
         return Outcome(claim, Unsent.HANDED_BACK)
     if claim.event.data == EXPUNGED:
         return Outcome(claim, Unsent.EXPUNGED)

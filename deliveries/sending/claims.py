@@ -1,5 +1,6 @@
 """What passes between the thread that talks to the database and the thread that sends."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, auto
@@ -118,6 +119,8 @@ class Claim:
     start_by: float
     #: Its lane's, when it was claimed.
     speed: int = Speed.NEW
+    #: On the monotonic clock, when its attempt began.
+    started: float = math.inf
     event: EventRow | None = None
     event_type: str = ""
     #: The failure of our own that stopped its attempt, if one did.

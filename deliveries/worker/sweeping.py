@@ -21,7 +21,7 @@ SWEEPS_PER_PRUNE = 12
 #: After this long, a backlog of scheduled events is left to the next message.
 RELEASE_SECONDS = 1
 
-_audits, _tallies = sql.Budget(share=0.05, free_seconds=0.25), sql.Bound(0)
+_audits, _tallies = sql.Budget(share=0.05, free_seconds=0.25, longest_wait=30), sql.Bound(0)
 
 
 def sweep() -> None:

@@ -1,11 +1,13 @@
 import socket
 import socketserver
 import threading
+from datetime import timedelta
 from email import message_from_bytes
 
 import pytest
 from django.core.mail.backends import locmem
 from django.db import connection
+from django.db.models import F
 from django.test.utils import CaptureQueriesContext
 
 from deliveries import emails
@@ -210,3 +212,16 @@ def test_many_endpoints_are_disabled_and_reported_in_as_few_queries_as_one(api):
         "gone"
     ] * 4
     assert DisableEmail.objects.count() == Event.objects.filter(organization="system").count() == 4
+
+
+def test_an_email_that_keeps_failing_holds_up_none_of_its_organizations_others(api, monkeypatch):
+    def send_messages(self, messages):
+        if refused.id in messages[0].body:
+            raise TimeoutError
+
+    monkeypatch.setattr(locmem.EmailBackend, "send_messages", send_messages)
+    more_disabled(refused := disabled(api, "ops@customer.test"), 2)
+    for _ in range(2):
+        emails.send_due()
+        DisableEmail.objects.update(next_try_at=F("next_try_at") - timedelta(hours=1))
+    assert DisableEmail.objects.get().endpoint == refused

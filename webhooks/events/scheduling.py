@@ -33,10 +33,8 @@ def _release_chunk() -> bool:
     # Two at once could commit out of order, which an ordered endpoint would see.
     if not (sql.try_lock("release") and (chosen := _choose())):
         return False
-    rows = Event.objects.filter(id__in=chosen).select_for_update(skip_locked=True).in_bulk()
-    due = [rows[id] for id in chosen if id in rows and rows[id].status == Event.Status.SCHEDULED]
-    if not due:
-        return False
+    rows = Event.objects.in_bulk(chosen)
+    due = [rows[id] for id in chosen]
     audience = Audience(Route(e.organization_id, e.type, e.endpoint_ids) for e in due)
     events, deliveries = [], 0
     for event in due:
@@ -52,12 +50,14 @@ def _release_chunk() -> bool:
 
 
 def _choose() -> list[str]:
-    """The next events' ids. Each organization's are in the order of their times."""
+    """Lock the next events, and return their ids. Each organization's are in order of time."""
     if sql.is_postgresql():
         # The statistics do not yet know of a burst, and each chunk would sort all of it.
         sql.execute("SET LOCAL enable_sort = off")
     due = Event.objects.filter(status=Event.Status.SCHEDULED, deliver_at__lte=sql.now())
-    rows = due.values_list("organization_id", "deliver_at", "id")
+    rows = due.select_for_update(skip_locked=True).values_list(
+        "organization_id", "deliver_at", "id"
+    )
     # A few are found by their time, without passing every organization's later events.
     found = sorted(rows.order_by("deliver_at")[:CHUNK], key=lambda r: (r[0] <= _turns.last, r))
     if len(found) == CHUNK:

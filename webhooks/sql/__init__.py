@@ -28,5 +28,11 @@ from webhooks.sql.queries import (
     now,
 )
 from webhooks.sql.sessions import end_abandoned_sessions, own_this_thread
-from webhooks.sql.transactions import END_IF_FROZEN, brief_transaction, idle_timeout, try_lock
+from webhooks.sql.transactions import (
+    END_IF_FROZEN,
+    brief_transaction,
+    idle_timeout,
+    read_committed,
+    try_lock,
+)
 from webhooks.sql.writes import Writes, adding, insert, insert_returning, replacing

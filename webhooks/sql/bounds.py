@@ -17,7 +17,8 @@ LAG_SECONDS = 5
 class Budget:
     """Keeps work whose cost may grow to a share of the time. Its first moments are free."""
 
-    def __init__(self, share: float, free_seconds: float) -> None:
+    def __init__(self, share: float, free_seconds: float, longest_wait: float) -> None:
+        self._longest_wait = longest_wait
         self._share, self._free, self._next_at = share, free_seconds, 0.0
 
     @property
@@ -26,7 +27,9 @@ class Budget:
         return max(0, self._next_at - time.monotonic())
 
     def spent(self, seconds: float) -> None:
-        self._next_at = time.monotonic() + (seconds - self._free) / self._share
+        # There is a longest wait, since the time may have been spent waiting for a lock.
+        wait = min((seconds - self._free) / self._share, self._longest_wait)
+        self._next_at = time.monotonic() + wait
 
 
 class Bound(Generic[T]):
@@ -37,7 +40,7 @@ class Bound(Generic[T]):
     """
 
     def __init__(self, start: T) -> None:
-        self._start, self.budget = start, Budget(share=0.02, free_seconds=0.01)
+        self._start, self.budget = start, Budget(share=0.02, free_seconds=0.01, longest_wait=10)
         self._ends: list[tuple[float, T]] = []
         #: Whether the read that is under way, or else the last, began at the very start.
         self.is_whole = True

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.db import connection, transaction
+from django.db.transaction import TransactionManagementError
 
 from webhooks.sql.dialects import for_postgresql, is_postgresql
 from webhooks.sql.trips import Rows, Statement, Trip
@@ -38,9 +39,12 @@ def pipelined() -> Iterator[None]:
         _waiting.statements = []
         try:
             yield
-            if not connection.needs_rollback:
-                _waiting.statements += [Statement("COMMIT")] * is_outermost
-                _flush()
+            commit = Statement("COMMIT")
+            _waiting.statements += [commit] * is_outermost
+            _flush()
+            # Other code may have caught the error of a statement of ours that went with its own.
+            if commit.status == b"ROLLBACK" or connection.needs_rollback:
+                raise TransactionManagementError("A statement has failed, so nothing was stored.")
         finally:
             _waiting.statements = None
 

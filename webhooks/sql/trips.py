@@ -6,15 +6,18 @@ and a Flush after them. Either switches off the server's timeout for a frozen cl
 
 import hashlib
 import re
+import secrets
 import selectors
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import count
+from types import SimpleNamespace
 from typing import Any, Self
 from weakref import WeakKeyDictionary
 
 import psycopg
+from psycopg import errors
 from psycopg.abc import Transformer
 from psycopg.adapt import PyFormat
 from psycopg.pq import ExecStatus, Format, TransactionStatus
@@ -25,8 +28,21 @@ Rows = list[tuple[Any, ...]]
 MOST_PREPARED = 200
 Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
-#: The names of each session's prepared statements. After an error they are not known.
-_prepared: WeakKeyDictionary[psycopg.Connection, set[bytes] | None] = WeakKeyDictionary()
+#: After one of these, what the session has prepared cannot be relied on.
+STALE = (
+    errors.FeatureNotSupported,
+    errors.InvalidSqlStatementName,
+    errors.DuplicatePreparedStatement,
+)
+
+
+@dataclass(slots=True)
+class Prepared:
+    names: set[bytes] = field(default_factory=set)
+    suffix: bytes = b""
+
+
+_prepared: WeakKeyDictionary[psycopg.Connection, Prepared] = WeakKeyDictionary()
 
 
 @dataclass(slots=True)
@@ -34,6 +50,8 @@ class Statement:
     query: str
     params: Sequence[Any] = ()
     rows: Rows | None = None
+    #: The server's word for what it did, such as COMMIT.
+    status: bytes | None = None
 
 
 class Trip(psycopg.Cursor[Any]):
@@ -43,26 +61,35 @@ class Trip(psycopg.Cursor[Any]):
         super().__init__(session)
         self._statements = statements
 
-    def execute(self, *args: Any, **kwargs: Any) -> Self:
+    def execute(self, query: Any, *args: Any, **kwargs: Any) -> Self:
         """Run the statements, and set their rows. The first error ends the trip, and is raised."""
         session = self.connection
+        # Django's log of queries reads their text from here.
+        self._query = SimpleNamespace(query=query.encode())  # type: ignore[assignment]
         if session.closed:
             raise psycopg.OperationalError("the connection is closed")
-        converter, names = psycopg.adapt.Transformer(session), _prepared.get(session, set())
-        commands = _preamble(session, is_reset=names is None)
-        statements = [*map(Statement, commands), *self._statements]
+        converter, prepared = psycopg.adapt.Transformer(session), None
+        if _may_prepare(session):
+            prepared = _prepared.get(session) or _prepared.setdefault(session, Prepared())
+        statements = [*_begin(session), *self._statements]
         dumped = [_dump(converter, each.params) for each in statements]
-        names, _prepared[session] = (names or set()) if _may_prepare(session) else None, None
         try:
-            wanted = _send(session.pgconn, statements, dumped, names)
+            sent = _send(session.pgconn, statements, dumped, prepared)
             results = _receive(session.pgconn)
         except BaseException:
             session.close()  # Results may still be on their way.
             raise
-        _raise_any_error(results)
-        _prepared[session] = names or set()
-        for statement, index in zip(statements, wanted, strict=True):
-            statement.rows = _load(converter, results[index])
+        for each, result in zip(sent, results, strict=False):
+            has_run = result.status in (ExecStatus.COMMAND_OK, ExecStatus.TUPLES_OK)
+            if isinstance(each, Statement) and has_run:
+                each.rows, each.status = _load(converter, result), result.command_status
+            elif isinstance(each, bytes) and prepared and not has_run:
+                prepared.names.discard(each)
+        try:
+            _raise_any_error(results)
+        except STALE:
+            _prepared[session] = Prepared(suffix=secrets.token_hex(4).encode())
+            raise
         return self
 
 
@@ -72,12 +99,11 @@ def _may_prepare(session: psycopg.Connection) -> bool:
     return is_alone and session.prepare_threshold is not None
 
 
-def _preamble(session: psycopg.Connection, *, is_reset: bool) -> list[str]:
-    commands = []
-    if not session.autocommit and session.pgconn.transaction_status == TransactionStatus.IDLE:
-        level = session.isolation_level and session.isolation_level.name.replace("_", " ")
-        commands.append(f"BEGIN ISOLATION LEVEL {level}" if level else "BEGIN")
-    return [*commands, "DEALLOCATE ALL"] if is_reset and _may_prepare(session) else commands
+def _begin(session: psycopg.Connection) -> list[Statement]:
+    if session.autocommit or session.pgconn.transaction_status != TransactionStatus.IDLE:
+        return []
+    level = session.isolation_level and session.isolation_level.name.replace("_", " ")
+    return [Statement(f"BEGIN ISOLATION LEVEL {level}" if level else "BEGIN")]
 
 
 def _dump(converter: Transformer, params: Sequence[Any]) -> tuple[Any, Any, Any]:
@@ -86,25 +112,26 @@ def _dump(converter: Transformer, params: Sequence[Any]) -> tuple[Any, Any, Any]
 
 
 def _send(
-    link: PGconn, statements: list[Statement], dumped: list[Any], names: set[bytes] | None
-) -> list[int]:
-    """Returns where each statement's result will be among all results."""
+    link: PGconn, statements: list[Statement], dumped: list[Any], prepared: Prepared | None
+) -> list[Statement | bytes]:
+    """Returns what each result will be for: a statement, or the preparing of a name."""
     link.enter_pipeline_mode()
-    wanted, results = [], count()
+    sent: list[Statement | bytes] = []
     for statement, (values, types, formats) in zip(statements, dumped, strict=True):
         name, text = _named(statement.query, types)
-        is_query = bool(values) or "SELECT" in statement.query
-        if names is not None and is_query and (name in names or len(names) < MOST_PREPARED):
-            if name not in names:
+        if prepared and (values or "SELECT" in statement.query):
+            name += prepared.suffix
+            if name not in prepared.names and len(prepared.names) < MOST_PREPARED:
                 link.send_prepare(name, text, types)
-                names.add(name)
-                next(results)
+                prepared.names.add(name)
+                sent.append(name)
+        if prepared and name in prepared.names:
             link.send_query_prepared(name, values, formats, Format.BINARY)
         else:
             link.send_query_params(text, values, types, formats, Format.BINARY)
-        wanted.append(next(results))
+        sent.append(statement)
     link.pipeline_sync()
-    return wanted
+    return sent
 
 
 @lru_cache(maxsize=1024)
@@ -145,7 +172,7 @@ def _receive(link: PGconn) -> list[PGresult]:
 def _raise_any_error(results: list[PGresult]) -> None:
     for result in results:
         if result.status == ExecStatus.FATAL_ERROR:
-            raise psycopg.errors.error_from_result(result)
+            raise errors.error_from_result(result)
 
 
 def _load(converter: Transformer, result: PGresult) -> Rows:

@@ -36,7 +36,7 @@ def with_a_past(api, **fields):
 def test_a_job_sends_the_rest_in_order_and_once(api, include_unsent):
     scheduled = api.publish(deliver_at="2100-01-01T00:00:00Z")
     unsent = api.publish_many(20)
-    path = f"endpoints/{api.endpoint(URL, ordered=True)['id']}"
+    path = f"endpoints/{api.endpoint(URL)['id']}"
     settle(first := api.publish())
     settle(api.publish(), "succeeded")
     api.post(f"{path}/disable")
@@ -108,3 +108,8 @@ def test_a_job_waits_for_its_own_organizations_backlog_and_no_others(api):
     jobs = [start(behind), start(other)]
     steps()
     assert [api.get(f"jobs/{job.id}")["queued"] for job in jobs] == [0, 2]
+
+
+def test_an_ordered_endpoints_replay_is_queued_whole_so_that_no_new_event_overtakes_it(api):
+    owner, id = with_a_past(api, ordered=True)
+    assert owner.post(f"endpoints/{id}/replay", EVERYTHING) == {"queued": 2}

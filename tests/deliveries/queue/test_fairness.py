@@ -1,5 +1,6 @@
 """A worker's slots and cycles are shared between organizations first, and then endpoints."""
 
+import time
 from collections import Counter
 from copy import copy
 from datetime import timedelta
@@ -65,7 +66,7 @@ def send(organization, endpoint_ids=None, events=1):
 
 
 def after(seconds, claim, status=200, retry_in=None):
-    claim.start_by -= seconds + 1
+    claim.started = time.monotonic() - seconds - 1
     return answered(claim, status, retry_in)
 
 

@@ -1,12 +1,15 @@
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from django.db import transaction
 from django.db.models import F
 
 from deliveries.models import Delivery
+from tests.support.cycles import elsewhere
 from tests.support.waiting import wait_for
+from webhooks import publish
 from webhooks.events import scheduling
-from webhooks.models import Event
+from webhooks.models import Event, Organization
 
 
 def test_a_scheduled_event_fans_out_when_due_and_can_be_cancelled(live, receiver):
@@ -51,3 +54,17 @@ def test_organizations_take_turns_and_each_keeps_its_order(api, monkeypatch, chu
     assert len(many.deliveries()) <= 4
     scheduling.release_due()
     assert [each["event"] for each in many.deliveries()] == [event["id"] for event in events]
+
+
+@pytest.mark.postgresql
+def test_an_event_that_another_transaction_has_locked_holds_up_no_other(new_stack, monkeypatch):
+    new_stack()
+    monkeypatch.setattr(scheduling, "CHUNK", 2)
+    later = datetime(2100, 1, 1, tzinfo=UTC)
+    for owner in ["default"] * 5 + [Organization.objects.create(id="other")]:
+        locked = publish("webhook_test", {}, organization=owner, deliver_at=later)
+    Event.objects.update(deliver_at=F("deliver_at") - timedelta(days=36500))
+    with transaction.atomic():
+        locked.cancel()
+        elsewhere(scheduling.release_due)
+    assert Event.objects.filter(status="published").count() == 5

@@ -1,7 +1,10 @@
 """Statements that travel together behave as if each had been sent alone."""
 
+from contextlib import suppress
+
 import pytest
-from django.db import DataError, Error, IntegrityError, connection, transaction
+from django.db import DataError, Error, IntegrityError, NotSupportedError, connection, transaction
+from django.db.transaction import TransactionManagementError
 
 from tests.support.cycles import elsewhere
 from tests.support.queries import noted_queries
@@ -93,3 +96,21 @@ def test_the_server_still_ends_the_transaction_of_a_client_that_freezes(committe
     assert sql.is_unavailable(raised.value)
     connection.close()
     assert stored() == set()
+
+
+def test_an_error_of_ours_that_other_code_catches_is_not_taken_for_a_commit(committed):
+    with pytest.raises(TransactionManagementError), sql.pipelined():
+        add("p-1"), add("p-1")
+        with suppress(IntegrityError), transaction.atomic():
+            pass
+    assert stored() == set()
+
+
+def test_a_prepared_statement_outlives_a_change_of_its_table(committed):
+    query = ("SELECT * FROM webhooks_plan WHERE name = %s", ["p-1"])
+    add("p-1")
+    [before] = sql.execute(*query)
+    sql.execute("ALTER TABLE webhooks_plan ADD COLUMN later int")
+    with suppress(NotSupportedError):
+        sql.execute(*query)
+    assert sql.execute(*query) == [(*before, None)]

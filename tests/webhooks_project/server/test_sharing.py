@@ -25,7 +25,7 @@ from webhooks.api.endpoints.views import EndpointViewSet
 from webhooks_project.server import gunicorn, spools
 from webhooks_project.urls import urlpatterns
 
-turns.MOST_WAITING, turns.WAIT_SECONDS = 20, 90
+turns.WAIT_SECONDS = 90
 spools.MEMORY_BYTES = 100_000
 if os.environ.get("IMPATIENT"):
     gunicorn.Connection._keepalive = property(lambda self: 2, lambda self, seconds: None)
@@ -45,6 +45,7 @@ urlpatterns = [path("large", lambda request: HttpResponse(b"x" * 30_000_000)), *
 @pytest.fixture
 def start(new_stack):
     def start(threads, workers=0, **settings):
+        settings["WEBHOOKS_ORGANIZATION_WAITING_CALLS"] = 20
         stack = new_stack(DJANGO_SETTINGS_MODULE="own", **settings)
         (stack.folder / "own.py").write_text(OWN)
         (stack.folder / "own_urls.py").write_text(OWN_URLS)
