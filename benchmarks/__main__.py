@@ -46,6 +46,9 @@ TARGETS = [
     ),
 ]
 
+# The most that a figure may be, by how its name begins. The first that fits applies.
+LIMITS = {"p99, one organization": 500, "p99, ": 1000, "API p99, ": 1000, "worker MB": 250}
+
 parser = argparse.ArgumentParser(
     "make bench", description="docs/performance.md explains each figure."
 )
@@ -85,7 +88,7 @@ print(
     f"\nMedians of {options.runs} runs on {CORES} cores. Rates are per second; p50 and p99 in ms.\n"
 )
 for label, figures in runs.items():
-    print(f"{label:<40}{medians[label]:>10,.1f}   ({min(figures):,.1f} to {max(figures):,.1f})")
+    print(f"{label:<64}{medians[label]:>10,.1f}   ({min(figures):,.1f} to {max(figures):,.1f})")
 print()
 for label, median in medians.items():
     if options.release and (released := medians.get(f"{label}, {release}")):
@@ -96,3 +99,9 @@ for ours, sign, other, holds, bound in TARGETS:
         target = f"{'at least' if holds is AT_LEAST else 'at most'} {bound:g}"
         verdict = "met" if holds(result, bound) else "MISSED"
         print(f"{f'{ours} {sign} {other}':<76}{result:>10.2f}   {target}: {verdict}")
+if before := medians.get("p99 before a backup"):
+    LIMITS |= {"worst p99 in 8 ": max(500, 3 * before), "worst p99 in 30 ": 2000}
+for label, median in medians.items():
+    if bound := next((most for start, most in LIMITS.items() if label.startswith(start)), None):
+        verdict = "met" if median <= bound else "MISSED"
+        print(f"{label:<76}{median:>10.0f}   at most {bound:.0f}: {verdict}")

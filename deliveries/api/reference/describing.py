@@ -44,8 +44,9 @@ def _describe(operation: dict[str, Any], text: dict[str, Any], schemas: dict[str
 
 def _shaped(sample: dict[str, Any], schema: dict[str, Any], schemas: dict[str, Any]) -> Any:
     """The sample's values for the fields that this response has."""
-    fields = schemas[schema["$ref"].rpartition("/")[2]]["properties"]
+    shape = schemas[schema["$ref"].rpartition("/")[2]]
+    fields = shape["properties"]
     if "results" in fields:
         results = [_shaped(sample, fields["results"]["items"], schemas)]
         return {name: results if name == "results" else None for name in fields}
-    return {name: sample[name] for name in fields}
+    return {n: sample[n] for n in fields if n in sample or n in shape.get("required", fields)}

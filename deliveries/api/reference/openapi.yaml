@@ -2132,8 +2132,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Replayed'
               example:
-                queued: 1200
-                job: job_019cade1d5c07fc6bfa1d90e0a3c47f2
+                queued: 12
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.

@@ -502,7 +502,7 @@ operations:
       Queues what failed, was skipped or was missed while the endpoint was disabled, between `since`
       and `until`. If that takes too long for a request, `job` names the job that queues the rest.
     request: {since: *since}
-    response: {queued: 1200, job: job_019cade1d5c07fc6bfa1d90e0a3c47f2}
+    response: {queued: 12}
   endpoints_stats_retrieve:
     about: endpoint
     summary: Get an endpoint's statistics

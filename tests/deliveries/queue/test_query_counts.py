@@ -30,7 +30,7 @@ def test_publishing_takes_three_round_trips(api, endpoints, events):
 
 
 @pytest.mark.parametrize(
-    ("endpoints", "ordered", "trips"), [(1, False, 3), (1, True, 3), (40, False, 5)]
+    ("endpoints", "ordered", "trips"), [(1, False, 3), (1, True, 3), (40, False, 4)]
 )
 def test_a_cycle_that_records_and_claims_takes_a_fixed_number_of_round_trips(
     api, endpoints, ordered, trips
