@@ -93,12 +93,7 @@ def for_one_cycle(outcomes: Iterable[Outcome]) -> list[Outcome]:
     for outcome in outcomes:
         claim, sent = outcome
         id = claim.endpoint.id
-        if (
-            isinstance(sent, Sent)
-            and sent.reply.error
-            and id not in doomed
-            and _may_disable(claim, sent)
-        ):
+        if isinstance(sent, Sent) and id not in doomed and _may_disable(claim, sent):
             (doomed if len(doomed) < DISABLED_PER_CYCLE else left).add(id)
         if id not in left:
             taken.append(outcome)
@@ -107,7 +102,7 @@ def for_one_cycle(outcomes: Iterable[Outcome]) -> list[Outcome]:
 
 def _may_disable(claim: Claim, sent: Sent) -> bool:
     since = claim.endpoint.failing_since
-    return (
+    return sent.verdict is not Verdict.DELIVERED and (
         sent.verdict is Verdict.GONE
         or (sent.delay is None and bool(claim.renderer.profile.disable_after))
         or (since is not None and datetime.now(UTC) - since >= FAILING_LIMIT)
