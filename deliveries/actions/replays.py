@@ -22,6 +22,8 @@ from webhooks.search.scans import by_id
 
 #: A part ends once it has this many deliveries and events, or has been sought for this long.
 CHUNK, PART_SECONDS = 500, 0.05
+#: It reads at least so many, so that a busy machine makes no job of a short replay.
+FEWEST_READ = 100
 
 
 class Filters(TypedDict, total=False):
@@ -82,8 +84,9 @@ class ReplayScope:
         deadline = time.monotonic() + PART_SECONDS
         found: dict[Item, None] = {}  # An event may be both missed and unsent.
         latest = None
-        for at, item in heapq.merge(*self._sources(), key=itemgetter(0)):
-            if latest and at > latest and (len(found) >= CHUNK or time.monotonic() > deadline):
+        for read, (at, item) in enumerate(heapq.merge(*self._sources(), key=itemgetter(0))):
+            is_late = read >= FEWEST_READ and time.monotonic() > deadline
+            if latest and at > latest and (len(found) >= CHUNK or is_late):
                 return list(found), replace(self, since=at)
             latest = at
             if item:

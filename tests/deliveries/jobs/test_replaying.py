@@ -23,6 +23,7 @@ def no_time(monkeypatch):
     """A request, and a step, get through one moment."""
     monkeypatch.setattr(replaying, "REQUEST_SECONDS", -1)
     monkeypatch.setattr(replays, "PART_SECONDS", -1)
+    monkeypatch.setattr(replays, "FEWEST_READ", 0)
 
 
 def with_a_past(api, **fields):

@@ -1,7 +1,8 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
-from webhooks.models import Usage
+from tests.support.waiting import wait_for
+from webhooks.models import Usage, UsageEntry
 
 
 def on_plan(live, **limits):
@@ -55,6 +56,7 @@ def test_retries_do_not_count_and_the_quota_resets_each_day(live, receiver):
         live.post(f"deliveries/{delivery['id']}/retry")
     assert [d["attempt_count"] for d in live.settled()] == [4, 0]
 
+    wait_for(lambda: not UsageEntry.objects.filter(organization=live.organization))
     Usage.objects.filter(organization=live.organization).update(
         day=datetime.now(UTC).date() - timedelta(1)
     )
