@@ -29,6 +29,8 @@ T = TypeVar("T")
 ORGANIZATION = ContextVar("organization", default="")
 #: How long a step runs ready tasks before it looks for others, which may deserve to go first.
 SLICE_SECONDS = 0.025
+#: Until it is behind, a step may take this long. Taking turns costs a backlog a tenth of its rate.
+FIRST_SLICE_SECONDS = 0.1
 
 
 class Loop:
@@ -102,8 +104,10 @@ class Loop:
         while self._calls:
             self._calls.popleft()()
         self._wake_overdue()
-        run = self._run_fairly if self._is_behind else self._run_in_order
-        run(time.monotonic() + SLICE_SECONDS)
+        if self._is_behind:
+            self._run_fairly(time.monotonic() + SLICE_SECONDS)
+        else:
+            self._run_in_order(time.monotonic() + FIRST_SLICE_SECONDS)
         self._is_behind = bool(self._ready)
         while self._unstarted:
             task = self._spare.pop() if self._spare else greenlet(self._serve)
