@@ -52,7 +52,7 @@ def in_turn(lines: list[Found], capacity: Capacity) -> dict[str, int]:
         by_speed[int(line[0])].append(line)
     counts: dict[str, int] = {}
     for speed, found in by_speed.items():
-        most = max(FEWEST, min(capacity.batch // 2, capacity.room(speed)))
+        most = max(FEWEST, min(capacity.batch, capacity.room(speed)))
         chosen: list[str] = []
         for line in found[:LOOKED_AT]:
             if len(chosen) < most:

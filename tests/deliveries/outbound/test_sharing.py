@@ -120,6 +120,7 @@ def test_a_full_cache_drops_the_oldest_of_the_organization_that_has_most():
 
 @pytest.mark.parametrize("organizations", [1, 30])
 def test_tasks_that_use_much_cpu_neither_hold_up_a_cheap_one_nor_starve(monkeypatch, organizations):
+    monkeypatch.setattr(loop, "FIRST_SLICE_SECONDS", 0.005)
     monkeypatch.setattr(loop, "SLICE_SECONDS", 0.005)
     own, runs, tasks = Loop(), [], []
 
