@@ -119,15 +119,16 @@ def flood(rig):
     }
     figures = {}
     for label, (publish, url_on) in ways.items():
-        figures |= beside_flood(rig, label, publish, url_on, endpoints, endpoints * each)
+        figures |= beside_flood(rig, label, publish, url_on, endpoints)
     return figures
 
 
-def beside_flood(rig, label, publish, url_on, endpoints, deliveries):
+def beside_flood(rig, label, publish, url_on, endpoints):
     with Neighbourhood.started(rig) as hood, Nginx(rig.nginx.authority) as theirs:
         api = add_origins(hood.stack, url_on(theirs), endpoints)
         owned = "SELECT id FROM webhooks_endpoint WHERE organization_id = %s"
         ids = [id for (id,) in query(hood.stack, owned, [api.organization])]
         figures = hood.measure(label, lambda: publish(api, ids), seconds=40)
-        figures[f"its rate, {label}"] = theirs.rate_of(deliveries, seconds=600)
+        arrivals = wait_for((theirs.folder / "arrivals").read_bytes, 90)
+        figures[f"sent meanwhile, {label}"] = arrivals.count(b"\n")
     return figures

@@ -10,7 +10,8 @@ from deliveries.models.queue import Speed
 from deliveries.queue.pacing import LaneRow
 from webhooks import ids, sql
 
-NOTICES_PER_CYCLE, TIMERS_PER_CYCLE = 2000, 500
+#: Notices are taken in order, so workers must take them faster than any publisher can write them.
+NOTICES_PER_CYCLE, TIMERS_PER_CYCLE = 10_000, 500
 #: The column behind each field of `LaneRow`.
 COLUMNS = {name: name for name in LaneRow.__slots__}
 COLUMNS |= {"concurrency": "width", "failures": "strikes"}
