@@ -121,5 +121,6 @@ class LaneRow:
         if endpoint is None or opens_at is None or opens_at > now:
             self.due_at, self.line = opens_at, ""
         else:
-            self.due_at = self.due_at if waiting else now
+            # One that was served also goes behind those that begin to wait in the same cycle.
+            self.due_at = self.due_at if waiting else now + timedelta.resolution * served
             self.line = lines.name_of(self.demand(endpoint))
