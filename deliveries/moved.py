@@ -62,9 +62,9 @@ NAMES = {
     "deliveries.actions.recovery.scope": {"MEANT": "DELIBERATE_SKIPS"},
     "deliveries.actions.resending": {"Line": "Requeue"}
     | now_in("deliveries.actions.replays", "CHUNK")
-    | now_in(f"{JOBS}.replaying", "replay")
+    | now_in(f"{JOBS}.replaying", "replay=replay_whole")
     | now_in("deliveries.fanout", "Created"),
-    "deliveries.actions.replays": now_in(f"{JOBS}.replaying", "replay"),
+    "deliveries.actions.replays": now_in(f"{JOBS}.replaying", "replay=replay_whole"),
     "deliveries.cleanup.retention": now_in("webhooks.models.event", "DELIVERIES_PER_TRANSACTION"),
     "deliveries.actions.trials": now_in("webhooks.limits", "spend=spend_script"),
     "deliveries.admin.extensions": {"WithTransformations": "EndpointAdmin"},

@@ -36,6 +36,7 @@ def replay(
     until: datetime | None = None,
     *,
     include_unsent: bool = False,
+    may_leave_rest: bool = True,
 ) -> Replayed:
     """Queue what failed, was skipped or was missed while disabled, oldest first.
 
@@ -51,9 +52,14 @@ def replay(
         if rest is None:
             return Replayed(queued, None)
         # A new event would overtake a job, so an ordered endpoint's request queues everything.
-        if time.monotonic() > deadline and not endpoint.ordered:
+        if may_leave_rest and not endpoint.ordered and time.monotonic() > deadline:
             return Replayed(queued, _create(rest))
         scope = rest
+
+
+def replay_whole(*args: Any, **kwargs: Any) -> int:
+    """The releases' `replay`, which queues everything and returns how many."""
+    return replay(*args, **kwargs, may_leave_rest=False).queued
 
 
 def require_place(organization_id: str) -> None:

@@ -57,7 +57,6 @@ RETIRED[1] |= {
     "deliveries.outbound.dialing": "dial",
     "deliveries.outbound.exchange": "Exchange Steps T Wait current",
     "deliveries.outbound.reading": "PROMPT_READS",
-    "webhooks.filters": "MISSING",
 }
 RETIRED[2] |= {
     "deliveries.actions.trials": "PER_MINUTE",
@@ -71,7 +70,6 @@ RETIRED[2] |= {
     "webhooks.forms.connectors": "connector_field",
     "webhooks.forms.finders": "either equal_to",
     "webhooks.models.authentication": "certificate_attribute oauth2_attribute",
-    "webhooks.rules.filters": "MISSING",
     "webhooks_project.server.threads": "Body",
     "webhooks_project.service_urls.parts": "T",
     "webhooks_project.svix.errors": "not_found",

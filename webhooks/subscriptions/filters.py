@@ -7,6 +7,7 @@ from webhooks.errors import invalid, quote, suggestion
 from webhooks.subscriptions.matching import Matcher
 
 MAX_NESTING = 5
+MISSING = object()  # A released name.
 ORDERINGS = ("$gt", "$gte", "$lt", "$lte")
 OPERATORS = ("$in", "$ne", "$exists", *ORDERINGS)
 

@@ -96,8 +96,10 @@ def test_replays_at_the_same_time_double_nothing(live, receiver):
     live.patch(f"endpoints/{endpoint['id']}", {"ordered": False})
     live.post(f"endpoints/{endpoint['id']}/enable")
     with ThreadPoolExecutor(3) as pool:
-        assert 0 < sum(pool.map(lambda _: replay(live, endpoint), range(3))) <= 1400
-    wait_for(lambda: not Job.objects.running().filter(organization_id=live.organization), 90)
+        queued = sum(pool.map(lambda _: replay(live, endpoint), range(3)))
+    jobs = Job.objects.filter(organization_id=live.organization)
+    wait_for(lambda: not jobs.running(), 90)
+    assert queued + sum(job.queued for job in jobs) == 1400
     live.settled()
     assert sorted(arrival.id for arrival in hook.arrivals[1:]) == sorted(e["id"] for e in events)
     stats = live.get(f"endpoints/{endpoint['id']}/stats")

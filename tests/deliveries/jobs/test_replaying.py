@@ -1,6 +1,7 @@
 """A replay that is too long for its request, and how organizations' jobs take turns."""
 
 from datetime import UTC, datetime
+from importlib import import_module
 
 import pytest
 
@@ -114,3 +115,11 @@ def test_a_job_waits_for_its_own_organizations_backlog_and_no_others(api):
 def test_an_ordered_endpoints_replay_is_queued_whole_so_that_no_new_event_overtakes_it(api):
     owner, id = with_a_past(api, ordered=True)
     assert owner.post(f"endpoints/{id}/replay", EVERYTHING) == {"queued": 2}
+
+
+@pytest.mark.parametrize("module", ["deliveries.resending", "deliveries.actions.replays"])
+def test_the_released_function_still_queues_everything_and_returns_a_number(api, module):
+    _, id = with_a_past(api)
+    replay = import_module(module).replay
+    assert replay(Endpoint.objects.get(id=id), ids.EPOCH, include_unsent=True) == 2
+    assert not Job.objects.exists()
