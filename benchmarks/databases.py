@@ -1,9 +1,7 @@
 """A database as production has it: being backed up, or in another zone."""
 
-import math
 import statistics
 import sys
-import time
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
@@ -11,7 +9,7 @@ import psutil
 import psycopg
 
 from benchmarks import traffic
-from benchmarks.neighbours import p99
+from benchmarks.neighbours import p99, waits_of
 from benchmarks.product import OWN_ORGANIZATIONS
 from benchmarks.rig import add_endpoints, add_origins, backlog, query
 from benchmarks.sizes import size
@@ -92,12 +90,6 @@ def add_customers(rig, stack, count):
 
 
 def waits(rig, stack, organizations, rate, seconds):
-    """The seconds from when each event was due to be posted until it arrived."""
     rig.nginx.forget()
     stamps = traffic.post(stack, organizations, rate, seconds, give_up_after=PATIENCE)
-    if stamps is None:
-        return [math.inf]
-    deadline = time.monotonic() + PATIENCE
-    while len(found := rig.nginx.waits()) < len(stamps) and time.monotonic() < deadline:
-        time.sleep(0.1)
-    return [found.get(stamp, math.inf) for stamp in stamps]
+    return waits_of(rig.nginx, stamps, PATIENCE)

@@ -14,7 +14,6 @@ from benchmarks.product import OWN_ORGANIZATIONS, url_of_customers
 from benchmarks.rig import add_origins, query
 from benchmarks.sizes import IS_TINY, size
 from benchmarks.usage import peak_mb
-from tests.support.waiting import wait_for
 
 ORGANIZATIONS, RATE = size((50, 50), tiny=(2, 5))
 WARM_UP_SECONDS, SECONDS = size((5, 20), tiny=(0.4, 1))
@@ -96,14 +95,25 @@ class Neighbourhood:
         return took or [math.inf]
 
     def _waits(self, stamps):
-        def have_arrived():
-            return self.rig.nginx.waits().keys() >= set(stamps)
+        waits = waits_of(self.rig.nginx, stamps)
+        assert not IS_TINY or math.inf not in waits, "The healthy received nothing"
+        return waits
 
-        deadline = time.monotonic() + PATIENCE
-        wait_for(lambda: have_arrived() or time.monotonic() > deadline, 2 * PATIENCE)
-        assert not IS_TINY or (stamps and have_arrived()), "The healthy received nothing"
-        waits = self.rig.nginx.waits()
-        return [waits.get(stamp, math.inf) for stamp in stamps] or [math.inf]
+
+def await_at_most(condition, seconds=PATIENCE):
+    """Running out of time is a result here, and no error."""
+    deadline = time.monotonic() + seconds
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.1)
+
+
+def waits_of(nginx, stamps, patience=PATIENCE):
+    """The seconds from when each event was due to be posted until it arrived."""
+    if not stamps:
+        return [math.inf]
+    await_at_most(lambda: nginx.waits().keys() >= set(stamps), patience)
+    found = nginx.waits()
+    return [found.get(stamp, math.inf) for stamp in stamps]
 
 
 def p99(seconds):

@@ -5,7 +5,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
-from benchmarks.neighbours import PATIENCE, Neighbourhood, p99
+from benchmarks.neighbours import Neighbourhood, await_at_most, p99
 from benchmarks.rig import DATA, add_endpoints, backlog, query, timed_hook
 from benchmarks.sizes import size
 from tests.support.processes import free_port
@@ -82,7 +82,8 @@ def silence(rig):
 def schedules(rig):
     """100,000 scheduled events fall due together, before another organization's."""
     with Neighbourhood.started(rig) as hood, timed_hook() as hook:
-        api, other = add_endpoints(hood.stack, f"{rig.nginx.http}/fast", 1), _customer(hood, hook)
+        api = add_endpoints(hood.stack, f"{rig.nginx.http}/fast", 1)
+        other = add_endpoints(hood.stack, hook.url, 1)
         api.publish_many(size(100_000, tiny=5), deliver_at="2100-01-01T00:00:00Z")
         due = {}
 
@@ -94,7 +95,7 @@ def schedules(rig):
                 due[other.publish(deliver_at=at.isoformat())["id"]] = at.timestamp()
 
         figures = hood.measure("scheduled events", disturb)
-        _await(lambda: len(hook.arrivals) >= len(due))
+        await_at_most(lambda: len(hook.arrivals) >= len(due))
         arrived = {arrival.id: arrival.at for arrival in hook.arrivals}
         waits = [arrived.get(id, math.inf) - at for id, at in due.items()]
         return figures | {"p99 of another's scheduled events": p99(waits)}
@@ -133,7 +134,7 @@ def disablings(rig):
             other.publish()
 
         figures = hood.measure("disablings", disturb)
-        _await(lambda: mailed_at)
+        await_at_most(lambda: mailed_at)
         return figures | {"another's email, ms": 1000 * (min([*mailed_at, math.inf]) - asked_at[0])}
 
 
@@ -154,15 +155,3 @@ def _failing(hood, count, failures):
     api = add_endpoints(hood.stack, f"http://127.0.0.1:{free_port()}", count, retry_schedule=[])
     query(hood.stack, FAILING, [failures, api.organization])
     return api
-
-
-def _customer(hood, hook):
-    api = hood.stack.api.new_organization()
-    api.endpoint(hook)
-    return api
-
-
-def _await(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.05)

@@ -58,11 +58,12 @@ class Capacity:
     #: The requests in flight by speed and organization, and which of those have a large body.
     holders: Counter[tuple[int, str]] = field(default_factory=Counter)
     large_holders: set[tuple[int, str]] = field(default_factory=set)
-    #: By speed: the requests in flight, the most that one organization has of them, and how many
-    #: may be in flight at that speed and all slower ones.
+    #: By speed: the requests in flight, and the most that one organization has of them.
     _by_speed: list[int] = field(init=False)
     _largest: list[int] = field(init=False)
-    _limits: list[int] = field(init=False)
+    #: How many may be in flight at this speed and all slower ones.
+    _most_new: int = field(init=False)
+    _most_slow: int = field(init=False)
 
     def __post_init__(self) -> None:
         self._by_speed, self._largest = [0] * len(Speed), [0] * len(Speed)
@@ -70,7 +71,8 @@ class Capacity:
             self._by_speed[speed] += count
             self._largest[speed] = max(self._largest[speed], count)
         new = 1 - (KEPT_FOR_QUICK if self.turns.has_quick else SPARE)
-        self._limits = [max(1, int(self.slots * share)) for share in (1, new, new - SPARE)]
+        self._most_new = max(1, int(self.slots * new))
+        self._most_slow = max(1, int(self.slots * (new - SPARE)))
 
     @classmethod
     def beside(
@@ -101,10 +103,10 @@ class Capacity:
             if crowd >= self.slots * UNPROVEN:
                 return 0
         room = self.slots - self.held
-        if speed:
-            room = min(room, self._limits[1] - (self.held - quick))
+        if speed >= Speed.NEW:
+            room = min(room, self._most_new - (self.held - quick))
         if speed >= Speed.SLOW:
-            room = min(room, self._limits[2] - slow - hanging)
+            room = min(room, self._most_slow - slow - hanging)
         if speed == Speed.HANGING:
             least = max(1, int(self.slots * HANGING_LEAST))
             room = min(room, max(int(self.slots * HANGING_MOST) - self.held, least - hanging))

@@ -106,8 +106,9 @@ class Gathering:
 
         def found() -> list[LaneRow]:
             due = timers()
-            bound.end(now, has_more=len(due) == lanes.TIMERS_PER_CYCLE)
-            self.has_more |= len(due) == lanes.TIMERS_PER_CYCLE
+            has_more = len(due) == lanes.TIMERS_PER_CYCLE
+            bound.end(now, has_more=has_more)
+            self.has_more |= has_more
             return due + waiting()
 
         return found

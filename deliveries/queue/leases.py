@@ -78,9 +78,10 @@ def end(claims: Collection[Claim]) -> Callable[[], Ended]:
     """End the leases that are still ours, and lock their deliveries."""
     if not claims:
         return lambda: Ended({}, set())
-    present = sql.fetch_soon(Present, STILL_THERE, _identify(claims))
+    ours = _identify(claims)
+    present = sql.fetch_soon(Present, STILL_THERE, ours)
     query = f"DELETE FROM deliveries_lease WHERE {OURS} RETURNING token, skip"
-    rows = sql.execute_soon(query, _identify(claims))
+    rows = sql.execute_soon(query, ours)
     return lambda: Ended({token: bool(skip) for token, skip in rows()}, {id for (id,) in present()})
 
 

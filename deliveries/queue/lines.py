@@ -55,9 +55,11 @@ def in_turn(lines: list[Found], capacity: Capacity) -> dict[str, int]:
         most = max(FEWEST, min(capacity.batch, capacity.room(speed)))
         chosen: list[str] = []
         for line in found[:LOOKED_AT]:
-            if len(chosen) < most:
-                capacity.turns.cursors[speed] = line
-                chosen += [line] * capacity.admits(demand_of(line))
+            if len(chosen) == most:
+                break
+            capacity.turns.cursors[speed] = line
+            if capacity.admits(demand_of(line)):
+                chosen.append(line)
         counts |= {line: most // len(chosen) for line in chosen}
     return counts
 

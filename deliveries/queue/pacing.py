@@ -92,9 +92,8 @@ class LaneRow:
         # One more for each success doubles the concurrency every round, while more is of use.
         has_queue = self.head_at is not None and self.head_at <= now
         is_used = has_queue or 2 * self.in_flight >= self.concurrency
-        if (
-            sent.verdict is Verdict.DELIVERED and is_used
-        ) or self.concurrency < INITIAL_CONCURRENCY:
+        has_earned = sent.verdict is Verdict.DELIVERED and is_used
+        if has_earned or self.concurrency < INITIAL_CONCURRENCY:
             most = max(INITIAL_CONCURRENCY, conf().endpoint_concurrency)
             self.concurrency = min(self.concurrency + 1, most)
 
