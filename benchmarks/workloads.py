@@ -4,6 +4,7 @@ import time
 
 from benchmarks import large, others
 from benchmarks.admin import admin
+from benchmarks.broadcasts import broadcast
 from benchmarks.catching_up import catch_up
 from benchmarks.databases import backup, distant, long_backup
 from benchmarks.hanging import flood, hanging, provider
@@ -196,6 +197,7 @@ WORKLOADS = {
         disablings,
         erasure,
         catch_up,
+        broadcast,
         runaways,
         slow_scripts,
         backup,

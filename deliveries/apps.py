@@ -15,6 +15,7 @@ class DeliveriesConfig(AppConfig):
         from deliveries.actions import cancelling, pausing, verifying  # noqa: F401
         from deliveries.cleanup import erasure  # noqa: F401
         from deliveries.counters import losses  # noqa: F401
+        from deliveries.jobs import broadcasting  # noqa: F401
         from deliveries.worker import lifecycle  # noqa: F401
 
         kinds.register(kinds.HTTP, "deliveries.destinations.http.Http")

@@ -2,7 +2,7 @@
 
 from django.urls import include, path, re_path
 
-from deliveries.api import endpoints, jobs, log, monitoring
+from deliveries.api import broadcasts, endpoints, jobs, log, monitoring
 from deliveries.api.reference import views as reference
 from webhooks.api import errors
 from webhooks.api.views import Router
@@ -17,7 +17,12 @@ router.register("deliveries", log.DeliveryViewSet)
 router.register("recover", jobs.RecoveryViewSet, basename="recover")
 router.register("jobs", jobs.JobViewSet)
 
+# These come first, or `events/{id}` would take the last word for an id.
+first = Router()
+first.register("events/broadcast", broadcasts.BroadcastViewSet, basename="broadcast")
+
 api = [
+    *first.urls,
     path("", include("webhooks.api.urls")),
     *router.urls,
     re_path("", errors.no_such_route, name="no-such-route"),

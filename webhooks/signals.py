@@ -8,6 +8,8 @@ from django.dispatch import Signal
 event_published = Signal()
 #: `events`: a list of Event that wait for their `deliver_at`.
 event_scheduled = Signal()
+#: `draft`: is to be published to every organization. A receiver returns the job that will do it.
+broadcast_requested = Signal()
 #: `types`, `organization_ids`: these were asked for, and are not stored. A receiver that
 #: stores any returns True.
 names_unknown = Signal()

@@ -1,5 +1,6 @@
 from datetime import timedelta
 from typing import Any
+from uuid import uuid4
 
 from django.contrib import admin
 from django.core.exceptions import ValidationError
@@ -9,12 +10,15 @@ from django.urls import URLPattern
 from django.utils import timezone
 
 from deliveries.actions.recovery import preview
+from deliveries.forms.broadcast import BroadcastForm
 from deliveries.forms.recovery import CancelJob, RecoveryForm
-from deliveries.jobs import recovering, retrying
+from deliveries.jobs import broadcasting, recovering, retrying
 from deliveries.models import Job, Outage
 from deliveries.search.retrying import RetryFinder
+from webhooks import payloads
 from webhooks.admin.base import PagesAdmin, posted
-from webhooks.errors import describe
+from webhooks.errors import Conflict, describe
+from webhooks.events import broadcasts
 from webhooks.forms.fields import as_typed
 
 LISTED, NAMED = 20, 10
@@ -37,12 +41,16 @@ class JobAdmin(PagesAdmin):
         return False
 
     def own_urls(self) -> list[URLPattern]:
-        return [self.route("retry/", "retry", self.retry_view), *super().own_urls()]
+        return [
+            self.route("retry/", "retry", self.retry_view),
+            self.route("broadcast/", "broadcast", self.broadcast_view),
+            *super().own_urls(),
+        ]
 
     def listing(self, request: HttpRequest) -> dict[str, Any]:
         outages = Outage.objects.order_by("-id")[:LISTED]
         return {
-            "jobs": Job.objects.order_by("-id")[:LISTED],
+            "jobs": Job.objects.defer("event").order_by("-id")[:LISTED],
             "outages": [(outage, as_typed(outage.started_at - MARGIN)) for outage in outages],
         }
 
@@ -82,3 +90,23 @@ class JobAdmin(PagesAdmin):
         except ValidationError as error:
             context = {"problems": describe(error)}
         return self.page(request, "deliveries/admin/retry.html", "Retry all matching", **context)
+
+    def broadcast_view(self, request: HttpRequest) -> HttpResponse:
+        """The first POST shows how many it would reach. The second has a key, and starts it."""
+        may = request.user.has_perm("deliveries.broadcast_job")
+        self.require(self.has_view_permission(request) and may)
+        form = BroadcastForm(posted(request))
+        context: dict[str, Any] = {"form": form}
+        if form.is_valid() and form.draft.idempotency_key:
+            try:
+                job, is_new = broadcasting.start(form.draft)
+            except Conflict as error:
+                form.add_error(None, str(error))
+            else:
+                if is_new:
+                    self.log_addition(request, job, "Started the broadcast.")
+                return redirect(self.links.to("job", job.id))
+        elif form.is_valid():
+            context["reach"], context["key"] = broadcasts.preview(form.draft), uuid4().hex
+            context["data"] = payloads.pretty(form.draft.data)
+        return self.page(request, "deliveries/admin/broadcast.html", "Broadcast", **context)

@@ -66,9 +66,15 @@ class JobSerializer(serializers.ModelSerializer):
         OBJECT,
         read_only=True,
         allow_null=True,
-        help_text="The other filters of a bulk retry or a replay.",
+        help_text="The other filters of a bulk retry or a replay, or what a broadcast sends.",
     )
     stage = ChoiceOrNull(Job.Stage.choices)
+    queued = serializers.IntegerField(
+        read_only=True, help_text="Deliveries queued so far, or organizations a broadcast reached."
+    )
+    total = serializers.IntegerField(
+        read_only=True, help_text="Deliveries found so far, or organizations a broadcast covers."
+    )
 
     class Meta:
         model = Job
@@ -108,9 +114,9 @@ class BulkRetryViewSet(ViewSet):
 
 
 class JobViewSet(ReadViewSet):
-    """Recoveries, bulk retries and replays, newest first. An organization sees its own replays."""
+    """Recoveries, retries, replays and broadcasts. An organization sees its own replays."""
 
-    queryset = Job.objects.all()
+    queryset = Job.objects.defer("event")
     serializer_class = JobSerializer
     filterset_fields = ["kind", "status"]
     organization_may = (*READ, "cancel")

@@ -42,6 +42,11 @@ class CancelJob(Action):
     )
     is_dangerous = True
 
+    def __init__(self, subject: Any, data: Any = None) -> None:
+        super().__init__(subject, data)
+        if subject.kind == Job.Kind.BROADCAST:
+            self.explanation = "No more organizations get the event. What is published is sent."
+
     @classmethod
     def suits(cls, subject: Any) -> bool:
         return bool(subject.status == Job.Status.RUNNING)

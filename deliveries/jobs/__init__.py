@@ -1,7 +1,7 @@
 """Work that is too long for a request. It changes the queue, and sends nothing.
 
 A kind of job is a module with a `start` function and its `STEPS`, one for each stage: `recovering`,
-`retrying` and `replaying`. `running` takes every kind through its stages, `matches` holds what they
-have found, and `feeding` paces what they queue. `catching_up` runs between their steps, at the
-same pace. Nobody asks for it, so it is no job.
+`retrying`, `replaying` and `broadcasting`. `running` takes every kind through its stages, `matches`
+holds what they have found, and `feeding` paces what they queue. `catching_up` runs between their
+steps, at the same pace. Nobody asks for it, so it is no job.
 """

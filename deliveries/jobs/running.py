@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Exists, Min, OuterRef, Value
 from django.db.models.functions import Coalesce
 
-from deliveries.jobs import catching_up, recovering, replaying, retrying
+from deliveries.jobs import broadcasting, catching_up, recovering, replaying, retrying
 from deliveries.jobs.starting import TASK
 from deliveries.models import Job
 from deliveries.models.job import JobQuerySet, Match
@@ -28,6 +28,7 @@ KINDS = {
     Job.Kind.RECOVERY: recovering.STEPS,
     Job.Kind.RETRY: retrying.STEPS,
     Job.Kind.REPLAY: replaying.STEPS,
+    Job.Kind.BROADCAST: broadcasting.STEPS,
 }
 MATCHES_DELETED_AT_ONCE = 2000
 
@@ -76,7 +77,11 @@ def step() -> bool:
         if job is None or sql.is_unavailable(error):
             raise
         logger.exception("Job %s failed on an error in Tenterhook.", job.id)
-        job.end(Job.Status.FAILED, f"{type(error).__name__}: the worker's log has the details.")
+        cause = f"{type(error).__name__}: the worker's log has the details."
+        if job.kind == Job.Kind.BROADCAST:
+            broadcasting.postpone(job, cause)
+        else:
+            job.end(Job.Status.FAILED, cause)
     return job is not None
 
 

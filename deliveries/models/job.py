@@ -36,6 +36,7 @@ class Job(models.Model):
         RECOVERY = "recovery"
         RETRY = "retry"
         REPLAY = "replay"
+        BROADCAST = "broadcast"
 
     class Status(models.TextChoices):
         RUNNING = "running"
@@ -49,6 +50,7 @@ class Job(models.Model):
         COUNTING = "counting", "Counting deliveries"
         FINDING = "finding", "Finding the deliveries that match"
         QUEUEING = "queueing", "Queueing deliveries at each endpoint's pace"
+        PUBLISHING = "publishing", "Publishing to each organization, at the workers' pace"
 
     id = NameField(primary_key=True, max_length=40, default=new_job_id, editable=False)
     kind = models.CharField(max_length=20, choices=Kind)
@@ -68,16 +70,29 @@ class Job(models.Model):
     error = models.TextField(blank=True, help_text="Why it failed.")
     created_at = models.DateTimeField()
     due_at = models.DateTimeField(help_text="When the next step may run.")
-    #: The second release ignores a filter that it does not know. A job with one has its time
-    #: here, and a `due_at` of NEVER, so that release's workers leave it alone.
+    #: The second release ignores a filter that it does not know, and fails a kind. Such a job has
+    #: its time here, and a `due_at` of NEVER, so that release's workers leave it alone.
     newer_due_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
+    #: What a broadcast publishes. Its type and channels choose endpoints, so they are `filters`.
+    event = JSONTextField(null=True, editable=False)
+    idempotency_key = NameField(max_length=255, null=True, editable=False)
 
     objects = JobQuerySet.as_manager()
 
     class Meta:
         default_permissions = ("add", "view")
-        permissions = [("cancel_job", "Can cancel a job")]
+        permissions = [
+            ("cancel_job", "Can cancel a job"),
+            ("broadcast_job", "Can broadcast an event to every organization"),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["idempotency_key"],
+                condition=models.Q(idempotency_key__isnull=False),
+                name="one_job_per_idempotency_key",
+            )
+        ]
         indexes = [
             models.Index(fields=["due_at"], condition=models.Q(status="running"), name="jobs_due")
         ]

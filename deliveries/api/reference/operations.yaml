@@ -623,6 +623,22 @@ operations:
       Cancels an event before its `deliver_at`, so that it is sent to nobody. Once the event has been
       sent out, the response is a 409.
     response: {status: cancelled, timestamp: *later, deliver_at: *later, endpoint_count: null}
+  events_broadcast:
+    about: job
+    summary: Broadcast an event to every organization
+    description: >-
+      Starts a job that publishes the event to each organization, exactly once. The same
+      idempotency key and content return the same job.
+    request: {type: invoice.paid, data: *data, idempotency_key: announcement-7}
+    response:
+      kind: broadcast
+      stage: publishing
+      since: null
+      until: null
+      filters: {event_type: invoice.paid}
+      enable: false
+      enabled: 0
+      queued: 0
   deliveries_bulk_retry:
     about: job
     summary: Retry every delivery that matches
