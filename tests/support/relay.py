@@ -11,8 +11,8 @@ from tests.support.processes import free_port
 class Relay:
     """Forwards from `port` to `target_port`, which may be changed for later connections."""
 
-    def __init__(self, target_port):
-        self.target_port, self.port = target_port, free_port()
+    def __init__(self, target_port, port=None):
+        self.target_port, self.port = target_port, port or free_port()
         #: While set, new connections are accepted and silent from the start.
         self.is_silent = False
         #: Called with each link and each chunk from its client, before that is forwarded.

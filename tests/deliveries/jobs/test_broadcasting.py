@@ -86,7 +86,7 @@ def test_a_repeated_key_gets_the_same_job_by_any_route_and_at_any_time(api):
         ({"endpoint_ids": []}, "endpoint_ids"),
         ({"deliver_at": "2100-01-01T00:00:00Z"}, "deliver_at"),
         ({"type": "nwes"}, "type"),
-        ({"type": "endpoint.disabled"}, "type"),
+        ({"type": "system.endpoint.disabled"}, "type"),
         ({"data": None}, "data"),
         ({"data": []}, "data"),
     ],

@@ -1,5 +1,6 @@
 """The server's side: polling for webhooks, and acknowledging them."""
 
+import time
 from contextlib import suppress
 
 import msgspec
@@ -71,6 +72,8 @@ class Source:
             raise Interrupted(cause_of(error)) from None
         results = self._read(response)
         self.to_acknowledge, self._has_polled = [], True
+        if wait and not results:
+            time.sleep(_retry_after(response))  # A server that cannot wait asks for a pause.
         return results
 
     def _authorize(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
@@ -85,9 +88,7 @@ class Source:
         cause = f"the server responded with {status}{f': {detail}' if detail else ''}"
         # Once the URL has worked, a response that is not the API's comes from a proxy on the way.
         if status >= 500 or status in MAY_PASS or (self._has_polled and not detail):
-            asked = response.headers.get("Retry-After", "")[:9]
-            seconds = int(asked) if asked.isdecimal() else 0
-            raise Interrupted(cause, min(seconds, LONGEST_RETRY_AFTER))
+            raise Interrupted(cause, _retry_after(response))
         if response.is_redirect:
             cause += f", a redirect to {response.headers['Location'][:200]}"
         advice = "the polling key" if detail and status in (401, 403) else "the polling URL"
@@ -100,6 +101,11 @@ def cause_of(error: BaseException) -> str:
         error = inner
     told = getattr(error, "verify_message", None) or getattr(error, "strerror", None) or str(error)
     return str(told)[:200].rstrip(".")
+
+
+def _retry_after(response: requests.Response) -> int:
+    asked = response.headers.get("Retry-After", "")[:9]
+    return min(int(asked), LONGEST_RETRY_AFTER) if asked.isdecimal() else 0
 
 
 def _detail(response: requests.Response) -> str:
