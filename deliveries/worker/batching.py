@@ -6,6 +6,7 @@ quickly, a few milliseconds of delay save most of the worker's and the database'
 
 import math
 import time
+from collections import deque
 
 from deliveries.queue.cycle import Result
 
@@ -21,6 +22,8 @@ class Batching:
     def __init__(self) -> None:
         self._rate = self._started = self._interval = 0.0
         self._has_queue = False
+        #: In seconds. A busy machine lengthens most of them, so the shortest shows the distance.
+        self.round_trips: deque[float] = deque(maxlen=20)
 
     def note(self, result: Result) -> None:
         elapsed, self._started = result.clock.monotonic - self._started, result.clock.monotonic
@@ -32,9 +35,10 @@ class Batching:
         is_behind = result.left_work or result.left_a_queue
         self._interval = 0 if is_behind else LONGEST * min(1, max(0, share))
 
-    def starts_early(self, round_trip: float, unstarted: int) -> bool:
+    def starts_early(self, unstarted: int) -> bool:
         """A cycle mostly waits for a distant database, so it runs while the last requests do."""
-        return self._has_queue and round_trip > FAR_SECONDS and unstarted <= SENT_MEANWHILE
+        is_far = min(self.round_trips, default=0) > FAR_SECONDS
+        return is_far and self._has_queue and unstarted <= SENT_MEANWHILE
 
     @property
     def seconds_to_wait(self) -> float:

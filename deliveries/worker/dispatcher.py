@@ -136,6 +136,8 @@ class Dispatcher:
         in_hand = self._outcomes.copy()
         outcomes = health.for_one_cycle(in_hand)
         self._hold.learn(outcomes, is_waiting=len(self._held) > len(outcomes))
+        if outcomes:  # Without any, a new event may be waiting for this cycle.
+            self._replan()
         result = self._cycle(outcomes)
         self._hold.note(result.claims)
         self._batching.note(result)
@@ -144,10 +146,16 @@ class Dispatcher:
         if result.needs_help and now > self._recruited + RECRUIT:
             self._recruited = now
             wakeups.recruit(RECRUIT)
-        if now > self._planned + REPLAN:
+        if not result.claims:
+            self._replan()
+        return self._pause(result) if len(outcomes) == len(in_hand) else 0
+
+    def _replan(self) -> None:
+        """This costs the database almost nothing, so it also measures the round trip."""
+        if (now := time.monotonic()) > self._planned + REPLAN:
             self._planned = now
             clock.forget_plans()
-        return self._pause(result) if len(outcomes) == len(in_hand) else 0
+            self._batching.round_trips.append(time.monotonic() - now)
 
     def _cycle(self, outcomes: list[Outcome]) -> cycle.Result:
         busy = self._held.difference(outcome.claim for outcome in outcomes)
@@ -214,7 +222,7 @@ class Dispatcher:
 
     def _wait(self, pause: float) -> None:
         self._news.wait(pause)
-        if self._batching.starts_early(self._bounds.notices.quickest, self._senders.queued):
+        if self._batching.starts_early(self._senders.queued):
             return
         # A cycle's cost is mostly fixed, so fewer and larger ones leave more CPU for sending.
         started = time.monotonic()

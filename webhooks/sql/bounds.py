@@ -45,8 +45,8 @@ class Bound(Generic[T]):
         #: Whether the read that is under way, or else the last, began at the very start.
         self.is_whole = True
         self._began = 0.0
-        #: The quickest read shows what the round trip takes, apart from the rows.
-        self.quickest = float("inf")
+        # The quickest read shows what the round trip takes, apart from the rows.
+        self._quickest = float("inf")
 
     def begin(self) -> T:
         self._began = time.monotonic()
@@ -61,8 +61,8 @@ class Bound(Generic[T]):
         if has_more:
             return
         now = time.monotonic()
-        self.quickest = min(self.quickest, now - self._began)
+        self._quickest = min(self._quickest, now - self._began)
         if self.is_whole:
-            self.budget.spent(now - self._began - self.quickest)
+            self.budget.spent(now - self._began - self._quickest)
         if last is not None and not (self._ends and now < self._ends[-1][0] + 1):
             self._ends.append((now, last))

@@ -36,6 +36,15 @@ def test_cycles_are_spaced_only_under_quick_traffic_with_no_backlog(per_second, 
     assert (batching.seconds_to_wait + time.monotonic() > last + LONGEST / 2) is is_spaced
 
 
+@pytest.mark.parametrize(
+    ("trips", "is_early"), [([], False), ([0.004, 0.0002, 0.003], False), ([0.004, 0.002], True)]
+)
+def test_a_busy_machine_is_not_taken_for_a_distant_database(trips, is_early):
+    batching, _ = after_traffic(1000, left_a_queue=True)
+    batching.round_trips += trips
+    assert batching.starts_early(unstarted=1) is is_early
+
+
 def test_an_ordered_queue_counts_as_a_backlog_until_its_last_delivery(db):
     Endpoint.objects.create(url="https://receiver.test/", ordered=True)
     publish("webhook_test", {}), publish("webhook_test", {})
