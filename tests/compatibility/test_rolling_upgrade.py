@@ -30,6 +30,10 @@ def test_either_versions_worker_sends_what_either_web_server_accepted(
                 api.with_key(limited).call("GET", "plans").status_code for api in (old, new)
             }
             assert statuses == {403 if limit.get("access") == "publish" else 200}
+    # Neither release knows this access, and neither takes it for a full one.
+    backend = old.with_key(new.post("api-keys", {"name": "backend", "access": "backend"})["key"])
+    for call in (("GET", "plans", None), ("POST", "api-keys", {"name": "more"})):
+        backend.refusal(*call, status=401 if version == 1 else 403)
     assert new.with_key(old.post("api-keys", {"name": "old"})["key"]).post("plans", {"name": "new"})
     old.delete(f"organizations/{new.new_organization().organization}")  # It has an audit entry.
     new.publish()  # Whatever today's web server remembers of the endpoints is now out of date.

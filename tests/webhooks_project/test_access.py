@@ -29,6 +29,11 @@ pytestmark = pytest.mark.usefixtures("victim", "db")
 MAY_WRITE = re.compile(
     r"/api/v1/(endpoints|deliveries/ID/retry|events/ID/send|jobs/ID/cancel|.*/(pause|resume))"
 )
+SIGNING_UP = {
+    ("POST", "/api/v1/organizations"),
+    ("PUT", "/api/v1/organizations/ID"),
+    ("POST", "/api/v1/organizations/ID/portal-link"),
+}
 PAST, FUTURE = datetime(2020, 1, 1, tzinfo=UTC), datetime(2100, 1, 1, tzinfo=UTC)
 TOKEN = "T0kenOfThePath"
 
@@ -99,6 +104,7 @@ def test_each_access_allows_its_part_of_what_a_full_key_may_do(
 
     assert statuses(key(expires_at=FUTURE), victim) == full
     assert statuses(key(access="publish"), victim) == only(PUBLISHING)
+    assert statuses(key(access="backend"), victim) == only(PUBLISHING | SIGNING_UP)
     assert statuses(key(access="read"), victim) == only([r for r in ROUTES if r[0] == "GET"])
 
 

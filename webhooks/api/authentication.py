@@ -14,6 +14,7 @@ from rest_framework.request import Request
 from webhooks import sql, times
 from webhooks.models.api_key import ApiKey, digest, limited
 
+PUBLISHERS = (ApiKey.Access.FULL, ApiKey.Access.PUBLISH, ApiKey.Access.BACKEND)
 FIND = """
     SELECT organization_id, id, name, digest, access, expires_at, last_used_at
     FROM webhooks_apikey WHERE digest IN %s AND revoked_at IS NULL
@@ -45,7 +46,7 @@ class Caller:
 
     @property
     def can_publish(self) -> bool:
-        is_allowed = self.access in (ApiKey.Access.FULL, ApiKey.Access.PUBLISH)
+        is_allowed = self.access in PUBLISHERS
         return is_allowed and not (self.organization_id or self.has_expired)
 
 

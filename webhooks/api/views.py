@@ -31,6 +31,9 @@ from webhooks.models import ApiKey
 
 READ = ("list", "retrieve")
 WRITING_METHODS = ("POST", "PUT", "PATCH", "DELETE")
+CAN_ONLY: dict[str, str] = {
+    ApiKey.Access.BACKEND: "publish, and create organizations and portal links"
+}
 
 
 class Router(SimpleRouter):
@@ -79,6 +82,8 @@ class ViewSet(viewsets.GenericViewSet):
     query_parameters: Mapping[str, Sequence[str]] = {}
     #: All that a `publish` key may call. The events are their record, so they are not audited.
     publishing_actions: Container[str] = ()
+    #: What a `backend` key may call besides those.
+    backend_actions: Container[str] = ()
     #: By action, its verb in the audit log, where that is not the action's name.
     audit_verbs: Mapping[str, str] = {}
     repeats = idempotency.USUAL
@@ -161,7 +166,7 @@ class ViewSet(viewsets.GenericViewSet):
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         with ExitStack() as self._during_call:
             response = super().dispatch(request, *args, **kwargs)
-        if response.status_code == 200 and self._access != ApiKey.Access.FULL:
+        if response.status_code == 200 and self._access == ApiKey.Access.READ:
             read_keys.hide_paths(getattr(response, "data", None))
         return response
 
@@ -182,14 +187,17 @@ class ViewSet(viewsets.GenericViewSet):
             self._during_call.enter_context(call)
             if self.action and self.action not in self.organization_may:
                 raise PermissionDenied("This needs an operator's key.")
+        publishes = self.action in self.publishing_actions
         allowed: dict[str, bool] = {
             ApiKey.Access.FULL: True,
-            ApiKey.Access.PUBLISH: self.action in self.publishing_actions,
+            ApiKey.Access.PUBLISH: publishes,
+            ApiKey.Access.BACKEND: publishes or self.action in self.backend_actions,
             ApiKey.Access.READ: request.method not in WRITING_METHODS,
         }
         if self.action and not allowed.get(self._access):
+            only = CAN_ONLY.get(self._access, self._access)
             raise PermissionDenied(
-                f"This API key has {self._access} access, so it can only {self._access}."
+                f"This API key has {self._access} access, so it can only {only}."
             )
 
     def get_queryset(self) -> QuerySet:

@@ -38,6 +38,7 @@ class ApiKey(models.Model):
         FULL = "full"
         PUBLISH = "publish"
         READ = "read"
+        BACKEND = "backend"
 
     id = NameField(primary_key=True, max_length=40, default=ids.new_key_id, editable=False)
     name = models.CharField(max_length=200, validators=[no_nul])
@@ -54,7 +55,8 @@ class ApiKey(models.Model):
         choices=Access,
         default=Access.FULL,
         db_default=Access.FULL,
-        help_text="A publish key can only publish events, and a read key can only read.",
+        help_text="A publish key can only publish events, and a read key can only read. "
+        "A backend key can publish, and create organizations and portal links.",
     )
     expires_at = models.DateTimeField(
         null=True, blank=True, help_text="Leave it empty for a key that never expires."
@@ -95,7 +97,7 @@ class ApiKey(models.Model):
         return "expired" if self.expires_at and self.expires_at <= timezone.now() else "active"
 
     def clean(self) -> None:
-        if self.access == self.Access.PUBLISH and self.organization_id:
+        if self.access in (self.Access.PUBLISH, self.Access.BACKEND) and self.organization_id:
             cause = "Only an operator's key can publish. Leave the organization out."
             raise ValidationError({"access": ValidationError(cause, code="invalid")})
         if self._state.adding and self.status == "expired":

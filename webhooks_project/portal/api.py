@@ -50,7 +50,7 @@ class PortalRevocationSerializer(Strict):
 class OrganizationPortalViewSet(ViewSet):
     queryset = Organization.objects.all()
     serializer_class = PortalLinkSerializer
-    atomic_actions = ("portal_link",)
+    atomic_actions = backend_actions = ("portal_link",)
 
     @extend_schema(responses={201: PortalLinkSerializer})
     @action(detail=True, methods=["post"], url_path="portal-link")

@@ -33,6 +33,7 @@ def test_a_key_has_full_access_and_no_end_unless_told(api):
         ({"access": ""}, "access", "full, publish, read"),
         ({"access": None}, "access", "null"),
         ({"access": "publish", "organization": "default"}, "access", "operator's key"),
+        ({"access": "backend", "organization": "default"}, "access", "operator's key"),
         ({"expires_at": "2020-01-01T00:00:00Z"}, "expires_at", "has passed"),
         ({"expires_at": "2100-01-01T00:00:00"}, "expires_at", "no time zone"),
     ],
@@ -58,6 +59,20 @@ def test_a_publish_key_publishes_and_is_told_why_it_cannot_read(api):
     assert error["detail"] == "This API key has publish access, so it can only publish."
 
 
+def test_a_backend_key_signs_a_customer_up_and_is_told_what_else_it_cannot_do(api):
+    _, backend = new_key(api, access="backend")
+    customer = backend.new_organization()
+    path = f"organizations/{customer.organization}"
+    assert backend.expect([200], "PUT", path, {"name": "Globex"})["name"] == "Globex"
+    assert "/portal/" in backend.post(f"{path}/portal-link")["url"]
+    assert customer.publish()["organization"] == customer.organization
+    backend.refusal("POST", "organizations/system/portal-link")  # It would see every customer.
+    assert backend.refusal("POST", "api-keys", {"name": "more"}, 403)["detail"] == (
+        "This API key has backend access, so it can only publish, "
+        "and create organizations and portal links."
+    )
+
+
 def test_a_key_works_until_it_expires_and_stays_listed(api):
     made, client = new_key(api, expires_at="2090-01-01T13:00:00+01:00")
     with time_machine.travel(NOON - timedelta(seconds=1), tick=False):
@@ -70,7 +85,7 @@ def test_a_key_works_until_it_expires_and_stays_listed(api):
         assert api.get(f"api-keys/{made['id']}")["expires_at"] == "2090-01-01T12:00:00Z"
 
 
-def test_the_short_path_takes_only_an_operators_full_and_publish_keys(api):
+def test_the_short_path_takes_only_an_operators_keys_that_may_publish(api):
     keys = {
         (organization, access): digest(
             ApiKey.objects.create(organization_id=organization, access=access).key
@@ -78,7 +93,8 @@ def test_the_short_path_takes_only_an_operators_full_and_publish_keys(api):
         for organization in (None, "default")
         for access in ApiKey.Access.values
     }
-    assert set(may_publish(set(keys.values()))) == {keys[None, "full"], keys[None, "publish"]}
+    publishers = {keys[None, access] for access in ("full", "publish", "backend")}
+    assert set(may_publish(set(keys.values()))) == publishers
 
 
 @pytest.mark.parametrize(

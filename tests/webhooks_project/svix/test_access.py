@@ -21,6 +21,7 @@ ROUTES = sorted(
 APP, ENDPOINT = "app/{app}", "app/{app}/endpoint/{endpoint}"
 READING = {each for each in ROUTES if each[0] == "GET"}
 PUBLISHING = {("POST", f"{APP}/msg"), ("POST", f"{APP}/msg/precheck/active")}
+SIGNING_UP = {("POST", "app"), ("PUT", APP), ("POST", "auth/app-portal-access/{app}")}
 READS_SECRETS = {("GET", f"{ENDPOINT}/secret"), ("GET", f"{ENDPOINT}/transformation")}
 #: What an organization's key can also change through our own API.
 CUSTOMERS_WRITE = {
@@ -126,6 +127,13 @@ def test_each_key_may_do_no_more_than_in_our_own_api(key, victim, owner):
         assert not full & READS_SECRETS
     assert allowed(key(access="read"), victim) == (full & READING) - READS_SECRETS
     assert allowed(key(access="publish"), victim) == full & PUBLISHING
+    assert allowed(key(access="backend"), victim) == full & (PUBLISHING | SIGNING_UP)
+
+
+def test_a_backend_key_gets_a_whole_portal_link_for_an_application_that_it_creates(api, victim):
+    backend = api.with_key(ApiKey.objects.create(access="backend").key)
+    link = backend.post("auth/app-portal-access/new", {"application": {"name": "N", "uid": "new"}})
+    assert link["token"] in link["url"]
 
 
 @either_owner
