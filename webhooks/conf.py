@@ -27,6 +27,7 @@ class Conf:
     portal_origins: Sequence[str] = ()
     public_docs: bool = False
     default_profile: str = "standard"
+    require_organization: bool = False
     withheld_fields: Sequence[str] = ()
     high_volume_opt_in: bool = False
     warn_after_minutes: float | None = None
@@ -55,6 +56,7 @@ class Conf:
     idle_connection_seconds: float = 45
     dns_cache_seconds: float = 30
     lease_seconds: float = 15
+    stop_seconds: float | None = None
     sweep_seconds: float = 5
     outage_hours: float = 6
     tracing: bool = False

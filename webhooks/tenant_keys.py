@@ -6,6 +6,7 @@ from uuid import UUID
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import Model
 
+from webhooks.conf import conf
 from webhooks.errors import invalid
 
 #: An organization or a host's own tenant: the instance, or its primary key.
@@ -43,8 +44,20 @@ def organization_id(tenant: Any) -> Any:
     return key
 
 
+def fallback() -> str | None:
+    """The organization of an event or endpoint that names none, if it may have one."""
+    return None if conf().require_organization else DEFAULT
+
+
+def require_unless_optional(tenant: Any) -> None:
+    if tenant is None and not fallback():
+        cause = "Name the organization, since WEBHOOKS_REQUIRE_ORGANIZATION is on."
+        raise invalid(cause, "required")
+
+
 def require_named(tenant: Any) -> None:
     """In a project with tenants, refuse an event that names none. `default` must not get it."""
+    require_unless_optional(tenant)
     if tenant is None and _model:
         raise invalid(f'Name a {_model.__name__}, or "{DEFAULT}" for an event that is nobody\'s.')
 

@@ -10,7 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from webhooks import payloads
+from webhooks import payloads, tenant_keys
 from webhooks.api import bodies, idempotency
 from webhooks.api.history import HistoryFilter, HistoryViewSet
 from webhooks.api.serializers import channels_field, json_field
@@ -37,7 +37,9 @@ class PublishSerializer(serializers.Serializer):
     data = json_field(
         {}, required=True, help_text="Any JSON value except null. It arrives as written."
     )
-    organization = serializers.CharField(required=False)
+    organization = serializers.CharField(
+        required=False, help_text="The default is `default`, unless the installation requires one."
+    )
     timestamp = serializers.DateTimeField(required=False, help_text="When the event happened.")
     endpoint_ids = serializers.ListField(
         child=serializers.CharField(),
@@ -136,7 +138,7 @@ class EventViewSet(mixins.DestroyModelMixin, HistoryViewSet):
                 options = _options(item)
                 if header and not options.get("idempotency_key"):
                     options["idempotency_key"] = f"{header}:{index}"
-                drafts.append(Draft.read(options, request.META))
+                drafts.append(_draft(options, request.META))
         return Response({"results": [summary(event) for event in publish_all(drafts)]}, status=202)
 
     @extend_schema(request=None)
@@ -160,7 +162,15 @@ def read_draft(content: bytes, environ: dict[str, Any]) -> Draft:
             message = "It differs from the Idempotency-Key header. Send one of them."
             raise ValidationError({"idempotency_key": message})
         options["idempotency_key"] = header
-    return Draft.read(options, environ)
+    return _draft(options, environ)
+
+
+def _draft(options: dict[str, Any], environ: dict[str, Any]) -> Draft:
+    draft = Draft.read(options, environ)
+    if options.get("organization") is None:
+        with blame("organization"):
+            tenant_keys.require_unless_optional(None)
+    return draft
 
 
 def _options(content: bytes | msgspec.Raw) -> dict[str, Any]:

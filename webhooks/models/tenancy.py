@@ -21,6 +21,14 @@ class TenantDescriptor(ForwardManyToOneDescriptor):
 class OrganizationKey(models.ForeignKey):
     forward_related_accessor_class = TenantDescriptor
 
+    def get_default(self) -> Any:
+        return tenant_keys.fallback() if self.has_default() else None
+
+    def validate(self, value: Any, model_instance: Any) -> None:
+        if self.has_default():
+            tenant_keys.require_unless_optional(value)
+        super().validate(value, model_instance)
+
     def deconstruct(self) -> Any:
         """It is the same column, so migrations need not know."""
         name, _, args, kwargs = super().deconstruct()

@@ -26,7 +26,7 @@ Publish an event:
 
   curl {base}/api/v1/events -H "Authorization: Bearer {bearer}" -d '{example}'
 """
-EXAMPLE = '{"type": "webhook_test", "data": {"hello": "world"}}'
+EXAMPLE = '{"type": "webhook_test", "organization": "default", "data": {"hello": "world"}}'
 
 
 def compose(host: str, port: int, generated: startup.Generated) -> str:

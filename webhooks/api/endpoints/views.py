@@ -14,7 +14,7 @@ from webhooks.api.metadata import MetadataFilter
 from webhooks.api.serializers import ChannelFilter, Strict
 from webhooks.api.views import READ
 from webhooks.errors import Conflict
-from webhooks.models import Endpoint, Health, Organization
+from webhooks.models import Endpoint, Health
 from webhooks.models.endpoint import DEFAULT_GRACE, MAX_GRACE, EndpointQuerySet
 from webhooks.models.endpoint.status import Verification
 from webhooks.search.filters import on_channel
@@ -85,10 +85,10 @@ class EndpointViewSet(pausing.PausableViewSet):
             )
 
     def perform_create(self, serializer: serializers.BaseSerializer) -> None:
-        if "organization" in serializer.validated_data:
-            serializer.save()
+        if self.own_organization and "organization" not in serializer.validated_data:
+            serializer.save(organization_id=self.own_organization)
         else:
-            serializer.save(organization_id=self.own_organization or Organization.DEFAULT)
+            serializer.save()
 
     @extend_schema(request=RotationSerializer, responses=RotationSerializer)
     @action(detail=True, methods=["post"], url_path="rotate-secret")
