@@ -4,5 +4,8 @@ from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "webhooks_project.settings")
 
-app = Celery("tenterhook")
+TOOLS = "webhooks_project.management.celery_tools"
+
+app = Celery("tenterhook", include=[TOOLS])
+app.events.dispatcher_cls = f"{TOOLS}:Events"
 app.config_from_object("django.conf:settings", namespace="CELERY")

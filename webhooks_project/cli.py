@@ -1,4 +1,4 @@
-"""The `tenterhook` command: Django's, with `up`'s options applied before the settings load."""
+"""The `tenterhook` command. It answers what it can before Django's settings and apps load."""
 
 import atexit
 import gc
@@ -6,24 +6,19 @@ import io
 import sys
 from importlib.metadata import version
 
-from django.conf import settings
-from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
-from django.db import Error
-
-from webhooks_project.config import embedded
-from webhooks_project.config.environment import env
-
 USAGE = """\
 Usage: tenterhook COMMAND [--help]
 
   up                      Run everything on this machine. Try: tenterhook up --demo
   serve, worker, beat     Run one role, for production
   migrate                 Create or upgrade the database
+  ready                   Check the database, Redis and the workers
+  recover                 Send what an outage left undelivered
   listen                  Receive webhooks locally, and verify and print them
   catalog                 Import or export the event types
   import_svix             Copy an account from Svix
   rotate_encryption_keys  Encrypt the stored secrets with a new key
+  version                 Print Tenterhook's version
   help                    List every command, Django's too"""
 
 
@@ -36,25 +31,12 @@ def main() -> None:
     arguments = sys.argv[1:]
     if arguments in ([], ["--help"], ["-h"]):
         print(USAGE)
-    elif arguments == ["--version"]:
+    elif arguments[0] in ("version", "--version"):
         print(version("tenterhook"))
     else:
-        try:
-            if arguments[0] == "up" and not {"--help", "-h"} & set(arguments):
-                embedded.prepare(arguments[1:])
-            # Django would hide a bad setting behind "Unknown command".
-            settings.INSTALLED_APPS  # noqa: B018
-            if arguments[0] == "migrate" and not env.str("DATABASE_URL"):
-                embedded.create(embedded.data_dir())
-            execute_from_command_line(["tenterhook", *arguments])
-        except ImproperlyConfigured as error:
-            sys.exit(f"tenterhook: {error}")
-        except Error as error:
-            from webhooks import sql  # It needs the settings.
+        from webhooks_project.management import running
 
-            if "--traceback" in arguments or not sql.is_unavailable(error):
-                raise
-            sys.exit(f"tenterhook: The database is unavailable: {sql.explain(error)}")
+        running.run(arguments)
 
 
 def _print_any_text() -> None:

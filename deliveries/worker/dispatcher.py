@@ -20,6 +20,7 @@ from deliveries.sending.senders import Senders
 from deliveries.waking import wakeups
 from deliveries.worker import batching, logs
 from deliveries.worker.alarm import Alarm
+from deliveries.worker.deadline import Deadline
 from deliveries.worker.failures import Failures
 from deliveries.worker.holding import Hold
 from deliveries.worker.renewal import Renewal
@@ -47,6 +48,7 @@ class Dispatcher:
         self._thread = ThreadPoolExecutor(1, "dispatcher", initializer=sql.own_this_thread)
         self._client = Client()
         self._senders = Senders(self._client, self._on_outcome)
+        self._deadline = Deadline(self._client.loop)
         self._lock = threading.Lock()
         self._running = self._stopping = False
         self._nudged, self._news = threading.Event(), threading.Event()
@@ -92,6 +94,7 @@ class Dispatcher:
     def stop(self) -> None:
         """Finish what is in flight and hand back the rest. Safe in a signal handler."""
         self._give_up_at = self._give_up_at or time.monotonic() + LAST_TRY_SECONDS
+        self._deadline.start()
         self._stopping = True
 
     @property
@@ -134,6 +137,7 @@ class Dispatcher:
         if self._stopping:
             self._senders.hand_back()
         in_hand = self._outcomes.copy()
+        in_hand.extend(self._deadline.cut_off(self._held, in_hand))
         outcomes = health.for_one_cycle(in_hand)
         self._hold.learn(outcomes, is_waiting=len(self._held) > len(outcomes))
         if outcomes:  # Without any, a new event may be waiting for this cycle.

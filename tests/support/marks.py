@@ -15,6 +15,9 @@ from django.db import connection
 from tests.support import disks, pgbouncer, postgres, release, svix_1
 from tests.support.processes import ROOT
 
+#: It is installed apart, since every Celery process would load it as a plugin.
+FLOWER = Path(sys.prefix) / "flower"
+
 
 def can_have_own_network():
     command = ["unshare", "-rn", "ip", "link"]
@@ -38,6 +41,7 @@ NEEDS = {
         "npm install --no-package-lock --prefix tests/node has not been run",
     ),
     "svix_1": (svix_1.FOLDER.exists, "`make test-all` has not installed Svix's 1.x SDK"),
+    "flower": (FLOWER.exists, "`make test-all` has not installed Flower"),
     "go": (lambda: shutil.which("go"), "go is not on PATH"),
     "ruby": (lambda: shutil.which("ruby"), "ruby is not on PATH"),
     "php": (lambda: shutil.which("php"), "php is not on PATH"),

@@ -131,6 +131,8 @@ def test_the_readmes_commands_work_when_pasted_together(new_up, tmp_path):
         try:
             wait_for(lambda: "signature verified" in terminal.output, 90)
             wait_for(lambda: '"hello": "world"' in terminal.output)
+            _, event = (json.loads(x) for x in re.findall(r'^{"id".*', terminal.output, re.M))
+            assert event["endpoint_count"] == 1
         finally:
             terminal.kill()
 
@@ -140,7 +142,10 @@ def test_listen_prints_each_webhook_and_whether_its_signature_holds(live, tmp_pa
     url = f"http://127.0.0.1:{port}/"
     right, wrong = live.endpoint(url), live.endpoint(url, events=[])
     command = [*TENTERHOOK, "listen", "--port", port, "--secret", f" {right['secret']} "]
-    listener = Process(command, tmp_path / "log", cwd=tmp_path, env=clean_environment())
+    # A developer runs it in their own project's folder and shell.
+    (tmp_path / ".env").write_text("DATABASE_URL=mysql://theirs\n")
+    theirs = clean_environment(DJANGO_SETTINGS_MODULE="mysite.settings")
+    listener = Process(command, tmp_path / "log", cwd=tmp_path, env=theirs)
     try:
         wait_for(lambda: "Listening" in listener.output)
         body = json.dumps(live.event({"text": "[red]Привет\x9b2J"}), ensure_ascii=False)

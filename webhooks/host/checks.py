@@ -14,8 +14,10 @@ from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, models, route
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
+from webhooks.conf import conf
 from webhooks.errors import quote
 from webhooks.host import event_types, organizations, replicas, tenants, watching
+from webhooks.models.endpoint import readability
 
 RENAME = (
     "Tenterhook needs the module names and app labels `webhooks` and `deliveries`. Rename your "
@@ -37,7 +39,7 @@ def check_project(**kwargs: Any) -> list[CheckMessage]:
 # Only this tag keeps a check from running, and connecting, before every command on Django 6.1.
 @checks.register(checks.Tags.database)
 def check_history(databases: Any = None, **kwargs: Any) -> list[CheckMessage]:
-    return [*_history(), *_plans()] if DEFAULT_DB_ALIAS in (databases or ()) else []
+    return [*_history(), *_plans(), *_secrets()] if DEFAULT_DB_ALIAS in (databases or ()) else []
 
 
 def _apps() -> Iterator[CheckMessage]:
@@ -121,6 +123,11 @@ def _plans() -> Iterator[CheckMessage]:
             )
 
 
+def _secrets() -> Iterator[CheckMessage]:
+    if readability.is_key_missing():
+        yield Warning(readability.PROBLEM, hint=readability.FIX, id="webhooks.W020")
+
+
 def _watchers() -> Iterator[CheckMessage]:
     for watcher in watching.WATCHERS.values():
         call = f"watch({watcher.model.__name__})"
@@ -128,7 +135,7 @@ def _watchers() -> Iterator[CheckMessage]:
         yield from _attribute(call, watcher.model, watcher.channels)
         for cause, hint in _silences(watcher):
             yield Warning(f"{call} misses events. {cause}", hint=hint, id="webhooks.W005")
-        if tenants.follower and not watcher.owner:
+        if not watcher.owner and (tenants.follower or conf().require_organization):
             yield Warning(
                 f"{call} names no organization, so its events are not published.",
                 hint="Pass the attribute that holds the tenant as organization=.",

@@ -25,8 +25,7 @@ HIDDEN_FROM_DEMO = ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "WEBHOOKS_PROXY", 
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--host", default="127.0.0.1", help="The default is loopback only.")
-    parser.add_argument("--port", type=port, default=8000)
+    add_address(parser)
     parser.add_argument("--data-dir", help="The default is ./tenterhook-data.")
     parser.add_argument(
         "--demo", action="store_true", help="Also run receivers and publish events."
@@ -38,10 +37,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_address(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--host", default="127.0.0.1", help="The default is loopback only.")
+    parser.add_argument("--port", type=port, help="The default is $PORT, or else 8000.")
+
+
 def port(text: str) -> int:
     if not (text.isdecimal() and 0 < int(text) < 65536):
         raise argparse.ArgumentTypeError("a port is 1 to 65535")
     return int(text)
+
+
+def default_port() -> int:
+    """A PaaS chooses the port, and says which in PORT."""
+    try:
+        return port(env.str("PORT") or "8000")
+    except argparse.ArgumentTypeError as error:
+        raise ImproperlyConfigured(f"PORT is {env.str('PORT')!r}, and {error}.") from None
 
 
 def load_environment() -> None:
@@ -86,10 +98,23 @@ def prepare(arguments: list[str]) -> None:
     if not env.str("ALLOWED_HOSTS") and options.host != "127.0.0.1":
         everywhere = options.host in ("0.0.0.0", "::")
         os.environ["ALLOWED_HOSTS"] = "*" if everywhere else options.host
-    environment.load(data_dir() / KEYS_FILE)
+    _generate_keys(data_dir() / KEYS_FILE)
+
+
+def _generate_keys(path: Path) -> None:
+    unset = [name for name in GENERATED if not env.str(name)]
+    environment.load(path)
     for name in GENERATED:
         if not env.str(name):
-            write_private(data_dir() / KEYS_FILE, f"{name}={secrets.token_urlsafe(48)}\n", "a")
+            write_private(path, f"{name}={secrets.token_urlsafe(48)}\n", "a")
+    # A SQLite database is lost together with the disk. Any other outlives it.
+    if unset and not (env.str("DATABASE_URL") or "sqlite").startswith("sqlite"):
+        encrypts = "WEBHOOKS_ENCRYPTION_KEYS" in unset
+        loss = "no endpoint's secret can be read" if encrypts else "every login ends"
+        environment.warn(
+            f"Only {path} holds the generated {' and '.join(unset)}. If this disk is lost, as it "
+            f"is when a container is replaced, {loss}. Copy that file's lines to the environment."
+        )
 
 
 def _allow_local(besides: list[str]) -> None:

@@ -46,6 +46,8 @@ class Demo:
         plan, _ = Plan.objects.get_or_create(name="starter", defaults=limits)
         details = {"name": "Acme", "email": "ops@acme.example", "plan": plan}
         Organization.objects.get_or_create(id="org_acme", defaults=details)
+        # It gets no endpoint and no event, so that a visitor sees only their own there.
+        Organization.objects.get_or_create(id="org_you", defaults={"name": "You"})
         known = {endpoint.metadata.get("demo"): endpoint for endpoint in Endpoint.objects.all()}
         for name, organization_id, options in ENDPOINTS:
             options = {"profile_id": "standard"} | options  # The receiver verifies no other kind.

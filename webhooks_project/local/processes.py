@@ -6,8 +6,11 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 from typing import Self
+
+from webhooks.conf import conf
 
 PR_SET_PDEATHSIG = 1
 STOP_SECONDS = 75  # A worker finishes its requests in flight, and a timeout is at most 60 s.
@@ -26,9 +29,11 @@ class Processes:
 
     def __exit__(self, *exc_info: object) -> None:
         self.stopping.set()
+        kill_at = time.monotonic() + (conf().stop_seconds or STOP_SECONDS)
         # Redis goes last, since the others need it to end cleanly.
-        self._end([process for name, process in self._running.items() if name != "redis"])
-        self._end(list(self._running.values()))
+        roles = [process for name, process in self._running.items() if name != "redis"]
+        self._end(roles, kill_at)
+        self._end(list(self._running.values()), kill_at)
 
     def start(self, name: str, *command: str) -> None:
         # In its own session the child gets no Ctrl-C, so that we can stop them in order.
@@ -48,19 +53,17 @@ class Processes:
                 return f"The {name} process ended with status {process.returncode}."
         return None
 
-    def _on_signal(self, *args: object) -> None:
-        self._must_kill = self.stopping.is_set()
+    def _on_signal(self, number: int, frame: object) -> None:
+        # Only a second Ctrl-C asks for haste. A platform may well send SIGTERM more than once.
+        self._must_kill |= self.stopping.is_set() and number == signal.SIGINT
         self.stopping.set()
 
-    def _end(self, processes: list[subprocess.Popen[bytes]]) -> None:
+    def _end(self, processes: list[subprocess.Popen[bytes]], kill_at: float) -> None:
         for process in processes:
             process.terminate()
         for process in processes:
-            for _ in range(STOP_SECONDS * 10):
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(0.1)
-                if self._must_kill or process.returncode is not None:
-                    break
+            while process.poll() is None and not self._must_kill and time.monotonic() < kill_at:
+                time.sleep(0.05)
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()

@@ -12,6 +12,8 @@ from django.db import Error, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from webhooks.models import ApiKey, Organization
+from webhooks.models.endpoint import readability
+from webhooks_project.config import embedded
 from webhooks_project.config.environment import env
 from webhooks_project.oidc.options import options
 
@@ -43,6 +45,17 @@ def require_database(*, migrated: bool) -> None:
         raise CommandError(f"Cannot open the database: {str(error).strip()}\n{fix}") from None
     if migrated and executor.migration_plan(executor.loader.graph.leaf_nodes()):
         raise CommandError("The database is not up to date. Run `tenterhook migrate` first.")
+
+
+def require_readable_secrets(*, skip_checks: bool) -> None:
+    """With the wrong keys, new secrets would be stored under them, beside the unreadable ones."""
+    if skip_checks or embedded.is_started_by_up() or not readability.is_key_missing():
+        return
+    lines = [f"{readability.PROBLEM} {readability.FIX}"]
+    if (path := embedded.data_dir() / embedded.KEYS_FILE).exists():
+        lines.append(f"If `up` generated that key, it is in an earlier copy of {path}.")
+    lines.append("If it is lost, start with --skip-checks, and give every endpoint a new secret.")
+    raise CommandError("\n".join(lines))
 
 
 def require_free_port(host: str, port: int) -> None:

@@ -1,4 +1,6 @@
+import re
 import time
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -12,17 +14,31 @@ from deliveries.actions.recovery.scope import Scope
 from deliveries.forms.actions import deliveries
 from deliveries.jobs import recovering
 from deliveries.models import Heartbeat, Job
-from webhooks import times
-from webhooks.errors import blame, describe
+from webhooks import sql, times
+from webhooks.errors import blame, describe, invalid, quote
+from webhooks.forms import schedules
 
 POLL_SECONDS = 0.25
+SECONDS_IN = schedules.SECONDS_IN | dict.fromkeys(("w", "week", "weeks"), 7 * 86_400)
+
+
+def read_time(value: object) -> datetime:
+    """An instant, or a span before now: `2h`, `1h30m`, `3 days ago`."""
+    text = str(value).strip().lower().removesuffix("ago").lstrip("-")
+    parts = schedules.DELAY.findall(text)
+    if not parts or re.match("[0-9]{4}-?[0-9]{2}-?[0-9]{2}", text):
+        return times.parse(value)
+    if schedules.DELAY.sub("", text).strip(" ,") or any(u not in SECONDS_IN for _, u in parts):
+        raise invalid(f"{quote(value)} is no time such as {times.EXAMPLE}, 90m, 2h or 3d.")
+    now, seconds = sql.now(), sum(float(number) * SECONDS_IN[unit] for number, unit in parts)
+    return now - timedelta(seconds=min(seconds, int(now.timestamp())))
 
 
 class Command(BaseCommand):
     help = "Enable what was disabled automatically in a time range, and send what was not received."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--since", required=True, help="Such as 2026-01-31T09:30:00Z.")
+        parser.add_argument("--since", required=True, help=f"Such as {times.EXAMPLE}, or 2h.")
         parser.add_argument("--until", help="The default is now.")
         parser.add_argument("--organization", help="The default is every one.")
         parser.add_argument(
@@ -36,7 +52,7 @@ class Command(BaseCommand):
         try:
             for name in ("since", "until"):
                 with blame(name):
-                    arguments[name] = None if options[name] is None else times.parse(options[name])
+                    arguments[name] = None if options[name] is None else read_time(options[name])
             if dry_run:
                 self.explain(preview.of(Scope.read(**arguments)))
                 return

@@ -19,6 +19,7 @@ from deliveries.worker import dispatcher, tuning
 from deliveries.worker.heartbeat import HeartbeatThread
 from deliveries.worker.sender.messages import TaskMessage
 from webhooks import sql
+from webhooks.models.endpoint import readability
 
 logger = logging.getLogger(__name__)
 
@@ -34,6 +35,9 @@ def serve(app: Any, worker_pid: int) -> None:
         logger.error("No webhooks can be sent. %s", problem)
         raise SystemExit(1)
     _leave_the_pool()
+    if readability.is_key_missing():
+        logger.warning("%s %s", readability.PROBLEM, readability.FIX)
+    connection.close()
     tuning.allow_open_files()
     tuning.share_one_heap()
     tuning.spare_the_collector()

@@ -13,7 +13,7 @@ from standardwebhooks import Webhook
 from deliveries.models import Attempt, Delivery, Lease
 from tests.support import gateways
 from tests.support.configuration import ADMIN_PASSWORD
-from tests.support.processes import ROOT, free_port, listens
+from tests.support.processes import ROOT, TENTERHOOK, free_port, listens
 from tests.support.raw_servers import OK, RawServer, always, tls_context
 from tests.support.receivers import Gate
 from tests.support.waiting import wait_for
@@ -187,7 +187,9 @@ def test_a_wrong_key_stops_sending_and_burns_no_attempts_and_keys_can_be_rotated
         hook.url.replace("://", "://a:b@"), headers={"X-A": "c"}, retry_schedule=[]
     )
     stack.api.publish_many(20)
-    worker = stack.add_worker(WEBHOOKS_ENCRYPTION_KEYS="new")
+    worker = stack.add_worker(
+        [*TENTERHOOK, "worker", "--skip-checks"], WEBHOOKS_ENCRYPTION_KEYS="new"
+    )
     wait_for(lambda: "WEBHOOKS_ENCRYPTION_KEYS" in stack.readiness()["worker"]["detail"])
     assert "WEBHOOKS_ENCRYPTION_KEYS" in worker.output
     assert (Delivery.objects.pending().count(), Attempt.objects.count(), hook.arrivals) == (

@@ -170,3 +170,14 @@ def test_a_missing_plan_is_reported_and_applies_once_it_is_added(
         Plan.objects.create(name="team")
     assert Organization.objects.of(globex).plan_id == "team"
     assert warnings(tags=["database"], databases=["default"]) == []
+
+
+def test_where_an_organization_is_required_a_watch_that_names_none_is_reported(
+    api, customer, settings, caplog
+):
+    settings.WEBHOOKS_REQUIRE_ORGANIZATION = True
+    watch(customer, fields=["name"])
+    assert any("watch(Customer) names no organization" in each for each in warnings())
+    customer.objects.create()
+    assert (Event.objects.count(), losses(api)) == (0, [1, 0])
+    assert "WEBHOOKS_REQUIRE_ORGANIZATION" in caplog.text

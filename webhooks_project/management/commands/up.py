@@ -28,12 +28,14 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         embedded.add_arguments(parser)
 
-    def handle(self, *, host: str, port: int, demo: bool, **options: Any) -> None:
+    def handle(self, *, host: str, demo: bool, **options: Any) -> None:
+        port = options["port"] or embedded.default_port()
         self.console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
         startup.require_free_port(host, port)
         self.lock_data_dir()
         redis = None if env.str("REDIS_URL") else self.redis_command()
         startup.require_database(migrated=False)
+        startup.require_readable_secrets(skip_checks=options["skip_checks"])
         call_command("migrate", verbosity=0)
         started_at, local = sql.now(), {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         welcome = banner.compose(local, port, startup.grant_first_access())
