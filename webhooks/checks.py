@@ -10,16 +10,17 @@ from typing import Any
 
 from django.conf import settings
 from django.core import checks
-from django.db import DEFAULT_DB_ALIAS, connection
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection
 
 from webhooks import visitors
 from webhooks.branding import brand
 from webhooks.conf import Conf, conf, setting_name
 from webhooks.credentials import ca_bundle
 from webhooks.csp import origins
-from webhooks.endpoints import headers, ownership, scripts, urls
+from webhooks.endpoints import headers, kinds, offers, ownership, scripts, urls
 from webhooks.errors import problem_with, quote, suggestion
 from webhooks.events import traces
+from webhooks.models import Endpoint, Plan
 from webhooks.models.endpoint import authentication
 from webhooks.models.fields import NAME
 from webhooks.models.profile import Profile
@@ -159,6 +160,21 @@ def check_default_profile(databases: Any = None, **kwargs: Any) -> list[checks.C
     return [checks.Warning(message + suggestion(str(name), names), hint, id="webhooks.W011")]
 
 
+@checks.register(checks.Tags.database)
+def check_kinds_in_use(databases: Any = None, **kwargs: Any) -> list[checks.CheckMessage]:
+    """Only a warning, since the rows that it is about are changed through the running service."""
+    if DEFAULT_DB_ALIAS not in (databases or ()):
+        return []
+    try:
+        used = Endpoint.objects.exclude(kind=kinds.HTTP).values_list("kind", flat=True)
+        names = Plan.objects.all_offers().union(used.distinct())
+    except DatabaseError:  # It has not been migrated yet.
+        return []
+    found = (offers.problem(name) for name in offers.possible() if name in names)
+    hint = "Until then no plan offers it, and the deliveries of its endpoints wait."
+    return [checks.Warning(problem, hint, id="webhooks.W012") for problem in found if problem]
+
+
 def _customer_problems() -> Iterator[str]:
     name = conf().default_profile
     if not (isinstance(name, str) and NAME.match(name)):
@@ -171,6 +187,7 @@ def _customer_problems() -> Iterator[str]:
     if not isinstance(value := conf().high_volume_opt_in, bool):
         yield f"WEBHOOKS_HIGH_VOLUME_OPT_IN is {quote(value)}: use True or False."
     yield from _withheld_fields()
+    yield from offers.problems()
     if url := conf().upgrade_url:
         yield from problem_with("WEBHOOKS_UPGRADE_URL", brand.read_link, str(url))
     yield from scripts.setting_problems()

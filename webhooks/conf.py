@@ -28,6 +28,7 @@ class Conf:
     public_docs: bool = False
     default_profile: str = "standard"
     withheld_fields: Sequence[str] = ()
+    offers: Sequence[str] = ()
     high_volume_opt_in: bool = False
     warn_after_minutes: float | None = None
     catalog: str = ""

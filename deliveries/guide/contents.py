@@ -1,6 +1,7 @@
 """What the guide says, whichever format it is written in. Its strings are Markdown."""
 
 import json
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import cached_property
 from itertools import accumulate
@@ -41,8 +42,10 @@ MEANINGS = {
 class Guide:
     secret = examples.SECRET
 
-    def __init__(self, profile: Profile, types: list[EventType], sent: float) -> None:
-        self.profile, self.types, self.sent = profile, types, sent
+    def __init__(
+        self, profile: Profile, types: list[EventType], sent: float, offered: Sequence[str] = ()
+    ) -> None:
+        self.profile, self.types, self.sent, self.offered = profile, types, sent, offered
         self._renderer = Renderer(profile)
         self._endpoint = Endpoint(
             id=examples.ENDPOINT_ID, organization_id=examples.ORGANIZATION_ID, profile=profile

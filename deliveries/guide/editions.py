@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from django.core.signals import setting_changed
@@ -19,8 +20,10 @@ from django.forms import model_to_dict
 from deliveries.guide.contents import Guide
 from deliveries.guide.examples import HAPPENED
 from webhooks import catalog
+from webhooks.conf import conf
+from webhooks.endpoints import offers
 from webhooks.errors import Unavailable
-from webhooks.models import EventType, Organization, Profile
+from webhooks.models import EventType, Organization, Plan, Profile
 
 T = TypeVar("T")
 
@@ -65,11 +68,11 @@ class File:
 
 
 class Edition:
-    """The guide's files for one state of the default profile and the catalog."""
+    """The guide's files for one state of the default profile, the catalog and the offers."""
 
-    def __init__(self, profile: Profile, types: list[EventType]) -> None:
-        self._profile, self._types = profile, types
-        state = [model_to_dict(profile), *map(catalog.entry_of, types)]
+    def __init__(self, profile: Profile, types: list[EventType], offered: list[str]) -> None:
+        self._guide_at = partial(Guide, profile, types, offered=offered)
+        state = [model_to_dict(profile), offered, *map(catalog.entry_of, types)]
         self.fingerprint = hashlib.sha256(json.dumps(state).encode()).digest()
         self._guide: PeriodCache[Guide] = PeriodCache()
         self._files: dict[str, PeriodCache[File]] = {}
@@ -77,12 +80,12 @@ class Edition:
     def signed(self, name: str, write: Callable[[Guide], str]) -> File:
         """A file whose examples have fresh signatures, the same in every process."""
         sent = time.time() // SIGNED_SECONDS * SIGNED_SECONDS
-        guide = self._guide.get(sent, lambda: Guide(self._profile, self._types, sent))
+        guide = self._guide.get(sent, lambda: self._guide_at(sent))
         return self._file(name, guide, write)
 
     def lasting(self, name: str, write: Callable[[Guide], str]) -> File:
         """A file whose examples have a fixed time, so it changes only when the webhooks do."""
-        return self._file(name, Guide(self._profile, self._types, HAPPENED.timestamp()), write)
+        return self._file(name, self._guide_at(HAPPENED.timestamp()), write)
 
     def _file(self, name: str, guide: Guide, write: Callable[[Guide], str]) -> File:
         cache = self._files.setdefault(name, PeriodCache())
@@ -103,7 +106,8 @@ def _read() -> Edition | None:
     except Unavailable:
         return None
     types = EventType.objects.for_organization(Organization.DEFAULT).active()
-    new, old = Edition(profile, list(types)), _current.last and _current.last[1]
+    offered = offers.usable(Plan.objects.all_offers().union(conf().offers))
+    new, old = Edition(profile, list(types), offered), _current.last and _current.last[1]
     return old if old and old.fingerprint == new.fingerprint else new
 
 

@@ -1,8 +1,11 @@
 """The guide as a page and as Markdown. Both take their prose from the same Markdown templates."""
 
 import re
-from typing import Any
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
 
+from django.template import Context, Engine
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
@@ -12,7 +15,7 @@ from deliveries.queue.health import FAILING_LIMIT
 from deliveries.sending.backoff import MAX_RETRY_AFTER
 from webhooks.branding import brand
 from webhooks.conf import conf
-from webhooks.endpoints import ownership
+from webhooks.endpoints import kinds, offers, ownership
 from webhooks.models import Severity
 
 #: Each section's anchor, which also names its template, and its heading.
@@ -28,6 +31,12 @@ SECTIONS = {
 }
 
 
+class Section(NamedTuple):
+    id: str
+    title: str
+    markdown: str
+
+
 def page(guide: Guide, language: str) -> str:
     if "types" not in guide.parts:
         catalog = {"categories": guide.categories, "severities": Severity.values}
@@ -36,7 +45,7 @@ def page(guide: Guide, language: str) -> str:
         "page.html",
         guide,
         introduction=markup.html(prose("introduction", guide)),
-        sections=[(id, title, markup.html(prose(id, guide))) for id, title in _titles().items()],
+        sections=[(id, title, markup.html(text)) for id, title, text in _sections(guide)],
         example_note=markup.html(prose("example-note", guide)),
         own_ids=markup.html(prose("own-ids", guide)),
         types=SafeString(guide.parts["types"]),
@@ -56,13 +65,13 @@ def markdown(guide: Guide) -> str:
         "event-types": _render("types.md", guide),
     }
     title = f"# {markup.text(brand.current().name)} webhooks"
-    return _joined([title, *_sections(guide, _titles(), more)])
+    return _joined([title, *_written(guide, _sections(guide), more)])
 
 
 def description(guide: Guide) -> str:
     """For an OpenAPI document, which lists the event types itself."""
-    sections = {id: title for id, title in _titles().items() if id != "event-types"}
-    return _joined(_sections(guide, sections, {"verifying": _render("signatures.md", guide)}))
+    sections = [each for each in _sections(guide) if each.id != "event-types"]
+    return _joined(_written(guide, sections, {"verifying": _render("signatures.md", guide)}))
 
 
 def prose(name: str, guide: Guide) -> str:
@@ -78,15 +87,31 @@ def prose(name: str, guide: Guide) -> str:
     )
 
 
-def _titles() -> dict[str, str]:
-    is_asked = conf().verify_endpoints
-    return {id: title for id, title in SECTIONS.items() if is_asked or id != "verifying-your-url"}
+def _sections(guide: Guide) -> list[Section]:
+    hidden = () if conf().verify_endpoints else ("verifying-your-url",)
+    ids = [id for id in SECTIONS if id not in hidden]
+    *usual, event_types = [Section(id, SECTIONS[id], prose(id, guide)) for id in ids]
+    return [*usual, *_of_kinds(guide), event_types]
 
 
-def _sections(guide: Guide, titles: dict[str, str], more: dict[str, str]) -> list[str]:
+def _of_kinds(guide: Guide) -> Iterator[Section]:
+    """Each offered kind's `guide.md`. Kinds that share the file share its section."""
+    by_file: dict[Path, list[kinds.Kind]] = {}
+    for kind in (kinds.get(name) for name in guide.offered if name != offers.BATCH):
+        for file in kind.files("guide.md")[:1]:
+            by_file.setdefault(file, []).append(kind)
+    engine = Engine.get_default()
+    for file, own in by_file.items():
+        values = _context(guide) | {"kinds": [kind.name for kind in own]}
+        context = Context(values, autoescape=False, use_l10n=False)
+        text = engine.from_string(file.read_text("utf-8")).render(context)
+        yield Section(f"kind-{own[0].name}", ", ".join(kind.label for kind in own), text)
+
+
+def _written(guide: Guide, sections: list[Section], more: dict[str, str]) -> list[str]:
     parts = [prose("introduction", guide)]
-    for id, title in titles.items():
-        parts += [f"## {title}", prose(id, guide), more.get(id, "")]
+    for id, title, text in sections:
+        parts += [f"## {title}", text, more.get(id, "")]
     return parts
 
 
@@ -100,5 +125,8 @@ def _joined(parts: list[str]) -> str:
 
 def _render(template: str, guide: Guide, **context: Any) -> str:
     """Render without a request, since every visitor gets the same copy."""
-    usual = {"guide": guide, "profile": guide.profile, "brand": brand.current().name}
-    return render_to_string(f"deliveries/guide/{template}", usual | context)
+    return render_to_string(f"deliveries/guide/{template}", _context(guide) | context)
+
+
+def _context(guide: Guide) -> dict[str, Any]:
+    return {"guide": guide, "profile": guide.profile, "brand": brand.current().name}

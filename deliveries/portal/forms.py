@@ -8,7 +8,7 @@ from django.http import QueryDict
 
 from deliveries.search import log
 from webhooks.conf import conf
-from webhooks.endpoints import redaction
+from webhooks.endpoints import offers, redaction
 from webhooks.forms import endpoint, schedules
 from webhooks.forms.fields import select_or_type
 from webhooks.models import Endpoint, EventType, Organization
@@ -42,8 +42,12 @@ class EndpointForm(endpoint.EndpointForm):
         if url := fields.get("url"):
             url.help_text = f"{URL_HELP}{url.help_text}"
             url.error_messages.update(URL_ERRORS)
-        for name in (*conf().withheld_fields, *self._of_kind):
+        is_offered = offers.is_offered(endpoint.kind, endpoint.organization)
+        for name in (*conf().withheld_fields, *(() if is_offered else self._of_kind)):
             fields.pop(name, None)
+
+    def kind_names(self) -> list[str]:
+        return offers.kinds_for(self.instance.organization)
 
 
 class EndpointFinder(finders.EndpointFinder):

@@ -57,8 +57,7 @@ class EndpointAdmin(PagesAdmin):
             endpoint.kind = request.GET["kind"]
         form = EndpointForm(posted(request), endpoint)
         if not form.saved():
-            others = [kinds.get(name) for name in kinds.names() if name != endpoint.kind]
-            return self.page(request, FORM, "Add endpoint", form=form, other_kinds=others)
+            return self.page(request, FORM, "Add endpoint", form=form)
         self.log_addition(request, endpoint, [{"added": {}}])
         # In the response itself: a redirect would have to leave the secret in a session or cookie.
         template = "webhooks/admin/endpoint_created.html"

@@ -14,6 +14,7 @@ from webhooks.admin import choices
 from webhooks.admin.base import Admin
 from webhooks.forms.actions import Actions, EraseOrganization, Revoke
 from webhooks.forms.pausing import Pause, Resume
+from webhooks.forms.plan import PlanForm
 from webhooks.models import ApiKey, Endpoint, Organization, Plan, Usage
 from webhooks.search.finders import PAGE_SIZE
 
@@ -76,7 +77,8 @@ class OrganizationAdmin(Admin):
 
 @admin.register(Plan)
 class PlanAdmin(Admin):
-    fields = ["name", "max_endpoints", "daily_deliveries"]
+    form = PlanForm
+    fields = ["name", "max_endpoints", "daily_deliveries", "offers"]
     list_display = ["name", "max_endpoints", "daily_deliveries", "organizations_on_it"]
     empty_value_display = "unlimited"
     introduction = "A plan limits an organization's endpoints and daily deliveries."

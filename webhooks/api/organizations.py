@@ -10,16 +10,23 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from webhooks.api import pausing
-from webhooks.api.serializers import ModelSerializer, NameOf, TimeField
+from webhooks.api.serializers import TEXTS, ModelSerializer, NameOf, TimeField, json_field
 from webhooks.api.views import READ, ModelViewSet, ReadViewSet
 from webhooks.errors import Conflict
 from webhooks.models import ApiKey, Organization, Plan
 
 
 class PlanSerializer(ModelSerializer):
+    offers = json_field(
+        TEXTS,
+        allow_null=True,
+        help_text="The kinds of endpoint besides `http` that its organizations may set up, and "
+        "`batch` for batches. Null follows the installation's setting.",
+    )
+
     class Meta:
         model = Plan
-        fields = ["name", "max_endpoints", "daily_deliveries"]
+        fields = ["name", "max_endpoints", "daily_deliveries", "offers"]
 
 
 class PlanViewSet(ModelViewSet):

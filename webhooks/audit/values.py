@@ -14,7 +14,7 @@ LONGEST_TEXT, LONGEST_LIST = 200, 200
 #: Besides these, numbers, flags, times, choices and references are shown.
 SHOWN_FIELDS = {
     *("name", "description", "category", "email", "events", "channels", "retry_schedule"),
-    *("success_statuses", "kind", "user", "username", "first_name", "last_name"),
+    *("success_statuses", "kind", "offers", "user", "username", "first_name", "last_name"),
 }
 #: The system sets these, though a form could.
 BOOKKEEPING = ("created_at", "due_at", "stage", "cursor", "last_login", "date_joined")

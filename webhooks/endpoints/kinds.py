@@ -1,13 +1,16 @@
 """The kinds of destination, as the models and pages know them. `deliveries` adds their sending."""
 
+import inspect
 import logging
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from django import forms
 from django.utils.module_loading import import_string
 
-from webhooks.endpoints import connectors
+from webhooks.endpoints import connectors, urls
 
 logger = logging.getLogger(__name__)
 
@@ -30,6 +33,11 @@ class Kind:
     burst = 1
     #: The first step for an endpoint that was disabled because its destination is gone.
     remedy = ""
+    #: The modules that it imports once it is used, and the extra of ours that installs them.
+    needs: tuple[str, ...] = ()
+    extra = ""
+    #: Why this process cannot use it. Only a stand-in from `get` has one.
+    problem = ""
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -37,6 +45,21 @@ class Kind:
     def url(self, config: dict[str, Any]) -> str:
         """The http(s) address that pages and the log show. It must hold no secret."""
         return f"https://{self.name}.invalid/"
+
+    def needs_proof(self, config: dict[str, Any]) -> bool:
+        """Whether event data could reach a stranger's server, which no customer may then choose
+        under WEBHOOKS_VERIFY_ENDPOINTS. Return False for the service's own hosts, and for a
+        protocol that logs in before it sends: the credentials are the proof."""
+        return not urls.parse(self.url(config)).host.endswith(".invalid")
+
+    def files(self, path: str) -> list[Path]:
+        """The file at `path` in its class's folder, and in each base's. Where kinds share a
+        folder, `templates/sqs.setup.html` is taken in place of `templates/setup.html`."""
+        folders = dict.fromkeys(Path(inspect.getfile(c)).parent for c in type(self).__mro__[:-1])
+        shared = [folder / path for folder in folders]
+        own = [file.with_name(f"{self.name}.{file.name}") for file in shared]
+        chosen = (a if a.exists() else b for a, b in zip(own, shared, strict=True))
+        return [file for file in chosen if file.exists()]
 
     def part_of(self, field: str) -> str:
         return "credentials" if field in self.credentials else "config"
@@ -67,8 +90,25 @@ def get(name: str) -> Kind:
             raise ValueError("Its rate and burst must be numbers above 0.")
     except Exception:
         logger.exception("The kind %r cannot be loaded.", name)
-        return Kind(name)
+        return _stand_in(name, Kind.label, "Its class cannot be loaded, and the log says why.")
+    if missing := [module for module in kind.needs if not _is_installed(module)]:
+        package = f"tenterhook[{kind.extra}]" if kind.extra else " and ".join(missing)
+        return _stand_in(name, kind.label, f"Install {package} for the web server and the workers.")
     return kind
+
+
+def _stand_in(name: str, label: str, advice: str) -> Kind:
+    """It cannot send, so a worker leaves its deliveries waiting."""
+    kind = Kind(name)
+    kind.label, kind.problem = label, f"The kind {name!r} is not available. {advice}"
+    return kind
+
+
+def _is_installed(module: str) -> bool:
+    try:
+        return find_spec(module) is not None
+    except ImportError:  # Its parent package is missing.
+        return False
 
 
 def of(kind: str, connector: str, url: str) -> Kind:

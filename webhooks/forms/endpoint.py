@@ -7,12 +7,14 @@ from django.forms.utils import pretty_name
 
 from webhooks.audit import pages
 from webhooks.conf import conf
+from webhooks.endpoints import kinds
 from webhooks.errors import Conflict, Unavailable
 from webhooks.forms import schedules
 from webhooks.forms.fields import (
     KEPT,
     SECRET_HELP,
     SEPARATOR,
+    BoundSecret,
     ChannelsField,
     JSONField,
     SecretField,
@@ -22,11 +24,13 @@ from webhooks.forms.fields import (
 from webhooks.forms.filter_editor import FilterField
 from webhooks.forms.picker import SubscriptionsField
 from webhooks.models import Endpoint, EventType, Organization
+from webhooks.models.endpoint import config
 from webhooks.models.profile import is_chosen
 
 MAIN = ("organization", "url", "description", "profile", "events")
 MORE = ("channels", "connector", "secret", "headers")
 DEFAULT_PROFILE = "The organization's default"
+WRITE_ONLY = "It is stored encrypted, and is never shown again."
 
 
 class StatusesField(forms.Field):
@@ -87,6 +91,7 @@ class EndpointForm(forms.ModelForm):
             names = Organization.objects.order_by("name", "id").values_list("id", "name")
             self.fields["organization"].widget = select_or_type(names)
             organization_id = self["organization"].value()
+        self._organization_id = organization_id
         if "profile" in self.fields and not is_chosen(endpoint.profile_id):
             profile: Any = self.fields["profile"]
             profile.required, profile.empty_label = False, DEFAULT_PROFILE
@@ -107,12 +112,35 @@ class EndpointForm(forms.ModelForm):
         for name, field in deepcopy(kind.form.base_fields).items():
             field.label = field.label or pretty_name(name)
             if name in kind.credentials:
-                field.help_text = f"{field.help_text} {KEPT}".lstrip()
+                note = KEPT if name in values else WRITE_ONLY
+                field.help_text = f"{field.help_text} {note}".lstrip()
+                field.bound_field_class = BoundSecret
+                field.widget.attrs |= {"autocomplete": "off", "spellcheck": "false"}
                 field.widget.render_value = True  # Or a password box would not send the mask back.
             self.fields[kind.path_of(name)] = field
         self.initial.update({kind.path_of(name): value for name, value in values.items()})
         self._of_kind = [] if kind.takes_url else list(map(kind.path_of, kind.form.base_fields))
         self.order_fields([MAIN[0], *self._of_kind, *MAIN[1:], *MORE])
+
+    def kind_names(self) -> list[str]:
+        """Those that whoever has this form may choose."""
+        return kinds.names()
+
+    @property
+    def kind_choices(self) -> list[kinds.Kind]:
+        names = self.kind_names() if self.instance._state.adding else []
+        return list(map(kinds.get, names)) if len(names) > 1 else []
+
+    @property
+    def shows_setup(self) -> bool:
+        kind = self.instance.destination
+        return not kind.takes_url and kind.name in self.kind_names()
+
+    @property
+    def owner(self) -> Organization:
+        rows = Organization.objects
+        id = str(self._organization_id).replace("\0", "")
+        return rows.filter(id=id).first() or rows.get(id=Organization.DEFAULT)
 
     @property
     def main_fields(self) -> list[forms.BoundField]:
@@ -141,13 +169,24 @@ class EndpointForm(forms.ModelForm):
         if "connector" in self.cleaned_data:
             self.instance.chosen_connector = self.cleaned_data["connector"]
         if any(name in self.fields for name in self._of_kind):
-            parts: dict[str, dict[str, Any]] = {"config": {}, "credentials": {}}
-            for part, _, name in (path.partition(".") for path in self._of_kind):
-                parts[part][name] = self[f"{part}.{name}"].data
-            self.instance.config, self.instance.credentials = parts.values()
+            self._clean_fields_of_kind()
         self.instance.secret = self.cleaned_data.get("secret")
         if "headers" in self.cleaned_data:
             self.instance.headers = self.cleaned_data["headers"]
+
+    def _clean_fields_of_kind(self) -> None:
+        """Only the model judges them, since a field alone would refuse the mask."""
+        parts: dict[str, dict[str, Any]] = {"config": {}, "credentials": {}}
+        for path in self._of_kind:
+            part, _, name = path.partition(".")
+            parts[part][name] = self[path].data
+            self.errors.pop(path, None)
+        self.instance.config, self.instance.credentials = parts.values()
+        try:
+            config.clean(self.instance)
+        except ValidationError as error:
+            for path, errors in error.error_dict.items():
+                self.add_error(path if path in self.fields else None, ValidationError(errors))
 
     def saved(self) -> bool:
         """Saving can still refuse: another request may take the plan's last place."""

@@ -7,13 +7,20 @@ from django.db import models, transaction
 from django.db.models.functions import Coalesce
 
 from webhooks import sharing, signals, tenant_keys
+from webhooks.endpoints import offers
 from webhooks.errors import Conflict
-from webhooks.models.fields import NameField, no_nul, validate_name
+from webhooks.models.fields import JSONTextField, NameField, no_nul, validate_name
 from webhooks.models.pausing import Pausable
 from webhooks.models.profile import Profile
 
 at_most_a_billion = MaxValueValidator(1_000_000_000)
 ENDPOINTS_ERASED_AT_ONCE = 250
+
+
+class PlanQuerySet(models.QuerySet["Plan"]):
+    def all_offers(self) -> set[str]:
+        """What any of them offers of its own."""
+        return {name for own in self.values_list("offers", flat=True) for name in own or ()}
 
 
 class Plan(models.Model):
@@ -32,6 +39,10 @@ class Plan(models.Model):
         validators=[at_most_a_billion],
         help_text="The day is UTC's, and retries do not count. Leave it empty for no limit.",
     )
+    #: In place of WEBHOOKS_OFFERS, unless it is null.
+    offers = JSONTextField(null=True, blank=True, validators=[offers.validate])
+
+    objects = PlanQuerySet.as_manager()
 
     def __str__(self) -> str:
         return self.name

@@ -1,6 +1,5 @@
 """What the pages of endpoints need: a row's menu, subscriptions, and the link to a better plan."""
 
-import inspect
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -34,17 +33,13 @@ def row_actions(context: Any, endpoint: Endpoint) -> list[type[Action]]:
 @register.simple_tag(takes_context=True)
 def part_of_kind(context: Any, name: str) -> str:
     """Renders `templates/NAME.html` from the folder of the endpoint's kind, and of its bases."""
-    kind: Any = type(context["endpoint"].destination)
-    return mark_safe(
-        "".join(t.render(context) for t in _parts(kind, name, context.template.engine))
-    )
+    files = context["endpoint"].destination.files(f"templates/{name}.html")
+    return mark_safe("".join(_load(f, context.template.engine).render(context) for f in files))
 
 
 @cache
-def _parts(kind: type, name: str, engine: template.Engine) -> list[template.Template]:
-    folders = dict.fromkeys(Path(inspect.getfile(each)).parent for each in kind.__mro__[:-1])
-    files = (folder / "templates" / f"{name}.html" for folder in folders)
-    return [engine.from_string(file.read_text("utf-8")) for file in files if file.exists()]
+def _load(file: Path, engine: template.Engine) -> template.Template:
+    return engine.from_string(file.read_text("utf-8"))
 
 
 @register.filter

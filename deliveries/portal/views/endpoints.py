@@ -8,6 +8,7 @@ from deliveries import snippets
 from deliveries.portal import actions
 from deliveries.portal.forms import EndpointFinder, EndpointForm, ReadOnlyEndpointFinder
 from deliveries.portal.visits import Visit
+from webhooks.endpoints import kinds, offers
 from webhooks.errors import Unavailable
 from webhooks.forms import picker
 
@@ -40,6 +41,9 @@ def detail(visit: Visit, id: str) -> HttpResponse:
 
 def add(visit: Visit) -> HttpResponse:
     endpoint = visit.new_endpoint()
+    endpoint.kind = visit.request.GET.get("kind") or kinds.HTTP
+    if endpoint.kind not in offers.kinds_for(visit.organization):
+        return visit.refuse(404, "You cannot add this endpoint", "This kind is not offered.")
     try:
         endpoint.settle_profile()
         if visit.posted is None:  # A form that was filled in shows this beside what was typed.

@@ -21,9 +21,7 @@ from webhooks.api.serializers import (
 from webhooks.conf import conf
 from webhooks.endpoints import kinds, redaction
 from webhooks.models import Endpoint, Health, Organization, Profile
-
-#: Only an operator chooses a kind, and where its endpoints send to.
-OF_KIND = ("kind", "config", "credentials")
+from webhooks.models.endpoint.config import WITHHELD
 
 
 class OwnOrganization(NameOf):
@@ -101,7 +99,9 @@ class EndpointSerializer(pausing.PausableSerializer, ModelSerializer):
         "Only events on one of these channels are sent. Null means every event."
     )
     kind = serializers.CharField(
-        required=False, help_text="`http`, or another installed kind. It cannot be changed."
+        required=False,
+        help_text="`http`, or another installed kind. An organization's key may choose only "
+        "those that are offered to it. It cannot be changed.",
     )
     config = json_field(OBJECT, allow_null=True, help_text="Other kinds have this for a `url`.")
     credentials = json_field(
@@ -164,15 +164,21 @@ class EndpointSerializer(pausing.PausableSerializer, ModelSerializer):
             values["chosen_connector"] = values.pop("connector")
         return values
 
+    def create(self, validated_data: dict[str, Any]) -> Endpoint:
+        endpoint = Endpoint(**validated_data)
+        endpoint.is_edited_by_customer = bool(self.context["view"].own_organization)
+        endpoint.full_clean()
+        endpoint.save(force_insert=True)
+        return endpoint
+
     def _drop_withheld(self, values: dict[str, Any], organization_id: str) -> None:
         """The present value passes, so that a customer can send back what they have read."""
         endpoint = self.instance or Endpoint(organization_id=organization_id)
-        for name in [name for name in values if name in (*OF_KIND, *conf().withheld_fields)]:
+        for name in [name for name in values if name in conf().withheld_fields]:
             if name == "profile":
                 endpoint.settle_profile()
             if values.pop(name) != getattr(endpoint, name):
-                message = "Only an operator can set this. Leave it out, or send it unchanged."
-                raise serializers.ValidationError({name: message}, code="withheld")
+                raise serializers.ValidationError({name: WITHHELD}, code="withheld")
 
 
 class NewEndpointSerializer(EndpointSerializer):
