@@ -12,11 +12,12 @@ class DeliveriesConfig(AppConfig):
     def ready(self) -> None:
         # Importing these connects their signal receivers.
         from deliveries import checks, emails, fanout, tasks  # noqa: F401
-        from deliveries.actions import cancelling, pausing, verifying  # noqa: F401
+        from deliveries.actions import cancelling, pausing, polling, verifying  # noqa: F401
         from deliveries.cleanup import erasure  # noqa: F401
         from deliveries.counters import losses  # noqa: F401
         from deliveries.worker import lifecycle  # noqa: F401
 
         kinds.register(kinds.HTTP, "deliveries.destinations.http.Http")
+        kinds.register("polling", "deliveries.destinations.polling.Polling")
         for connector in connectors.SERVICES:
             kinds.register(connector, "deliveries.destinations.chat.Chat")

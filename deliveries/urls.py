@@ -2,7 +2,7 @@
 
 from django.urls import include, path, re_path
 
-from deliveries.api import endpoints, jobs, log, monitoring
+from deliveries.api import endpoints, jobs, log, monitoring, polling
 from deliveries.api.reference import views as reference
 from webhooks.api import errors
 from webhooks.api.views import Router
@@ -11,6 +11,8 @@ from webhooks.branding import accent
 router = Router()
 router.register("endpoints", endpoints.EndpointActionsViewSet)
 router.register("endpoints", endpoints.TransformationViewSet, basename="transformation")
+router.register("endpoints", polling.PollViewSet, basename="polls")
+router.register("endpoints", polling.PollingKeyViewSet, basename="polling-key")
 router.register("events", log.EventActionsViewSet)
 router.register("deliveries/retry", jobs.BulkRetryViewSet, basename="bulk-retry")
 router.register("deliveries", log.DeliveryViewSet)

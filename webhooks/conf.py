@@ -40,6 +40,7 @@ class Conf:
     rate_limit: float | None = None
     rate_burst: int | None = None
     retention_days: float = 30
+    unread_days: float = 7
     audit_retention_days: float = 365
     max_event_bytes: int = 1024 * 1024
     max_batch_bytes: int = 16 * 1024 * 1024
@@ -47,6 +48,8 @@ class Conf:
     organization_jobs: int = 100
     organization_threads: int = 2
     organization_waiting_calls: int = 128
+    organization_waiting_polls: int = 2000
+    organization_polls_per_minute: int = 12_000
     organization_tests_per_minute: int = 10
     organization_scripts_per_minute: int = 30
     request_seconds: float = 60

@@ -25,10 +25,10 @@ def _on_pause_changed(subject: Pausable, **kwargs: Any) -> None:
     if not subject.paused:
         notices.look_again(endpoint_ids)
     # Today's workers do this whenever they look at a lane. One of an earlier release cannot.
-    transaction.on_commit(partial(_park_or_unpark, endpoint_ids), robust=True)
+    transaction.on_commit(partial(park_or_unpark, endpoint_ids), robust=True)
 
 
-def _park_or_unpark(endpoint_ids: list[str]) -> None:
+def park_or_unpark(endpoint_ids: list[str]) -> None:
     for start in range(0, len(endpoint_ids), CHUNK):
         with sharing.sparing_writers(), transaction.atomic():
             now, writes = clock.begin().now, sql.Writes()

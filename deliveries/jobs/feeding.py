@@ -15,7 +15,7 @@ from deliveries.actions.resending import Requeue
 from deliveries.models import Job, Lane, Trigger
 from deliveries.models.job import CatchUp, Feed
 from deliveries.models.queue import Speed
-from deliveries.queue.endpoints import IS_PAUSED
+from deliveries.queue.endpoints import IS_HELD
 from webhooks import sql
 from webhooks.models import Endpoint
 
@@ -43,7 +43,7 @@ QUEUES = f"""
             WHERE d.endpoint_id = e.id AND status = 'pending' AND next_attempt_at <= %s
             ORDER BY next_attempt_at LIMIT {MOST + 1}
         ) due
-    ), {IS_PAUSED}
+    ), {IS_HELD}
     FROM webhooks_endpoint e WHERE e.id IN %s AND e.enabled
 """
 
@@ -57,6 +57,7 @@ class Queue(NamedTuple):
     endpoint_id: str
     rate_limit: float | None
     waiting: int
+    #: A polling endpoint counts as paused, since its consumer may be away for days.
     paused: bool = False
 
 

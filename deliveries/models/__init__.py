@@ -6,6 +6,7 @@ from deliveries.models.disable_email import DisableEmail, FailureWarning
 from deliveries.models.heartbeat import Heartbeat
 from deliveries.models.job import Job
 from deliveries.models.outage import Outage
+from deliveries.models.polling import Inbox, PollLease
 from deliveries.models.queue import Lane, Lease, Notice, SharedRate
 from deliveries.models.tally import EndpointTally, FailureEntry, FailureTally, Tally, TallyEntry
 
@@ -19,11 +20,13 @@ __all__ = [
     "FailureTally",
     "FailureWarning",
     "Heartbeat",
+    "Inbox",
     "Job",
     "Lane",
     "Lease",
     "Notice",
     "Outage",
+    "PollLease",
     "SharedRate",
     "Tally",
     "TallyEntry",

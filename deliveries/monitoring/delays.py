@@ -8,7 +8,7 @@ from django.utils import timezone
 from deliveries.counters import tallies
 from deliveries.models import Delivery, Lane, Notice
 from deliveries.queue import lanes
-from deliveries.queue.endpoints import IS_PAUSED, RESUMED_AT
+from deliveries.queue.endpoints import IS_HELD, RESUMED_AT
 from deliveries.queue.pacing import FAILURES_TO_OPEN_CIRCUIT, PARKED_UNTIL
 from webhooks import sql
 
@@ -31,7 +31,7 @@ QUEUE_STARTS = """
 OLDEST = f"""
     SELECT min(due_at), {RESUMED_AT}
     FROM ({QUEUE_STARTS}) starts JOIN webhooks_endpoint e ON e.id = starts.endpoint_id
-    WHERE NOT {IS_PAUSED} GROUP BY 2
+    WHERE NOT {IS_HELD} GROUP BY 2
 """
 PENDING = "SELECT value FROM deliveries_tally WHERE span = 0 AND start = 0 AND name = 'pending'"
 

@@ -14,6 +14,8 @@ from webhooks.models import Profile
 ORGANIZATION = "FROM webhooks_organization o WHERE o.id = e.organization_id"
 #: For a query in which `e` is an endpoint: whether it is paused, and when it was last resumed.
 IS_PAUSED = f"(SELECT e.paused_at IS NOT NULL OR o.paused_at IS NOT NULL {ORGANIZATION})"
+#: Whether workers leave its queue alone. A polling endpoint's waits for its consumers.
+IS_HELD = f"(e.kind = 'polling' OR {IS_PAUSED})"
 RESUMED_AT = f"""(
     SELECT CASE WHEN o.resumed_at IS NULL OR o.resumed_at < e.resumed_at
         THEN e.resumed_at ELSE o.resumed_at END {ORGANIZATION}
@@ -37,7 +39,7 @@ ENDPOINTS = f"""
         e.connector, e.encrypted_url, e.encrypted_transformation,
         e.encrypted_oauth2, e.encrypted_client_certificate, e.ca_certificate,
         e.verification, e.request_origin, e.kind, e.config,
-        e.success_statuses, {IS_PAUSED}, {RESUMED_AT}
+        e.success_statuses, {IS_HELD}, {RESUMED_AT}
     FROM webhooks_endpoint e
     JOIN webhooks_profile p ON p.name = e.profile_id
     LEFT JOIN webhooks_plan plan ON plan.name = (SELECT plan_id {ORGANIZATION})

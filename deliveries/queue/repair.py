@@ -9,7 +9,7 @@ from django.db import transaction
 from deliveries.counters.tallies import Counts
 from deliveries.models import Delivery
 from deliveries.queue import clock, leases, skipping
-from deliveries.queue.endpoints import IS_PAUSED
+from deliveries.queue.endpoints import IS_HELD
 from deliveries.waking.notices import Notices
 from webhooks import sql
 from webhooks.conf import conf
@@ -24,7 +24,7 @@ AUDIT_CHUNK = 250
 AUDIT = f"""
     SELECT e.id, l.head_at, l.due_at, l.width = 0,
         EXISTS (SELECT 1 FROM deliveries_lease s WHERE s.endpoint_id = e.id),
-        CASE WHEN NOT (e.enabled AND {IS_PAUSED}) THEN (
+        CASE WHEN NOT (e.enabled AND {IS_HELD}) THEN (
             SELECT next_attempt_at FROM deliveries_delivery d
             WHERE d.endpoint_id = e.id AND status = 'pending' AND next_attempt_at <= %s
                 AND NOT EXISTS (SELECT 1 FROM deliveries_lease s WHERE s.delivery_id = d.id)

@@ -53,6 +53,7 @@ class EndpointRow:
     config: str | None = None
     success_statuses: str | None = None
     #: By itself or with its organization, and when the latest such pause ended.
+    #: To a worker, a polling endpoint is always paused.
     paused: bool = False
     resumed_at: datetime | None = None
 

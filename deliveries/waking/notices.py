@@ -6,6 +6,7 @@ from datetime import datetime
 from django.db import transaction
 
 from deliveries.models import Notice
+from deliveries.models.polling import POLLING
 from deliveries.waking import wakeups
 from webhooks import sql
 from webhooks.models import Endpoint
@@ -35,8 +36,9 @@ class Notices:
 
     def write(self, writes: sql.Writes) -> None:
         if resumed := [id for id, row in self._rows.items() if row["resume"]]:
-            # Or an earlier release's worker would open a paused endpoint's ordered queue.
-            for id in Endpoint.objects.paused().filter(id__in=resumed).values_list("id", flat=True):
+            # Or an earlier release's worker would open the ordered queue of a parked lane.
+            parked = Endpoint.objects.paused() | Endpoint.objects.filter(kind=POLLING)
+            for id in parked.filter(id__in=resumed).values_list("id", flat=True):
                 self._rows[id]["resume"] = False
         if self._rows:
             writes.insert(Notice, list(self._rows.values()))

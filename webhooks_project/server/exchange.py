@@ -74,6 +74,11 @@ class Exchange:
                     self.body.clear()
                     await self.receive(1)
 
+    async def until_gone(self) -> None:
+        """Call once the whole body has been received. It returns when the client disconnects."""
+        while (await self._receive())["type"] != "http.disconnect":
+            pass
+
     async def respond(self, status: int, headers: Headers, content: bytes) -> None:
         await self.begin(status, [*headers, ("Content-Length", str(len(content)))])
         await self.write(content, is_last=True)

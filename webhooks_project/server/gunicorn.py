@@ -33,7 +33,7 @@ class Application:
         # Middleware or routes of an operator's own may have to see every request.
         self._handler = Shortcut(whole_path) if _is_as_shipped() else whole_path
         self._probes = ("/healthz", f"{public.prefix().encode().decode('latin-1')}/healthz")
-        self.in_flight = 0
+        self.in_flight, self.polls = 0, whole_path.polls
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -113,6 +113,7 @@ class Worker(gasgi.ASGIWorker):
 
     async def _exit_when_idle(self) -> None:
         await asyncio.sleep(LINGER_SECONDS)
+        self.asgi.polls.close()
         while self.asgi.in_flight:
             await asyncio.sleep(0.1)
         self.nr_conns = 0  # The remaining connections are idle.
@@ -132,6 +133,7 @@ class Server(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> Application:
+        tuning.allow_open_files()  # For polls that wait.
         application = Application(self.threads)
         get_resolver().url_patterns  # noqa: B018 - imported now, not by the first request
         tuning.spare_the_collector()

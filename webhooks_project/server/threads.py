@@ -5,15 +5,18 @@ Django's own ASGI handler starts a thread, and so a database connection, for eve
 
 import asyncio
 import io
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from http import HTTPStatus
 from typing import IO, Any
 from wsgiref.types import WSGIApplication
 
+from deliveries.destinations.polling import waiting
 from webhooks import turns
 from webhooks_project.server.exchange import Exchange, Headers, Refused, allowed_seconds
+from webhooks_project.server.polls import Hold, WaitingPolls
 from webhooks_project.server.slots import MOST_ASIDE, Slot, Slots, Turn
 from webhooks_project.server.spools import Spools
 
@@ -23,6 +26,7 @@ BUFFERED_BYTES = 64 * 1024
 STALL_SECONDS = 30
 #: The ends of the paths for publishing and monitoring, which queue apart from a key's other calls.
 URGENT = ("/events", "/events/batch", "/msg", "/readyz", "/metrics")
+WATCHER = turns.Party(("waiting polls",), threads=1, most_waiting=0)
 
 
 class Threads:
@@ -30,6 +34,7 @@ class Threads:
         self._application, self._count = application, count
         self._slots, self._spools = Slots(count), Spools()
         self._pool = ThreadPoolExecutor(count + MOST_ASIDE, thread_name_prefix="django")
+        self.polls = WaitingPolls(self._call)
 
     async def respond(self, exchange: Exchange) -> tuple[int, Headers]:
         environ = exchange.environ
@@ -39,7 +44,9 @@ class Threads:
         if exchange.has_more:
             request = await self._run_upload(exchange, caller)
         else:
-            request = await self._run(exchange, caller, io.BytesIO(exchange.body))
+            request = await self.polls.serve(
+                exchange, lambda hold: self._run(exchange, caller, io.BytesIO(exchange.body), hold)
+            )
         if not request.has_stalled:  # A stalled download stays unfinished, so the client notices.
             with suppress(TimeoutError):
                 await self._finish(exchange, caller, request)
@@ -57,27 +64,15 @@ class Threads:
             spool.file.seek(0)
             return await self._run(exchange, caller, spool.file)
 
-    async def _run(self, exchange: Exchange, caller: str, body: IO[bytes]) -> "ThreadedRequest":
+    async def _run(
+        self, exchange: Exchange, caller: str, body: IO[bytes], hold: Hold | None = None
+    ) -> "ThreadedRequest":
         """Until Django knows whose request it is, it queues with those of its key or cookies."""
-        environ, request = exchange.environ, ThreadedRequest(exchange, body)
+        environ, request = exchange.environ, ThreadedRequest(exchange, body, hold)
         path = environ["PATH_INFO"].rstrip("/")
         queue = environ["REQUEST_METHOD"] if path.endswith(URGENT) else ""
         party = turns.Party((caller, queue), self._count, MOST_ASIDE // 2)
-        done: Future[None] = Future()
-
-        def run(slot: Slot) -> None:
-            turn = Turn(self._slots, party, slot)
-            turns.current.set(turn)
-            try:
-                if done.set_running_or_notify_cancel():
-                    request.run(self._application, turn)
-                    done.set_result(None)
-            except BaseException as error:
-                done.set_exception(error)
-            finally:
-                turn.leave()
-
-        self._slots.ask(party, lambda slot: self._pool.submit(run, slot))
+        done = self._submit(party, partial(request.run, self._application))
         try:
             await asyncio.wrap_future(done)
         except asyncio.CancelledError:  # The client has gone.
@@ -86,6 +81,27 @@ class Threads:
                 await asyncio.wrap_future(done)  # The thread may yet read the spool.
             raise
         return request
+
+    async def _call(self, function: Callable[[], Any]) -> Any:
+        return await asyncio.wrap_future(self._submit(WATCHER, lambda turn: function()))
+
+    def _submit(self, party: turns.Party, work: Callable[[Turn], Any]) -> Future[Any]:
+        """Run it on a thread, once the party has a slot."""
+        done: Future[Any] = Future()
+
+        def run(slot: Slot) -> None:
+            turn = Turn(self._slots, party, slot)
+            turns.current.set(turn)
+            try:
+                if done.set_running_or_notify_cancel():
+                    done.set_result(work(turn))
+            except BaseException as error:
+                done.set_exception(error)
+            finally:
+                turn.leave()
+
+        self._slots.ask(party, lambda slot: self._pool.submit(run, slot))
+        return done
 
     async def _finish(self, exchange: Exchange, caller: str, request: "ThreadedRequest") -> None:
         if len(request.unsent) <= BUFFERED_BYTES:
@@ -103,8 +119,9 @@ class Threads:
 class ThreadedRequest:
     """Runs one request in a thread, and passes its response to the loop."""
 
-    def __init__(self, exchange: Exchange, body: IO[bytes]) -> None:
+    def __init__(self, exchange: Exchange, body: IO[bytes], hold: Hold | None = None) -> None:
         self._exchange, self._body, self._loop = exchange, body, asyncio.get_running_loop()
+        self._hold = hold
         self.status = 500
         self.headers: Headers = []
         self.unsent = bytearray()
@@ -113,6 +130,7 @@ class ThreadedRequest:
 
     def run(self, application: WSGIApplication, turn: Turn) -> None:
         environ = self._exchange.environ | {"wsgi.input": self._body}
+        waiting.holder.set(self._hold)
         response = application(environ, self._start_response)
         try:
             has_length = any(name.lower() == "content-length" for name, _ in self.headers)
