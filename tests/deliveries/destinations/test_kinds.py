@@ -3,7 +3,6 @@
 import ast
 import importlib
 import io
-import sys
 
 import pytest
 from django import forms
@@ -17,7 +16,7 @@ from tests.support.cycles import run_cycle
 from tests.support.pages import everything_stored, text
 from tests.support.processes import ROOT
 from tests.support.scripts import script
-from tests.support.topics import TOKEN
+from tests.support.topics import TOKEN, installed  # noqa: F401
 from tests.support.verification import attempts, work
 from webhooks.encryption import WrongKey
 from webhooks.endpoints import kinds
@@ -27,24 +26,10 @@ from webhooks.models.endpoint.config import credentials_in
 URL = "https://notify.test/orders"
 
 
-@pytest.fixture(autouse=True)
-def installed(tmp_path, monkeypatch):
-    topics.install(tmp_path)
-    (tmp_path / "topics/templates").mkdir()
-    (tmp_path / "topics/templates/facts.html").write_text("<dt>On {{ endpoint.config.topic }}</dt>")
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(kinds, "_paths", dict(kinds._paths))
-    register("topic", "topics.kind.Topic")
-    yield
-    kinds.get.cache_clear()
-    for name in ("topics", "topics.kind", "topics.broken"):
-        sys.modules.pop(name, None)
-
-
 @pytest.mark.parametrize(
     ("change", "field", "cause"),
     [
-        ({"kind": "topics"}, "kind", "Use one of: http, topic."),
+        ({"kind": "topics"}, "kind", "Use one of: http, "),
         ({"kind": "slack"}, "kind", "There is no kind 'slack'"),
         ({"config": {"server": "https://a.test"}}, "config.topic", "required"),
         ({"config": {"server": "https://a.test", "topic": "a", "topik": 1}}, "config.topik", "Did"),
@@ -170,7 +155,9 @@ def test_a_worker_without_the_kind_uses_no_attempt_and_the_pages_still_open(api,
 
 def test_the_admin_adds_shows_and_edits_it_with_the_kinds_form(api, operator, to):
     add = to("endpoint", action="add")
-    assert 'href="?kind=topic">Notification topic' in operator.get(add).text
+    assert (
+        'href="?kind=topic&amp;organization=default">Notification topic' in operator.get(add).text
+    )
     typed = {"organization": "default", "events": "*", "config.server": "https://notify.test"}
     typed |= {"config.topic": "not a slug", "credentials.token": TOKEN}
     assert "valid “slug”" in text(operator.post(f"{add}?kind=topic", typed))

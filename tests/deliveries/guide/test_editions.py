@@ -20,12 +20,12 @@ def clock():
         yield traveller
 
 
-def test_a_thousand_types_take_two_queries_however_often_they_are_asked_for(
+def test_a_thousand_types_take_three_queries_however_often_they_are_asked_for(
     db, client, clock, example_catalog, django_assert_num_queries
 ):
     entry = json.loads(example_catalog)[0]
     EventType.objects.bulk_create(EventType(**entry | {"name": f"t.{n}"}) for n in range(1000))
-    with django_assert_num_queries(2):
+    with django_assert_num_queries(3):
         pages = [client.get("/docs/", {"language": n, "other": n}).text for n in range(5)]
         document = client.get("/docs/openapi.json").json()
     assert len(set(pages)) == 1

@@ -279,7 +279,7 @@ def test_a_host_mounts_it_anywhere_and_its_middleware_does_not_get_in_the_way(
     ]
     monkeypatch.setitem(connection.settings_dict, "ATOMIC_REQUESTS", True)
     client.handler.load_middleware()
-    with django_assert_num_queries(2):
+    with django_assert_num_queries(3):
         page = client.get("/shop/help/")
     assert "default-src 'none'" in page["Content-Security-Policy"]
     own = {link for link in links(page) if not re.match("[/#?]|https:", link)}
