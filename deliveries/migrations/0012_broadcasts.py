@@ -20,7 +20,7 @@ STAGES = [
 
 
 class Migration(migrations.Migration):
-    dependencies = [("deliveries", "0010_retrying_index")]
+    dependencies = [("deliveries", "0011_polling")]
 
     operations = [
         lock_together("deliveries_job"),
