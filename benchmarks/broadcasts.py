@@ -11,6 +11,8 @@ from benchmarks.usage import MB
 from tests.support.waiting import wait_for
 
 COUNT, SECONDS = size(100_000, tiny=5), 45
+#: The 50 others get it too, and their receiver reads a stamp in every body.
+ANNOUNCEMENT = {"type": "announcement", "data": {"text": f"sent at 0 {DATA['text']}"}}
 #: Each has one endpoint, a copy of the first. All are on one host.
 ORGANIZATIONS = """
     WITH made AS (
@@ -44,7 +46,7 @@ def broadcast(rig):
             return job["status"] == "finished"
 
         def send():
-            job.update(api.post("events/broadcast", {"type": "announcement", "data": DATA}))
+            job.update(api.post("events/broadcast", ANNOUNCEMENT))
             wait_for(is_finished, 600, "the broadcast")
 
         figures = hood.measure("a broadcast", send, seconds=SECONDS)

@@ -207,7 +207,7 @@ def test_the_admin_shows_the_reach_and_starts_it_once(api, operator, to, audienc
     finish(api, {"id": job.id})
     assert "Organizations reached5 of 5" in text(operator.get(first.url))
     assert "5 of 5 organizations" in text(operator.get(to("job")))
-    assert json.loads(Event.objects.first().data) == json.loads(data)
+    assert json.loads(Event.objects.get(organization="a").data) == json.loads(data)
 
 
 def test_the_admin_says_when_it_has_not_looked_at_every_organization(operator, to, monkeypatch):

@@ -125,9 +125,10 @@ def test_a_mistake_in_the_command_is_named(arguments, told, monkeypatch):
 
 def test_the_manuals_command_forwards_through_faults_on_both_sides(stack, live, tmp_path):
     endpoint = live.post("endpoints", {"kind": "polling", "organization": live.organization})
+    key = live.post(f"endpoints/{endpoint['id']}/rotate-polling-key")["polling_key"]
     (tmp_path / ".env").write_text("DATABASE_URL=mongodb://another/project\n")
     port, [example] = free_port(), manual.blocks("how-to/forward-to-your-machine.md")
-    variables = {options.KEY_VARIABLE: endpoint["polling_key"], "no_proxy": "*"}
+    variables = {options.KEY_VARIABLE: key, "no_proxy": "*"}
 
     def has_printed(text, times=1):
         wait_for(lambda: listener.output.count(text) >= times or not listener.running, 60, text)
@@ -167,5 +168,5 @@ def test_the_manuals_command_forwards_through_faults_on_both_sides(stack, live, 
     for each in hook.arrivals:
         Webhook(endpoint["secret"]).verify(each.body, each.headers)
     assert [each["status"] for each in live.settled()] == ["succeeded"] * 2
-    assert endpoint["polling_key"] not in listener.output
+    assert key not in listener.output
     assert {file.name for file in tmp_path.iterdir()} == {".env", "log"}
