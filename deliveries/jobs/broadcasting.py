@@ -4,45 +4,34 @@ A step's events commit together with the id that it has reached, so a crash neit
 skips an organization.
 """
 
-from dataclasses import dataclass, replace
+from bisect import bisect
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from itertools import accumulate
 from typing import Any
 
 import msgspec
 from django.db import IntegrityError, transaction
-from django.db.models import Count, Max
+from django.db.models import Count
 from django.dispatch import receiver
 
-from deliveries.jobs import starting
-from deliveries.models import Job, Notice
-from deliveries.models.queue import Speed
-from deliveries.queue import lines
+from deliveries.jobs import starting, window
+from deliveries.models import Job
 from webhooks import signals, sql
 from webhooks.errors import Conflict, quote
 from webhooks.events import broadcasts
 from webhooks.events.drafts import Draft
 from webhooks.events.publishing import publish_all
 from webhooks.models import Endpoint
-from webhooks.models.event import in_groups
 
-#: Workers go round the organizations, so other traffic waits behind one step's deliveries. A step
-#: is therefore as large as the workers have just shown that they can take in this time.
-STEP_SECONDS = 0.3
-FEWEST, FIRST, MOST = 20, 100, 1000
 BYTES_IN_A_STEP = 2 * 1024 * 1024
 INTERVAL, AFTER_AN_ERROR = timedelta(seconds=0.05), timedelta(seconds=10)
-#: Nothing is added while so many lines wait for a slot. An organization has only a few lines, so
-#: no customer's backlog can hold a broadcast up.
-LINES_BEHIND = 100
 
 
 @dataclass
 class Cursor:
     after: str = ""
-    #: Of the last step: its time, how many organizations it covered, and its last notice.
-    at: datetime | None = None
-    size: int = FIRST
-    notice: int | None = None
+    trail: window.Trail = field(default_factory=window.Trail)
 
 
 def start(draft: Draft) -> tuple[Job, bool]:
@@ -91,45 +80,29 @@ def postpone(job: Job, error: str) -> None:
     running.update(error=error, newer_due_at=sql.now() + AFTER_AN_ERROR)
 
 
-def next_size(size: int, seconds: float) -> int:
-    """The workers took `size` organizations in these seconds."""
-    wanted = min(size * STEP_SECONDS / max(seconds, 0.001), 2 * size, MOST)
-    return max(FEWEST, int(wanted))
-
-
 def _publish(job: Job, now: datetime) -> bool:
     last = msgspec.convert(job.cursor, Cursor) if job.cursor else Cursor()
     job.due_at = now + INTERVAL
-    if _are_workers_behind(last):
+    if (room := window.room(last.trail, now)) <= 0:
         return False
     draft = _draft_of(job)
-    size = next_size(last.size, (now - last.at).total_seconds()) if last.at else last.size
-    size = min(size, max(1, BYTES_IN_A_STEP // len(draft.data)))
+    size = min(room, max(1, BYTES_IN_A_STEP // len(draft.data)))
     broadcasts.plan_for_many()
     found = broadcasts.organizations_after(last.after, size)
-    if chosen := _with_few_endpoints(found):
+    if chosen := _fitting(found, room):
         events = publish_all([replace(draft, organization=id) for id in chosen], field=None)
-        is_sent = any(event.recipients for event in events)
-        notice = Notice.objects.aggregate(id=Max("id"))["id"] if is_sent else None
-        job.cursor = msgspec.to_builtins(Cursor(chosen[-1], now, len(chosen), notice))
+        job.cursor = msgspec.to_builtins(Cursor(chosen[-1], last.trail.after(events)))
     job.queued, job.error = job.queued + len(chosen), ""
     job.total = max(job.total, job.queued)  # Some are newer than the count.
     return len(chosen) == len(found) < size
 
 
-def _are_workers_behind(last: Cursor) -> bool:
-    if last.notice and Notice.objects.filter(id=last.notice).exists():
-        return True
-    # Endpoints that hang have slots of their own, and may wait for those without end.
-    responding = {"after": f"{Speed.QUICK:d}", "last": f"{Speed.HANGING:d}"}
-    return len(sql.fetch_for_each(lines.Found, lines.LINES, [responding])) >= LINES_BEHIND
-
-
-def _with_few_endpoints(organization_ids: list[str]) -> list[str]:
-    """The first of these, as far as their deliveries fit into one short transaction."""
+def _fitting(organization_ids: list[str], room: int) -> list[str]:
+    """The first organization, and those after it while there is room for all their endpoints."""
     endpoints = Endpoint.objects.filter(organization__in=organization_ids)
     counts = dict(endpoints.values_list("organization_id").annotate(Count("id")))
-    return next(in_groups((id, counts.get(id, 0)) for id in organization_ids), [])
+    totals = list(accumulate(counts.get(id, 0) for id in organization_ids))
+    return organization_ids[: max(1, bisect(totals, room))]
 
 
 def _draft_fields(job: Job) -> dict[str, Any]:

@@ -3,16 +3,18 @@
 import json
 import re
 from collections import Counter
+from datetime import timedelta
 from html import unescape
 
 import pytest
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from deliveries.jobs import broadcasting, running
+from deliveries.jobs import broadcasting, running, window
 from deliveries.models import Job, Lane
 from deliveries.models.queue import Speed
 from tests.support import manual
+from tests.support.cycles import answered, run_cycle
 from tests.support.jobs import deliver_all, finish, steps
 from tests.support.pages import text
 from webhooks import broadcast, ids, signals
@@ -169,25 +171,28 @@ def test_it_waits_until_a_worker_has_seen_its_last_step(api, one_at_a_time):
 )
 def test_it_waits_for_many_organizations_backlogs_and_not_for_one(api, line, waits):
     fields = {"due_at": ids.EPOCH, "width": 1, "in_flight": 0, "strikes": 0}
-    numbers = range(broadcasting.LINES_BEHIND)
+    numbers = range(window.LINES_BEHIND)
     Lane.objects.bulk_create(Lane(f"ep_{n}", line=line.format(n), **fields) for n in numbers)
     api.post(ROUTE, BODY)
     steps()
     assert reached() == ([] if waits else EVERYONE)
 
 
-def test_a_step_is_cut_short_by_organizations_with_many_endpoints(api, monkeypatch):
-    monkeypatch.setattr("webhooks.models.event.DELIVERIES_PER_TRANSACTION", 2)
-    job = api.post(ROUTE, BODY)
-    running.step()
-    assert reached() == ["a"]
-    finish(api, job)
-    assert reached() == EVERYONE
-
-
-def test_a_step_follows_the_workers_pace():
-    cases = [(100, 0), (100, 0.2), (100, 0.6), (100, 3600), (900, 0.1)]
-    assert [broadcasting.next_size(*case) for case in cases] == [200, 150, 50, 20, 1000]
+@pytest.mark.parametrize("they_hang", [False, True])
+def test_it_adds_more_as_its_requests_end_or_turn_out_to_hang(api, monkeypatch, they_hang):
+    monkeypatch.setattr(window, "PER_WORKER", 2)
+    monkeypatch.setattr(window, "COUNTED_FOR", timedelta(hours=1))
+    api.post(ROUTE, BODY)
+    steps()
+    in_flight = run_cycle()
+    steps()
+    assert (reached(), len(in_flight)) == (["a"], 2)
+    if they_hang:
+        monkeypatch.setattr(window, "COUNTED_FOR", timedelta(0))
+    else:
+        run_cycle(list(map(answered, in_flight)))
+    steps()
+    assert reached() == ["a", "b"]
 
 
 def confirmation(page):
