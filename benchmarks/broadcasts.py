@@ -10,7 +10,7 @@ from benchmarks.sizes import size
 from benchmarks.usage import MB
 from tests.support.waiting import wait_for
 
-COUNT, SECONDS = size(100_000, tiny=5), 45
+COUNT, SECONDS = size(100_000, tiny=5), 60
 #: The 50 others get it too, and their receiver reads a stamp in every body.
 ANNOUNCEMENT = {"type": "announcement", "data": {"text": f"sent at 0 {DATA['text']}"}}
 #: Each has one endpoint, a copy of the first. All are on one host.
