@@ -16,7 +16,7 @@ from deliveries.queue import lines
 from webhooks import ids, sql
 from webhooks.models import Event
 
-PER_WORKER, MOST = 200, 1000
+PER_WORKER, MOST = 400, 1000
 #: A request counts for this long, so that receivers that hang do not stop the broadcast.
 COUNTED_FOR = timedelta(seconds=3)
 #: Nothing is added while so many lines wait for a slot. An organization has only a few lines, so
