@@ -86,7 +86,8 @@ def _publish(job: Job, now: datetime) -> bool:
     if (room := window.room(last.trail, now)) <= 0:
         return False
     draft = _draft_of(job)
-    size = min(room, max(1, BYTES_IN_A_STEP // len(draft.data)))
+    # Many organizations have no endpoint, and so take no room.
+    size = min(3 * room, max(1, BYTES_IN_A_STEP // len(draft.data)))
     broadcasts.plan_for_many()
     found = broadcasts.organizations_after(last.after, size)
     if chosen := _fitting(found, room):

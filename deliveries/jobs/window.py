@@ -16,9 +16,10 @@ from deliveries.queue import lines
 from webhooks import ids, sql
 from webhooks.models import Event
 
-PER_WORKER, MOST = 400, 1000
+#: With 400, a worker that had to open that many TLS connections at once let requests time out.
+PER_WORKER, MOST = 100, 1000
 #: A request counts for this long, so that receivers that hang do not stop the broadcast.
-COUNTED_FOR = timedelta(seconds=3)
+COUNTED_FOR = timedelta(seconds=10)
 #: Nothing is added while so many lines wait for a slot. An organization has only a few lines, so
 #: no customer's backlog can hold a broadcast up.
 LINES_BEHIND = 100

@@ -9,7 +9,7 @@ from tests.support.processes import TENTERHOOK
 from tests.support.waiting import wait_for
 from webhooks.models import Event, Organization
 
-COUNT = window.PER_WORKER + 10
+COUNT = 4 * window.PER_WORKER
 # It says when it has stored a step's events, and then hangs before their commit.
 HANGS_IN_ITS_SECOND_STEP = """
 import itertools, time
