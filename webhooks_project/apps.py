@@ -2,6 +2,7 @@ from django.apps import AppConfig
 from django.core import checks
 from django.db.models.signals import post_migrate
 
+from webhooks_project import celery  # noqa: F401 - it becomes Celery's current app
 from webhooks_project.config.checks import check_environment, check_exporter
 from webhooks_project.oidc.options import check_login
 

@@ -1,8 +1,4 @@
-import os
-
 from celery import Celery
-
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "webhooks_project.settings")
 
 TOOLS = "webhooks_project.management.celery_tools"
 

@@ -1,5 +1,6 @@
 """What a worker tells `celery inspect`, `celery events` and Flower. Only workers import this."""
 
+import time
 from typing import Any
 
 from celery.app.utils import filter_hidden_settings
@@ -9,13 +10,22 @@ from celery.worker.control import inspect_command
 from django.conf import settings
 
 PREFIX = "CELERY_"
+SLOW_SECONDS, REST_SECONDS = 3, 30
 
 
 class Events(EventDispatcher):
-    """Celery retries a heartbeat until Redis takes it, and a worker cannot stop meanwhile."""
+    """Heartbeats leave from the worker's main loop, which cannot stop while one waits for Redis.
 
-    def send(self, *args: Any, **kwargs: Any) -> Any:
-        return super().send(*args, **kwargs | {"retry": False})
+    So none is retried, and after one that was slow, events are dropped for a while.
+    """
+
+    _resume_at = 0.0
+
+    def send(self, *args: Any, **kwargs: Any) -> None:
+        if (started := time.monotonic()) >= self._resume_at:
+            super().send(*args, **kwargs | {"retry": False})
+            if time.monotonic() > started + SLOW_SECONDS:
+                self._resume_at = time.monotonic() + REST_SECONDS
 
 
 @inspect_command(name="conf")

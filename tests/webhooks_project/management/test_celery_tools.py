@@ -14,6 +14,7 @@ from tests.support.marks import FLOWER
 from tests.support.processes import TENTERHOOK, free_port, listens
 from tests.support.receivers import Gate
 from tests.support.waiting import wait_for
+from webhooks_project import celery_app
 from webhooks_project.management import celery_tools
 
 PAGE = "how-to/use-celerys-tools.md"
@@ -29,7 +30,7 @@ def commands(port):
 def test_status_inspect_and_flower_show_the_worker_and_its_tasks(lent_stack, receiver):
     stack, port = lent_stack, free_port()
     worker, status, inspect, flower = commands(port)
-    stack.add_worker([*worker, "-c", "5", "--logfile", "celery.log", "--heartbeat-interval=0.5"])
+    stack.add_worker([*worker, "-c", "5", "--logfile", "celery.log", "--heartbeat-interval=1"])
     stack.spawn("flower", flower, PYTHONPATH=FLOWER, FLOWER_UNAUTHENTICATED_API="true")
     stack.await_ready()
     wait_for(lambda: listens(port), 60, "Flower")
@@ -74,14 +75,14 @@ def test_inspect_conf_shows_no_password(settings):
     assert ("@cache" in shown["broker_url"], "hunter22" in str(shown)) == (True, False)
 
 
-def test_a_heartbeat_is_not_retried_since_that_would_keep_a_worker_from_stopping(monkeypatch):
-    from webhooks_project import celery_app
-
+def test_heartbeats_do_not_keep_a_worker_waiting_for_a_frozen_redis(monkeypatch):
+    monkeypatch.setattr(celery_tools, "SLOW_SECONDS", -1)
     calls = []
     with celery_app.connection_for_write("memory://") as connection:
         events = celery_app.events.Dispatcher(connection)
         monkeypatch.setattr(events.producer, "publish", lambda _, **options: calls.append(options))
-        events.send("worker-heartbeat", retry=True)
+        for _ in range(3):
+            events.send("worker-heartbeat", retry=True)
     assert [options["retry"] for options in calls] == [False]
 
 

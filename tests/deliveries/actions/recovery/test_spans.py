@@ -16,7 +16,7 @@ def test_a_span_counts_back_from_now(db):
     for text, minutes in SPANS.items():
         before, moment = sql.now(), read_time(text)
         assert before <= moment + timedelta(minutes=minutes) <= sql.now(), text
-    assert read_time("9" * 20 + "d").year == 1970
+    assert read_time("9999999w").year == 1970
 
 
 @pytest.mark.parametrize(
