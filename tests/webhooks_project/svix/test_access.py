@@ -21,7 +21,10 @@ ROUTES = sorted(
 APP, ENDPOINT = "app/{app}", "app/{app}/endpoint/{endpoint}"
 READING = {each for each in ROUTES if each[0] == "GET"}
 PUBLISHING = {("POST", f"{APP}/msg"), ("POST", f"{APP}/msg/precheck/active")}
-SIGNING_UP = {("POST", "app"), ("PUT", APP), ("POST", "auth/app-portal-access/{app}")}
+SIGNING_UP = {
+    *(("POST", "app"), ("PUT", APP)),
+    *(("POST", f"auth/{name}-access/{{app}}") for name in ("app-portal", "dashboard")),
+}
 READS_SECRETS = {("GET", f"{ENDPOINT}/secret"), ("GET", f"{ENDPOINT}/transformation")}
 #: What an organization's key can also change through our own API.
 CUSTOMERS_WRITE = {
