@@ -48,6 +48,7 @@ class Dispatcher:
         self._thread = ThreadPoolExecutor(1, "dispatcher", initializer=sql.own_this_thread)
         self._client = Client()
         self._senders = Senders(self._client, self._on_outcome)
+        self._deadline = Deadline(self._client.loop)
         self._lock = threading.Lock()
         self._running = self._stopping = False
         self._nudged, self._news = threading.Event(), threading.Event()
@@ -56,7 +57,6 @@ class Dispatcher:
         self._renewal = Renewal(self._held.copy)
         self._batching, self._hold, self._turns = batching.Batching(), Hold(), Turns()
         self._bounds = Bounds()
-        self._deadline = Deadline(self._client.loop)
         self._failures, self._alarm = Failures(), Alarm(self.wake)
         self._polls_until = self._give_up_at = 0.0
         self._planned = self._recruited = self._wrong_key_until = 0.0
