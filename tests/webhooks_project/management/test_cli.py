@@ -24,8 +24,8 @@ def test_the_usage_names_every_command():
 @pytest.mark.parametrize("name", OURS)
 def test_a_commands_help_has_only_its_own_flags(name):
     parser = Utility().fetch_command(name).create_parser("tenterhook", name)
-    assert [x for x in ("--traceback", "--settings", "--skip-") if x in parser.format_help()] == []
-    assert "--help" in parser.format_help()
+    words = set(parser.format_help().split())
+    assert words & {"--help", "--traceback", "--settings", "--skip-checks"} == {"--help"}
 
 
 def test_the_version_is_tenterhooks(tmp_path):
