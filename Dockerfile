@@ -1,12 +1,16 @@
-FROM python:3.13-slim AS build
+ARG BASE=docker.io/library/python:3.13-slim
+
+FROM $BASE AS build
+ARG EXTRAS=oidc,otel,transformations
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/tenterhook \
-    && /opt/tenterhook/bin/pip install --no-cache-dir --constraint constraints.txt '.[oidc,otel,transformations]'
+    && /opt/tenterhook/bin/pip install --no-cache-dir --constraint constraints.txt ".[$EXTRAS]"
 
-FROM python:3.13-slim
+FROM $BASE
 COPY --from=build /opt/tenterhook /opt/tenterhook
-RUN useradd --create-home --uid 10001 tenterhook
+# Some platforms run it as a user of their own, who must be able to enter the working directory.
+RUN useradd --create-home --uid 10001 tenterhook && chmod 755 /home/tenterhook
 USER 10001
 WORKDIR /home/tenterhook
 ENV PATH=/opt/tenterhook/bin:$PATH PYTHONUNBUFFERED=1

@@ -17,7 +17,7 @@ SVIX_1 := 1.99.1
 # Without bytecode, each test process would compile the project and its tests again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run up example test test-all lint chaos bench profile openapi
+.PHONY: run up example test test-all lint chaos bench profile openapi image test-image
 
 run: $(VENV)/has-package
 	exec $(BIN)/tenterhook up --demo $(ARGS)
@@ -52,6 +52,13 @@ profile: $(VENV)/has-test $(VENV)/has-bench
 
 openapi: $(VENV)/has-package
 	$(BIN)/tenterhook spectacular --validate --fail-on-warn --file docs/openapi.yaml
+
+# IMAGE and BASE are described in the script.
+image:
+	deploy/build-image.sh $(ARGS)
+
+test-image: image $(VENV)/has-test
+	exec $(BIN)/pytest tests/deploy/try_image.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, $(MINOR)) or sys.exit("Python 3.$(MINOR) or later is needed: make PYTHON=python3.$(MINOR)")'
