@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from django.db import connection
 
-from tests.support import disks, pgbouncer, postgres, release, svix_1
+from tests.support import compose, disks, pgbouncer, postgres, release, svix_1
 from tests.support.processes import ROOT
 
 
@@ -44,7 +44,13 @@ NEEDS = {
     "curl": (lambda: shutil.which("curl") and shutil.which("bash"), "curl is not on PATH"),
     "nginx": (lambda: shutil.which("/usr/sbin/nginx"), "nginx is not installed"),
     "sqlite3": (lambda: shutil.which("sqlite3"), "sqlite3 is not on PATH"),
-    "compose": (lambda: shutil.which("docker-compose"), "docker-compose is not on PATH"),
+    "compose": (compose.command, "Docker Compose 2 or later is not on PATH"),
+    "helm": (lambda: shutil.which("helm"), "helm is not on PATH"),
+    "kubernetes": (
+        lambda: shutil.which("kube-apiserver") and shutil.which("etcd"),
+        "kube-apiserver or etcd is not on PATH",
+    ),
+    "promtool": (lambda: shutil.which("promtool"), "promtool is not on PATH"),
     "loopback_range": (lambda: sys.platform == "linux", "127.0.0.1 is the only loopback address"),
     "linux": (lambda: sys.platform == "linux", "this is not Linux"),
     "own_network": (can_have_own_network, "a process cannot have a network namespace here"),

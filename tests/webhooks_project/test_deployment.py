@@ -10,7 +10,7 @@ import pytest
 import yaml
 from standardwebhooks import Webhook
 
-from tests.support import manual, postgres
+from tests.support import compose, manual, postgres
 from tests.support.processes import ROOT
 from tests.support.receivers import Gate
 from tests.support.up import LOOPBACK
@@ -24,9 +24,9 @@ def compose_config(folder, **values):
     shutil.copy(ROOT / "docker-compose.yml", folder)
     filled = "".join(f"{name}={value}\n" for name, value in values.items())
     (folder / ".env").write_text((ROOT / ".env.example").read_text() + filled)
-    path = {"PATH": os.environ["PATH"]}
+    path = {name: os.environ[name] for name in ("PATH", "HOME") if name in os.environ}
     return subprocess.run(
-        ["docker-compose", "config"], cwd=folder, env=path, capture_output=True, text=True
+        [*compose.command(), "config"], cwd=folder, env=path, capture_output=True, text=True
     )
 
 
@@ -45,6 +45,7 @@ def test_each_services_command_and_health_check_works(tmp_path, new_stack, recei
     done = compose_config(
         tmp_path, **dict.fromkeys(REQUIRED, "long-" * 12), WEB_PORT=stack.port, **given
     )
+    assert not done.stderr  # Compose warns there of what is obsolete or unset.
     services = yaml.safe_load(done.stdout)["services"]
     assert not {"ports", "container_name"} & set(services["worker"])  # Either would stop --scale.
     # Only the hosts differ: the containers' names do not resolve here.
@@ -65,9 +66,10 @@ def test_each_services_command_and_health_check_works(tmp_path, new_stack, recei
     for name in ("web", "beat", "worker"):
         wait_for(lambda name=name: succeeds(services[name]["healthcheck"]["test"][1:]), 90)
     hook = receiver.hook()
-    stack.api.endpoint(hook)
+    secret = stack.api.endpoint(hook)["secret"]
     stack.api.publish()
-    hook.wait()
+    [arrival] = hook.wait()
+    Webhook(secret).verify(arrival.body, arrival.headers)
     wait_for(lambda: stack.live_workers() == 2)
     assert [role.terminate() for role in roles] == [0, 0, 0, 0]
 

@@ -1,15 +1,10 @@
 import json
-import re
-
-import yaml
 
 from deliveries.sending.attempting import attempt
 from tests.support.cycles import run_cycle
 from tests.support.metrics import scrape
-from tests.support.processes import ROOT
 from tests.support.scripts import script
 from tests.support.waiting import wait_for
-from webhooks import sql
 
 
 def test_metrics_and_log_lines_add_up_over_all_workers(stack, live, receiver):
@@ -45,16 +40,6 @@ def test_metrics_show_a_backlog_that_no_worker_serves(api):
     assert (
         0 < metrics["tenterhook_unserved_seconds"] <= metrics["tenterhook_backlog_age_seconds"] < 30
     )
-
-    rules = yaml.safe_load((ROOT / "docs/alerts.yml").read_text())["groups"][0]["rules"]
-    used = {name for rule in rules for name in re.findall(r"tenterhook_\w+", rule["expr"])}
-    assert len(used) >= 5
-    # Those of snapshots are PostgreSQL's alone, and test_snapshots.py looks for them.
-    of_snapshots = {name for name in [*used, *metrics] if "snapshot" in name}
-    assert used - of_snapshots <= set(metrics)
-    assert bool(of_snapshots & set(metrics)) == sql.is_postgresql()
-    [page] = re.findall(r"docs/\S+\.md", (ROOT / "docs/alerts.yml").read_text())
-    assert (ROOT / page).exists()
 
 
 def test_metrics_count_script_errors_and_tell_why_endpoints_are_disabled(api, settings):
