@@ -70,7 +70,7 @@ def test_it_makes_no_secret_and_nothing_random(render):
 
 
 def test_every_role_gets_the_settings_as_they_were_written(render):
-    settings = {"A": 16_777_216, "B": 0.5, "C": False, "D": 0, "E": ["x", "y"], "F": None, "G": ""}
+    settings = {"A": 16_777_216, "B": 0.5, "C": False, "D": 0, "E": ["a", "b"], "F": None, "G": ""}
     settings |= {"H": 'a: "b"\n#c', "I": "pa$$ $(A)", "ALLOWED_HOSTS": ["one.test", "two.test"]}
     settings |= {"REDIS_URL": "redis://redis", "SECRET_KEY_FILE": "/keys/secret"}
     database = {"name": "postgres-app", "key": "uri"}
@@ -78,7 +78,7 @@ def test_every_role_gets_the_settings_as_they_were_written(render):
     env, *others = (env_of(o) for o in objects.values() if o["kind"] in ("Deployment", "Job"))
     assert others == [env] * 3
     written = [env.get(name) for name in "ABCDEFGHI"]
-    assert written[:7] == ["16777216", "0.5", "false", "0", "x,y", None, None]
+    assert written[:7] == ["16777216", "0.5", "false", "0", "a,b", None, None]
     assert written[7:] == [settings["H"], "pa$$$$ $$(A)"]
     assert {"tenterhook", "one.test", "two.test"} < set(env["ALLOWED_HOSTS"].split(","))
     assert (env["DATABASE_URL"], env["REDIS_URL"]) == (database, "redis://redis")

@@ -92,7 +92,7 @@ def release(request):
 
 def test_it_installs_delivers_and_upgrades_with_the_same_keys(release, receiver):
     cluster, api, hook = release.cluster, release.stack.api, receiver.hook()
-    secret = cluster.expect("GET", f"{CORE}/secrets/tenterhook")
+    secrets = cluster.all(f"{CORE}/secrets")
     plain = {"metadata": {"name": "plain"}, "spec": {"containers": [{"name": "a", "image": "a"}]}}
     assert "restricted" in cluster.call("POST", f"{CORE}/pods?dryRun=All", plain).text
 
@@ -131,7 +131,7 @@ def test_it_installs_delivers_and_upgrades_with_the_same_keys(release, receiver)
     assert [file for pod in release.pods for file in pod.home.iterdir()] == []
     assert not [pod for pod in release.pods if "is not a setting" in pod.process.output]
     assert release.helm("uninstall", "tenterhook").popen.wait(120) == 0
-    assert cluster.all(f"{CORE}/secrets") == {"tenterhook": secret}
+    assert cluster.all(f"{CORE}/secrets") == secrets
 
 
 def assert_the_portal_needs_only_the_public_paths(release):
