@@ -46,6 +46,7 @@ def test_it_passes_helms_lint_and_has_the_packages_version(tmp_path):
     [
         ({"workers": {"replicas": 3}}, "workers"),
         ({"worker": {"pod": {"nodeSelectors": {}}}}, "nodeSelectors"),
+        ({"pod": None}, "pod"),
         ({"worker": {"maxUnavailable": 0}}, "maxUnavailable"),
         ({"image": {"repository": ""}}, "Set image.repository"),
         ({"image": {"tag": 1.10}}, "tag"),
@@ -84,6 +85,11 @@ def test_every_role_gets_the_settings_as_they_were_written(render):
     assert (env["DATABASE_URL"], env["REDIS_URL"]) == (database, "redis://redis")
     assert env["WEBHOOKS_ENCRYPTION_KEYS"]["name"] == "tenterhook"
     assert "SECRET_KEY" not in env
+
+
+def test_a_heading_whose_lines_are_commented_out_is_accepted(render):
+    empty = {"settings": None, "secretSettings": None, "worker": {"pod": None, "args": None}}
+    assert WORKER in render(empty, {"ingress": {"enabled": False}})
 
 
 def test_a_worker_has_time_to_stop_or_is_told_that_it_has_not(render):

@@ -1,4 +1,4 @@
-{{- $public := urlParse (.Values.settings.WEBHOOKS_PUBLIC_URL | default "") }}
+{{- $public := urlParse ((.Values.settings).WEBHOOKS_PUBLIC_URL | default "") }}
 {{- range $suffix, $ingress := dict "" .Values.ingress "-private" .Values.privateIngress }}
 {{- if $ingress.enabled }}
 {{- $host := $ingress.host | default (lower $public.hostname) | required "An Ingress needs settings.WEBHOOKS_PUBLIC_URL." }}
