@@ -20,6 +20,7 @@ from deliveries.sending.senders import Senders
 from deliveries.waking import wakeups
 from deliveries.worker import batching, logs
 from deliveries.worker.alarm import Alarm
+from deliveries.worker.deadline import Deadline
 from deliveries.worker.failures import Failures
 from deliveries.worker.holding import Hold
 from deliveries.worker.renewal import Renewal
@@ -55,6 +56,7 @@ class Dispatcher:
         self._renewal = Renewal(self._held.copy)
         self._batching, self._hold, self._turns = batching.Batching(), Hold(), Turns()
         self._bounds = Bounds()
+        self._deadline = Deadline(self._client.loop)
         self._failures, self._alarm = Failures(), Alarm(self.wake)
         self._polls_until = self._give_up_at = 0.0
         self._planned = self._recruited = self._wrong_key_until = 0.0
@@ -92,6 +94,7 @@ class Dispatcher:
     def stop(self) -> None:
         """Finish what is in flight and hand back the rest. Safe in a signal handler."""
         self._give_up_at = self._give_up_at or time.monotonic() + LAST_TRY_SECONDS
+        self._deadline.start()
         self._stopping = True
 
     @property
@@ -134,6 +137,7 @@ class Dispatcher:
         if self._stopping:
             self._senders.hand_back()
         in_hand = self._outcomes.copy()
+        in_hand.extend(self._deadline.cut_off(self._held, in_hand))
         outcomes = health.for_one_cycle(in_hand)
         self._hold.learn(outcomes, is_waiting=len(self._held) > len(outcomes))
         if outcomes:  # Without any, a new event may be waiting for this cycle.
