@@ -69,8 +69,10 @@ class Snippet:
 def for_endpoint(endpoint: Endpoint, language: str) -> list[Snippet]:
     """One for each signature: in the profile's order, but those with code first. The library,
     where the profile allows one, comes before all but a scheme of the provider's own."""
-    (write, lexer), usage = LANGUAGES[language], wording.ARGUMENTS[language]
-    recipes = [Recipe(endpoint, rule) for rule in endpoint.profile.signature_rules]
+    (write, lexer), checks_age = LANGUAGES[language], endpoint.destination.takes_url
+    usage = wording.ARGUMENTS[language] if checks_age else wording.OF_A_MESSAGE
+    rules = endpoint.profile.signature_rules
+    recipes = [Recipe(endpoint, rule, checks_age=checks_age) for rule in rules]
     snippets: list[Snippet] = []
     is_public = endpoint.profile.uses_key_pair
     library = (ED25519_LIBRARIES if is_public else LIBRARIES).get(language)
@@ -79,7 +81,7 @@ def for_endpoint(endpoint: Endpoint, language: str) -> list[Snippet]:
     for recipe in sorted(recipes, key=lambda each: bool(each.missing)):
         code = "" if recipe.missing else write(recipe)
         snippets.append(Snippet(recipe, code, lexer, "", usage, bool(snippets), code and needs))
-    if library and standard:
+    if library and standard and checks_age:  # The libraries always refuse an old signature.
         about = wording.about(library, Language(language).label, standard)
         code, first = library.write(standard), snippets[0]
         follows = first.recipe.is_own
@@ -87,3 +89,9 @@ def for_endpoint(endpoint: Endpoint, language: str) -> list[Snippet]:
             snippets[0] = replace(first, is_alternative=True)
         snippets.insert(follows, Snippet(standard, code, lexer, about, usage, follows))
     return snippets
+
+
+def at_any_age(recipes: list[Recipe], language: str) -> str:
+    """Code for the first signature that can be checked, for a message that may have waited."""
+    write = LANGUAGES[language][0]
+    return next((write(each.at_any_age()) for each in recipes if not each.missing), "")

@@ -42,7 +42,11 @@ class Source:
 
 
 class Recipe:
-    def __init__(self, endpoint: Endpoint, rule: formats.Signature) -> None:
+    def __init__(
+        self, endpoint: Endpoint, rule: formats.Signature, *, checks_age: bool = True
+    ) -> None:
+        """A message that may wait in a queue is verified without `checks_age`."""
+        self.checks_age = checks_age
         self._endpoint, self.rule, self.endpoint_id = endpoint, rule, endpoint.id
         self.header = formats.header_name(rule.header)
         self.signs = self._fixed(rule.signs)
@@ -51,9 +55,12 @@ class Recipe:
         found = {name: self.source_of(name) for name in signed}
         self.sources = {name: source for name, source in found.items() if source}
         self.missing = [name for name, source in found.items() if not source]
-        self.clock = next((name for name in CLOCKS if name in signed), "")
+        self.clock = next((name for name in CLOCKS if checks_age and name in signed), "")
         #: Code that turns the clock's value into seconds, when it is appended.
         self.to_seconds = f" / {units}" if (units := CLOCKS.get(self.clock, 1)) > 1 else ""
+
+    def at_any_age(self) -> "Recipe":
+        return Recipe(self._endpoint, self.rule, checks_age=False)
 
     def variable(self, placeholder: str) -> str:
         """Its name in code, in snake case: that of the header that holds it, where possible."""

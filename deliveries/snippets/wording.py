@@ -26,6 +26,10 @@ ARGUMENTS = {
     ),
     "php": "Pass `getallheaders()` and `file_get_contents('php://input')`.",
 }
+OF_A_MESSAGE = (
+    "Pass the message's headers, from its attributes, its metadata or its envelope, and its body "
+    "as bytes."
+)
 #: What each language needs for Ed25519, where it is not in every installation.
 ED25519_NEEDS = {
     "python": "Python has no Ed25519 of its own, so run `pip install cryptography`.",
@@ -63,7 +67,10 @@ def facts(recipe: Recipe) -> Iterator[tuple[str, str]]:
     else:
         other = "An imported secret in any other form is used as text."
         yield "Key", f"What follows `whsec_` in the secret, decoded from base64. {other}"
-    if recipe.clock:
+    if not recipe.checks_age:
+        advice = "so do not check the signature's age. Skip what you have seen before."
+        yield "Old messages", f"A message may wait for a long time before you read it, {advice}"
+    elif recipe.clock:
         advice = f"Refuse a request that is more than {TOLERANCE_SECONDS // 60} minutes off."
         yield "Old requests", f"The time of sending is signed. {advice}"
     else:

@@ -3,7 +3,7 @@
 from django import template
 from django.urls import NoReverseMatch, reverse
 
-from deliveries import markup
+from deliveries import markup, snippets
 from webhooks.conf import conf
 
 register = template.Library()
@@ -13,6 +13,7 @@ register.filter("md_paragraphs", markup.paragraphs)
 register.filter("md_code", markup.code)
 register.filter("md_fenced", markup.fenced)
 register.filter("md_to_html", markup.inline_html)
+register.filter(snippets.at_any_age)
 
 
 @register.filter
