@@ -20,3 +20,5 @@ class DeliveriesConfig(AppConfig):
         kinds.register(kinds.HTTP, "deliveries.destinations.http.Http")
         for connector in connectors.SERVICES:
             kinds.register(connector, "deliveries.destinations.chat.Chat")
+        for name in ("Sqs", "Sns", "EventBridge", "Kinesis", "S3"):
+            kinds.register(name.lower(), f"deliveries.destinations.aws.{name.lower()}.{name}")

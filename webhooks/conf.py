@@ -64,6 +64,7 @@ class Conf:
     transformations: str = "operators"
     verify_endpoints: bool = False
     svix_api: bool = False
+    aws_principal: str = ""
 
     @property
     def display_name(self) -> str:
