@@ -22,6 +22,7 @@ TARGETS = [
     ("busy", "/", "ceiling", AT_LEAST, 0.35),
     ("wide", "/", "peer wide", AT_LEAST, 4),
     ("https", "/", "busy", AT_LEAST, 0.75),
+    ("to SQS", "/", "to HTTP", AT_LEAST, 1),
     ("transformed", "/", "busy", AT_LEAST, 0.6),
     ("slow", "/", "busy", AT_LEAST, 0.5),
     ("single", "/", "bare view", AT_LEAST, 0.6),

@@ -1,9 +1,10 @@
 """The receiver. `/fast/N` responds at once, `/slow/SECONDS/N` later; its log is the ledger.
 
 `/product/N` takes 20 to 500 ms, and fails 2% of its requests, both at random.
-`/timed/N` takes 20 ms.
+`/timed/N` takes 20 ms. `/sqs/` responds at once, as SQS does when it has stored ten messages.
 """
 
+import json
 import shutil
 import time
 from collections import Counter
@@ -17,6 +18,7 @@ from tests.support.waiting import wait_for
 ECHO_MODULE = Path("/usr/lib/nginx/modules/ngx_http_echo_module.so")
 #: The precision of the log's times, in seconds.
 TICK = 0.001
+STORED = [{"Id": str(n), "MessageId": "0" * 36, "MD5OfMessageBody": "0" * 32} for n in range(10)]
 CONFIG = """
 load_module {module};
 daemon off; master_process off; pid {folder}/pid; error_log stderr;
@@ -55,6 +57,7 @@ http {{
         ssl_certificate {folder}/server.pem; ssl_certificate_key {folder}/server.pem;
         ssl_protocols TLSv1.2 TLSv1.3;
         location /fast/ {{ return 200 ok; }}
+        location /sqs/ {{ return 200 '{stored}'; }}
         location /read/ {{ echo_read_request_body; echo ok; }}
         location ~ ^/slow/([0-9.]+)/ {{ echo_read_request_body; echo_sleep $1; echo ok; }}
         # A request is logged when its sleep ends, which here would be during another workload.
@@ -82,7 +85,8 @@ class Nginx:
         kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
         temporary = " ".join(f"{kind}_temp_path {self.folder}/{kind};" for kind in kinds)
         config = self.folder / "nginx.conf"
-        config.write_text(CONFIG.format(module=ECHO_MODULE, temporary=temporary, **vars(self)))
+        parts = {"temporary": temporary, "stored": json.dumps({"Successful": STORED})}
+        config.write_text(CONFIG.format(module=ECHO_MODULE, **parts, **vars(self)))
         self.process = Process([find_nginx(), "-e", "stderr", "-c", config], self.folder / "log")
         wait_for(lambda: listens(self.port), what="nginx")
 

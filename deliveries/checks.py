@@ -1,5 +1,6 @@
 """System checks: a database that workers cannot use is reported before anything runs."""
 
+import re
 import sqlite3
 from contextlib import closing, suppress
 from typing import Any
@@ -9,9 +10,11 @@ from django.core import checks
 from django.db import connection
 
 from webhooks import sql
+from webhooks.conf import conf
 
 OLDEST_SQLITE = (3, 35)  # For RETURNING.
 STRICTER_LEVELS = {3: "repeatable read", 4: "serializable"}  # As psycopg numbers them.
+PRINCIPAL = r"arn:aws[a-z-]*:iam::[0-9]{12}:(root|(role|user)/[\w+=,.@/-]+)"
 
 
 @checks.register("webhooks")
@@ -75,6 +78,15 @@ def check_broker_refusals(**kwargs: Any) -> list[checks.CheckMessage]:
     )
     hint = "Set CELERY_BROKER_CHANNEL_ERROR_RETRY = True."
     return [checks.Warning(problem, hint, id="deliveries.W003")]
+
+
+@checks.register("webhooks")
+def check_aws_principal(**kwargs: Any) -> list[checks.CheckMessage]:
+    if not conf().aws_principal or re.fullmatch(PRINCIPAL, str(conf().aws_principal)):
+        return []
+    problem = "WEBHOOKS_AWS_PRINCIPAL is not the ARN of an IAM role, user or account."
+    hint = "Use the role that your workers run as, such as arn:aws:iam::123456789012:role/webhooks."
+    return [checks.Error(problem, hint, id="deliveries.E002")]
 
 
 def _sqlite_reads_json() -> bool:

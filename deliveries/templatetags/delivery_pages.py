@@ -41,10 +41,18 @@ def retrying_count(**filters: str) -> dict[str, Any]:
 def outcome(delivery: Delivery) -> str:
     """The latest attempt's result, and why no other follows."""
     latest = Error(delivery.error).label if delivery.error else ""
-    if delivery.status_code and delivery.error != Error.UNVERIFIED:
+    if is_not_stored(delivery):
+        latest = "Not stored"
+    elif delivery.status_code and delivery.error != Error.UNVERIFIED:
         latest = f"HTTP {delivery.status_code}"
     reason = "" if delivery.is_test and latest else delivery.get_reason_display()
     return ". ".join(filter(None, [latest, reason]))
+
+
+@register.filter
+def is_not_stored(latest: Attempt | Delivery) -> bool:
+    """Whether it was refused with no failing status, as a queue refuses one entry of a call."""
+    return latest.error == Error.STATUS and (latest.status_code or 0) < 300
 
 
 @register.filter

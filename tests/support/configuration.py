@@ -8,6 +8,10 @@ ENVIRONMENT = {
     "WEBHOOKS_ADMIN_PASSWORD": ADMIN_PASSWORD,
     "WEBHOOKS_ALLOW_HTTP": "true",
     "WEBHOOKS_ALLOWED_NETWORKS": "127.0.0.0/8,::1",
+    # No AWS library may look for a cloud, or for a developer's own credentials.
+    "AWS_EC2_METADATA_DISABLED": "true",
+    "AWS_ENDPOINT_URL": "http://127.0.0.1:9",
+    **dict.fromkeys(("AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "BOTO_CONFIG"), "/dev/null"),
 }
 
 OTHERS = ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY", "ALLOWED_HOSTS", "DEBUG")
@@ -19,7 +23,7 @@ LOOKALIKES = (
 
 
 def is_setting(name):
-    return name.startswith(("WEBHOOKS_", "OTEL_")) or name.removesuffix("_FILE") in (
+    return name.startswith(("WEBHOOKS_", "OTEL_", "AWS_")) or name.removesuffix("_FILE") in (
         *OTHERS,
         *LOOKALIKES,
     )

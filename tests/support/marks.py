@@ -50,6 +50,8 @@ NEEDS = {
     "own_network": (can_have_own_network, "a process cannot have a network namespace here"),
     "git": (lambda: shutil.which("git") and (ROOT / ".git").exists(), "this is no git checkout"),
     "release": (release.can_run, "the released commit needs the git history and Django 5.2"),
+    "moto": (lambda: find_spec("moto"), "moto is not installed"),
+    "minio": (lambda: shutil.which("minio"), "minio is not on PATH"),
     "wrk": (lambda: shutil.which("wrk"), "wrk is not on PATH"),
     "bench": (lambda: find_spec("django_webhook"), "the `bench` extra is not installed"),
     "ptrace": (can_trace, "this user may not trace another process"),

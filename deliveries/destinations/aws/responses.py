@@ -114,7 +114,10 @@ class Judge:
         own.body, (code, words) = _as_json(entry), _error_in(entry)
         if not code:
             return Result(Verdict.DELIVERED, own)
-        own.error, own.detail = Error.STATUS.value, f"HTTP {reply.status_code}, but not stored"
+        own.error, own.detail = (
+            Error.STATUS.value,
+            f"HTTP {reply.status_code}, with an error for this message",
+        )
         return self._explained(Result(Verdict.RETRY, own), code, words)
 
     def _explained(self, result: Result, code: str, words: str) -> Result:
