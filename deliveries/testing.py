@@ -16,7 +16,11 @@ from deliveries.sending.scripts import transforming
 from webhooks import payloads, signals
 from webhooks.models import Event
 
-COLUMNS = [{"envelope": "frame"}.get(name, name) for name in DeliveryRow._fields[:-1]]
+COLUMNS = [
+    {"envelope": "frame"}.get(name, name)
+    for name in DeliveryRow._fields
+    if name not in DeliveryRow._field_defaults
+]
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ def captured_requests() -> Iterator[list[CapturedRequest]]:
 
     Nothing is sent. Those that were rolled back have left the list when the block ends.
     A transformation is run: what it cancels is left out, and its error is raised.
+    A batched endpoint gets a batch of one for each event.
     """
     captured: list[CapturedRequest] = []
 

@@ -49,7 +49,8 @@ def retry_all(delivery_ids: Sequence[UUID]) -> int:
     chosen = chosen.filter(HAS_DATA).exclude(trigger=Trigger.TEST)
     waiting = dict(chosen.pending().values_list("id", "endpoint_id"))
     # A delivery that is already due may be in flight, and then only its worker may change it.
-    later = Delivery.objects.pending().filter(id__in=waiting, next_attempt_at__gt=requeue.start)
+    later = Delivery.objects.pending().filter(next_attempt_at__gt=requeue.start)
+    later = later.filter(id__in=[*waiting, *_firsts_of_batches(list(waiting))])
     later.update(next_attempt_at=requeue.start, trigger=Trigger.MANUAL)
     _mark_overdue_retries(list(waiting))
     for endpoint_id in waiting.values():
@@ -165,6 +166,14 @@ class Requeue:
     def _placed(self, row: sql.Row, endpoint_id: str) -> sql.Row:
         self._in_order.append((row, endpoint_id))
         return row
+
+
+def _firsts_of_batches(delivery_ids: list[UUID]) -> list[UUID]:
+    """At an ordered endpoint, only these have the time of their batch's retry."""
+    members = Delivery.objects.filter(id__in=delivery_ids, batch_place__gt=0)
+    keys = set(members.values_list("batch_key", flat=True))
+    firsts = Delivery.objects.filter(batch_key__in=keys, batch_key__isnull=False, batch_place=0)
+    return list(firsts.values_list("id", flat=True))
 
 
 def _mark_overdue_retries(delivery_ids: list[UUID]) -> None:

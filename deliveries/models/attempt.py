@@ -1,6 +1,6 @@
 from django.db import models
 
-from webhooks.models.fields import JSONTextField
+from webhooks.models.fields import JSONTextField, NameField
 
 
 class Error(models.TextChoices):
@@ -41,10 +41,19 @@ class Attempt(models.Model):
     transformed_method = models.CharField(max_length=7, null=True)  # noqa: DJ001
     transformed_body = models.TextField(null=True)  # noqa: DJ001
     worker = models.CharField(max_length=100)
+    #: If the request was a batch. Each of its members has an attempt with this id.
+    batch_id = NameField(max_length=40, null=True)
 
     class Meta:
         default_permissions = ()
         ordering = ["number"]
+        indexes = [
+            models.Index(
+                fields=["batch_id"],
+                condition=models.Q(batch_id__isnull=False),
+                name="attempts_of_batch",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"Attempt {self.number} of {self.delivery_id}"

@@ -119,6 +119,11 @@ class Delivery(models.Model):
     created_at = models.DateTimeField(help_text="When the event was fanned out.")
     next_attempt_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
+    #: While it waits in a batch that has been claimed before (see `queue.groups.membership`).
+    batch_key = models.BigIntegerField(null=True, editable=False)
+    batch_place = models.SmallIntegerField(null=True, editable=False)
+    #: How many attempts came before it was last sent again by hand. Only its retries need this.
+    resent_after = models.IntegerField(null=True, editable=False)
 
     objects = DeliveryQuerySet.as_manager()
 
@@ -152,6 +157,11 @@ class Delivery(models.Model):
             # Without the status in it, SQLite would prefer `deliveries_by_status`.
             models.Index(
                 fields=["status", "endpoint", "id"], condition=RETRYING, name="deliveries_retrying"
+            ),
+            models.Index(
+                fields=["batch_key"],
+                condition=Q(batch_key__isnull=False),
+                name="deliveries_of_batch",
             ),
         ]
 

@@ -47,6 +47,7 @@ class Lane(Internal):
     strikes = models.PositiveIntegerField()
     paused_until = models.DateTimeField(null=True)
     #: After failures, a backlog waits until this time. A single delivery does not.
+    #: A batched endpoint's lane is not read before it either.
     cool_until = models.DateTimeField(null=True)
     #: When the endpoint's rate limit allows the next request.
     rate_at = models.DateTimeField(null=True)
@@ -63,6 +64,7 @@ class Lease(Internal):
     """A worker's claim on a delivery. Only the one who deletes it may record the outcome."""
 
     delivery_id = models.UUIDField(primary_key=True)
+    #: Empty for all but the first of a group, so that counting by it counts requests.
     endpoint_id = NameField(max_length=40)
     token = models.BigIntegerField()
     expires_at = models.DateTimeField()
@@ -70,6 +72,8 @@ class Lease(Internal):
     doubted = models.BooleanField(db_default=False)
     #: An operator asked to skip the delivery while it was in flight.
     skip = models.BooleanField(db_default=False)
+    batch_key = models.BigIntegerField(null=True)
+    batch_place = models.SmallIntegerField(null=True)
 
     class Meta(Internal.Meta):
         indexes = [models.Index(fields=["endpoint_id", "expires_at"], name="leases_of_endpoint")]

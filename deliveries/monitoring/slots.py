@@ -34,7 +34,7 @@ class Holder(NamedTuple):
 def measure() -> Slots:
     reported = Heartbeat.objects.alive().workers().values_list("slots", flat=True)
     each = [slots or conf().worker_slots for slots in reported]
-    return Slots(len(each), sum(each), Lease.objects.count())
+    return Slots(len(each), sum(each), Lease.objects.exclude(endpoint_id="").count())
 
 
 def holders(most: int) -> list[Holder]:

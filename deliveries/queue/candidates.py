@@ -13,12 +13,13 @@ from deliveries.queue.skipping import END_OF_TIME
 from deliveries.sending.claims import DeliveryRow
 from webhooks import ids, sql
 
-UNCLAIMED = """
-    SELECT id, endpoint_id, event_id, next_attempt_at, "trigger", attempt_count, retries_used,
-        counted, size, frame, created_at, encrypted_changes IS NOT NULL
-    FROM deliveries_delivery d
-    WHERE status = 'pending'
-        AND NOT EXISTS (SELECT 1 FROM deliveries_lease l WHERE l.delivery_id = d.id)
+COLUMNS = """
+    id, endpoint_id, event_id, next_attempt_at, "trigger", attempt_count, retries_used,
+    counted, size, frame, created_at, encrypted_changes IS NOT NULL, batch_key, resent_after
+"""
+HAS_NO_LEASE = "NOT EXISTS (SELECT 1 FROM deliveries_lease l WHERE l.delivery_id = d.id)"
+UNCLAIMED = f"""
+    SELECT {COLUMNS} FROM deliveries_delivery d WHERE status = 'pending' AND {HAS_NO_LEASE}
 """
 # Starting from the lane's head passes over the index entries of deliveries already sent.
 CANDIDATES = f"""

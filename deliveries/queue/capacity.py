@@ -85,13 +85,14 @@ class Capacity:
         turns: Turns | None = None,
     ) -> Self:
         slots = slots or conf().worker_slots
-        large = [claim for claim in claims if claim.delivery.size > SMALL]
+        claims = [claim for claim in claims if not claim.place]  # A group takes one slot.
+        large = [claim for claim in claims if (claim.group_size or claim.delivery.size) > SMALL]
         return cls(
             held=len(claims),
             batch=max(0, min(BATCH - queued, slots - len(claims))),
             slots=slots,
             turns=turns or Turns(),
-            held_bytes=sum(claim.delivery.size for claim in large),
+            held_bytes=sum(claim.group_size or claim.delivery.size for claim in large),
             holders=Counter([(claim.speed, claim.endpoint.organization_id) for claim in claims]),
             large_holders={(claim.speed, claim.endpoint.organization_id) for claim in large},
         )

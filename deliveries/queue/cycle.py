@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from itertools import count
 
 from django.db import Error
 
@@ -25,6 +26,8 @@ from deliveries.queue import (
 from deliveries.queue.capacity import Capacity
 from deliveries.queue.endpoints import events_soon, load_events, renderer_of
 from deliveries.queue.gathering import Bounds, Gathering
+from deliveries.queue.groups import membership
+from deliveries.queue.groups.outcomes import spoken_for
 from deliveries.queue.health import HealthUpdates
 from deliveries.queue.pacing import INITIAL_CONCURRENCY, LaneRow
 from deliveries.queue.rate_limits import lock_shared
@@ -122,7 +125,7 @@ class Cycle:
         return result
 
     def _learn(self, settled: list[recording.Settled]) -> None:
-        health = HealthUpdates(self.reports)
+        health, unheard = HealthUpdates(self.reports), spoken_for(settled)
         for each in settled:
             id = each.claim.endpoint.id
             if id not in self.endpoints:
@@ -136,7 +139,9 @@ class Cycle:
                 lane.joined(each.next_attempt_at)
             elif lane.blocker_id == each.claim.delivery.id:
                 lane.blocker_id = None
-            if obstacle := each.claim.obstacle:
+            if each.claim in unheard:
+                health.report_if_exhausted(self.endpoints[id], each)
+            elif obstacle := each.claim.obstacle:
                 # If it affects all, this worker holds back, and another may take the lane at once.
                 if not obstacle.affects_all:
                     lane.pause(self.now + OBSTACLE_PAUSE)
@@ -156,10 +161,10 @@ class Cycle:
         health.write(self.writes)
 
     def _claim(self) -> None:
-        for id, count in self.capacity.finished().items():
+        for id, ended in self.capacity.finished().items():
             # An ordered endpoint waits until the outcome is stored.
             if id in self.endpoints and not self.endpoints[id].ordered:
-                self.lanes[id].in_flight = max(0, self.lanes[id].in_flight - count)
+                self.lanes[id].in_flight = max(0, self.lanes[id].in_flight - ended)
         opens_at = {id: self._opens_at(lane) for id, lane in self.lanes.items()}
         ready = [
             (self.lanes[id], self.endpoints[id])
@@ -172,9 +177,9 @@ class Cycle:
             self.capacity.batch = min(self.capacity.batch, shared.available)
         selections = selection.choose(ready, self.capacity, self.now, self.gathered.read_ahead)
         chosen = [(delivery, each.endpoint) for each in selections for delivery in each.chosen]
-        self._lease(self._within_quota(chosen) + self._tests())
+        self._lease(selections, self._over_quota(chosen))
         if shared:
-            self.rate_opens_at = shared.spend(len(self.result.claims))
+            self.rate_opens_at = shared.spend(sum(not each.place for each in self.result.claims))
             self.writes.update(SharedRate, [{"id": 1, "rate_at": self.rate_opens_at}])
         for each in selections:
             id = each.endpoint.id
@@ -210,18 +215,17 @@ class Cycle:
         self.result.progressed |= self.closed[owner] > 1
         return not has_more
 
-    def _within_quota(self, chosen: list[tuple[DeliveryRow, EndpointRow]]) -> list[DeliveryRow]:
+    def _over_quota(self, chosen: list[tuple[DeliveryRow, EndpointRow]]) -> set[DeliveryRow]:
+        """Charge the quota, and skip and return what does not fit."""
         refused = quota.charge(chosen, self.now, self.writes, self.reports)
         if not refused:
-            return [delivery for delivery, _ in chosen]
-        for delivery in refused:
-            self.lanes[delivery.endpoint_id].in_flight -= 1
+            return refused
         kept = [delivery for delivery, _ in chosen if delivery not in refused]
         barred = {d for d, endpoint in chosen if d in refused and endpoint.max_endpoints == 0}
         for reason, some in (("plan", barred), ("quota", refused - barred)):
             if some:
                 skipping.skip_over_quota(some, kept, self.now, self.counts, reason)
-        return kept
+        return refused
 
     def _tests(self) -> list[DeliveryRow]:
         ids = self.with_tests & self.endpoints.keys()
@@ -230,13 +234,27 @@ class Cycle:
         skipping.skip_unless_locked(dead, "deleted", self.now, self.counts)
         return [delivery for delivery in found if delivery not in dead]
 
-    def _lease(self, deliveries: list[DeliveryRow]) -> None:
-        start_by = self.clock.monotonic + conf().lease_seconds
-        for token, delivery in enumerate(deliveries, secrets.randbits(62)):
-            endpoint = self.endpoints[delivery.endpoint_id]
-            speed = self.lanes[endpoint.id].speed
-            claim = Claim(delivery, endpoint, renderer_of(endpoint), token, start_by, speed)
-            self.result.claims.append(claim)
+    def _lease(self, selections: list[selection.Selection], refused: set[DeliveryRow]) -> None:
+        start_by, tokens = self.clock.monotonic + conf().lease_seconds, count(secrets.randbits(62))
+
+        def claim(endpoint: EndpointRow, rows: list[DeliveryRow]) -> list[Claim]:
+            renderer, speed = renderer_of(endpoint), self.lanes[endpoint.id].speed
+            kept = [row for row in rows if row not in refused] if refused else rows
+            made = [Claim(row, endpoint, renderer, next(tokens), start_by, speed) for row in kept]
+            self.result.claims += made
+            return made
+
+        for each in selections:
+            if each.front:
+                for group in each.front.groups[: each.taken]:
+                    if made := claim(each.endpoint, group.rows):
+                        membership.unite(made, group, each.front.limits)
+                    else:
+                        each.lane.in_flight -= 1
+            elif each.taken:
+                each.lane.in_flight -= each.taken - len(claim(each.endpoint, each.chosen))
+        for test in self._tests():
+            claim(self.endpoints[test.endpoint_id], [test])
         self.capacity.turns.note(self.result.claims)
         leases.take(self.result.claims, self.now, self.writes)
 

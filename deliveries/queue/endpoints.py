@@ -37,7 +37,7 @@ ENDPOINTS = f"""
         e.connector, e.encrypted_url, e.encrypted_transformation,
         e.encrypted_oauth2, e.encrypted_client_certificate, e.ca_certificate,
         e.verification, e.request_origin, e.kind, e.config,
-        e.success_statuses, {IS_PAUSED}, {RESUMED_AT}
+        e.success_statuses, {IS_PAUSED}, {RESUMED_AT}, e.batch
     FROM webhooks_endpoint e
     JOIN webhooks_profile p ON p.name = e.profile_id
     LEFT JOIN webhooks_plan plan ON plan.name = (SELECT plan_id {ORGANIZATION})

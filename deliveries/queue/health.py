@@ -38,6 +38,8 @@ class HealthUpdates:
             return  # A late outcome must not write over the reset that enabling may be making.
         if addresses.of(endpoint) != addresses.of(settled.claim.endpoint):
             return
+        if settled.splits and sent.verdict is Verdict.REFUSED:
+            return  # Its halves will show whether anything is wrong.
         is_delivered = sent.verdict is Verdict.DELIVERED
         if is_delivered and endpoint.id not in self._changed and _is_no_news(endpoint, ended_at):
             return
@@ -61,16 +63,21 @@ class HealthUpdates:
         endpoint.last_error_at = ended_at
         if settled.is_excused:
             self._excused.add(endpoint.id)
-        if settled.reason == "exhausted":
+        self.report_if_exhausted(endpoint, settled)
+        if sent.verdict is Verdict.GONE:
+            self._to_disable[endpoint.id] = sent.reason or Endpoint.DisabledReason.MISSING
+
+    def report_if_exhausted(self, endpoint: EndpointRow, settled: Settled) -> None:
+        if settled.reason == "exhausted" and isinstance(settled.result, Sent) and endpoint.enabled:
             details = {
                 "delivery_id": str(settled.claim.delivery.id),
                 "event_id": settled.claim.delivery.event_id,
                 "event_type": settled.claim.event_type,
-                "error": sent.reply.error,
+                "error": settled.result.reply.error,
+                "endpoint_id": endpoint.id,
+                "organization_id": endpoint.organization_id,
             }
-            self._reports.append((signals.delivery_exhausted, details | about))
-        if sent.verdict is Verdict.GONE:
-            self._to_disable[endpoint.id] = sent.reason or Endpoint.DisabledReason.MISSING
+            self._reports.append((signals.delivery_exhausted, details))
 
     def disable_failing(self, now: datetime) -> None:
         for endpoint in self._changed.values():

@@ -48,16 +48,20 @@ def renew_seconds() -> float:
 
 def take(claims: Collection[Claim], now: datetime, writes: sql.Writes) -> None:
     until = _end_from(now)
-    rows = [
-        {
+    plain, batched = [], []
+    for claim in claims:
+        row: sql.Row = {
             "delivery_id": claim.delivery.id,
-            "endpoint_id": claim.endpoint.id,
+            "endpoint_id": "" if claim.place else claim.endpoint.id,
             "token": claim.token,
             "expires_at": until,
         }
-        for claim in claims
-    ]
-    writes.insert(Lease, rows)
+        if claim.batch_key:
+            batched.append(row | {"batch_key": claim.batch_key, "batch_place": claim.batch_place})
+        else:
+            plain.append(row)
+    writes.insert(Lease, plain)
+    writes.insert(Lease, batched)
     _unconfirmed.claims = claims
     transaction.on_commit(pop_unconfirmed)
 

@@ -130,7 +130,8 @@ class LaneRow:
         """When a delivery may be claimed; None until one joins the queue or an outcome comes."""
         if self.head_at is None or endpoint.is_held or self.free(endpoint) <= 0:
             return None
-        limits = (self.paused_until, self.rate_at if rate_limits.of(endpoint) else None)
+        rate_at = self.rate_at if rate_limits.of(endpoint) else None
+        limits = (self.paused_until, rate_at, self.cool_until if endpoint.batch else None)
         return max([self.head_at, *filter(None, limits)])
 
     def schedule(
@@ -159,7 +160,7 @@ def places_freed(outcomes: Iterable[Outcome], unrecorded: Collection[Claim]) -> 
             continue
         is_plain = isinstance(sent, Sent) and sent.verdict is Verdict.DELIVERED and not sent.pause
         if is_plain and now < claim.start_by:  # Later, its lease may be another worker's.
-            freed[claim.endpoint.id] += 1
+            freed[claim.endpoint.id] += not claim.place
         else:
             in_doubt.add(claim.endpoint.id)
     return Counter({id: count for id, count in freed.items() if id not in in_doubt})

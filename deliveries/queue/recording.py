@@ -9,10 +9,11 @@ from datetime import datetime, timedelta
 import msgspec
 
 from deliveries.counters import failures, tallies
-from deliveries.models import Attempt, Delivery
+from deliveries.models import Attempt, Delivery, Error
 from deliveries.outages import periods, silence
 from deliveries.queue import addresses, expunged, leases, transformations
 from deliveries.queue.clock import Clock
+from deliveries.queue.groups import membership
 from deliveries.sending import kinds
 from deliveries.sending.claims import Claim, Outcome, Sent, Unsent
 from deliveries.sending.verdicts import Verdict
@@ -32,6 +33,8 @@ class Settled:
     uses_retry: bool = False
     #: It failed in an outage of ours, and so must not lead to a disabling.
     is_excused: bool = False
+    #: Its batch goes on as two.
+    splits: bool = False
 
 
 def worker_name() -> str:
@@ -58,12 +61,23 @@ def record(
         for claim, result in outcomes
         if claim.delivery.id in present
     ]
+    if waiting := [each for each in settled if each.next_attempt_at and each.claim.batch_key]:
+        _regroup(waiting)
     _write(settled, clock)
     if marked := [each.claim.delivery.id for each in settled if ours[each.claim.token]]:
         expunged.clear_after_attempt(Delivery.objects.filter(id__in=marked), outcomes)
     for each in settled:
         _count(each, clock, counts)
     return settled
+
+
+def _regroup(waiting: list[Settled]) -> None:
+    """An ordered batch waits behind its first member, which holds up the queue. The others keep
+    their places, so they are still next if it is skipped, or the batch is split or dissolved."""
+    for each in waiting:
+        if each.claim.place and each.claim.endpoint.ordered:
+            each.next_attempt_at = each.claim.delivery.next_attempt_at
+    membership.split(each.claim for each in waiting if each.splits)
 
 
 def _write(settled: list[Settled], clock: Clock) -> None:
@@ -74,6 +88,8 @@ def _write(settled: list[Settled], clock: Clock) -> None:
         if isinstance(sent := each.result, Sent):
             row |= _latest(each, sent)
             attempts.append(_attempt_row(each.claim, sent, worker))
+        if each.claim.batch_key or each.claim.delivery.batch_key:
+            row |= membership.columns(each.claim, is_pending=each.status == "pending")
         deliveries.append(row)
     for rows in _by_columns(attempts):
         writes.insert(Attempt, rows)
@@ -117,13 +133,17 @@ def _settle(
     if claim.is_test and (claim.obstacle or result is Unsent.WRONG_KEY):
         return Settled(claim, result, "failed", "internal_error")  # Its caller is waiting.
     if isinstance(result, Unsent) or claim.obstacle or has_moved:
-        return Settled(claim, result, next_attempt_at=claim.delivery.next_attempt_at)
+        due_at, splits = claim.delivery.next_attempt_at, result is Unsent.OVERSIZED
+        return Settled(claim, result, next_attempt_at=due_at, splits=splits)
     return _settle_failure(claim, result, clock.at(result.ended), outage)
 
 
 def _settle_failure(
     claim: Claim, sent: Sent, ended_at: datetime, outage: periods.Span | None
 ) -> Settled:
+    is_divisible = membership.is_divisible(claim)
+    if is_divisible and sent.verdict is Verdict.REFUSED:
+        return Settled(claim, sent, next_attempt_at=ended_at, splits=True)
     if sent.verdict in FINAL_REASONS:
         return Settled(claim, sent, "failed", sent.reason or FINAL_REASONS[sent.verdict])
     started_at = ended_at - timedelta(milliseconds=sent.duration_ms)
@@ -134,6 +154,11 @@ def _settle_failure(
         due_at = ended_at + timedelta(seconds=sent.delay_in_outage)
         return Settled(claim, sent, next_attempt_at=due_at, is_excused=True)
     if sent.delay is None:
+        # One event may be the cause, so each half gets a last attempt, down to single events.
+        was_read = sent.verdict is not Verdict.UNREACHABLE or sent.reply.error == Error.TIMEOUT
+        if is_divisible and was_read:
+            due_at = ended_at + timedelta(seconds=sent.retry_after)
+            return Settled(claim, sent, next_attempt_at=due_at, splits=True)
         return Settled(claim, sent, "failed", "exhausted")
     due_at = ended_at + timedelta(seconds=sent.delay)
     return Settled(claim, sent, next_attempt_at=due_at, uses_retry=True, is_excused=bool(outage))
@@ -152,19 +177,22 @@ def _row(each: Settled, clock: Clock) -> sql.Row:
 
 def _latest(each: Settled, sent: Sent) -> sql.Row:
     delivery, retrying = each.claim.delivery, each.status == "pending"
-    return {
+    row: sql.Row = {
         "trigger": "automatic" if retrying else delivery.trigger,
         "attempt_count": delivery.attempt_count + 1,
         "retries_used": delivery.retries_used + each.uses_retry,
-        "frame": sent.envelope,
+        "frame": each.claim.envelope or sent.envelope,
         "status_code": sent.reply.status_code,
         "error": sent.reply.error,
     }
+    if retrying and delivery.trigger != "automatic":
+        row["resent_after"] = delivery.attempt_count
+    return row
 
 
 def _attempt_row(claim: Claim, sent: Sent, worker: str) -> sql.Row:
     headers = sent.reply.headers
-    return {
+    row: sql.Row = {
         "delivery_id": claim.delivery.id,
         "number": claim.delivery.attempt_count + 1,
         "trigger": claim.delivery.trigger,
@@ -178,7 +206,10 @@ def _attempt_row(claim: Claim, sent: Sent, worker: str) -> sql.Row:
         "response_headers": msgspec.json.encode(headers).decode() if headers else None,
         "response_body": sent.reply.body,
         "worker": worker,
-    } | transformations.of_attempt(sent)
+    }
+    return row | (
+        {"batch_id": sent.batch_id} if sent.batch_id else transformations.of_attempt(sent)
+    )
 
 
 def _count(each: Settled, clock: Clock, counts: tallies.Counts) -> None:

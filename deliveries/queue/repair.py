@@ -20,6 +20,10 @@ EXPIRED = """
         FOR UPDATE SKIP LOCKED
     )
 """
+FREE = """
+    DELETE FROM deliveries_lease WHERE {}
+    RETURNING delivery_id, endpoint_id, skip, batch_key, batch_place
+"""
 AUDIT_CHUNK = 250
 AUDIT = f"""
     SELECT e.id, l.head_at, l.due_at, l.width = 0,
@@ -41,6 +45,8 @@ class Freed(NamedTuple):
     id: UUID
     endpoint_id: str
     skip: bool
+    batch_key: int | None = None
+    batch_place: int | None = None
 
 
 class Audited(NamedTuple):
@@ -59,10 +65,15 @@ def free_expired_leases() -> int:
     So a lease is first marked as overdue (the column `doubted`), and freed only if its holder
     then misses another renewal. Just after an outage it gets a whole lease to reconnect in.
     """
+    # One sweep at a time, or two could each free a part of a batch.
+    if not sql.try_lock("leases"):
+        return 0
     now, whole = sql.now(), conf().lease_seconds
     grace = whole if sql.was_unavailable_within(whole) else leases.renew_seconds() * 1.5
-    query = f"DELETE FROM deliveries_lease WHERE {EXPIRED} RETURNING delivery_id, endpoint_id, skip"
-    freed = sql.fetch(Freed, query, [now, True])
+    freed = sql.fetch(Freed, FREE.format(EXPIRED), [now, True])
+    if keys := list({lease.batch_key for lease in freed if lease.batch_key}):
+        # Its other leases go too, even if they were locked or have just been renewed.
+        freed += sql.fetch(Freed, FREE.format("batch_key IN %s"), [keys])
     sql.execute(
         f"UPDATE deliveries_lease SET doubted = true, expires_at = %s WHERE {EXPIRED}",
         [now + timedelta(seconds=grace), now, False],
@@ -76,9 +87,17 @@ def _put_back(freed: list[Freed], now: datetime) -> None:
     writes, notices, counts = sql.Writes(), Notices(), Counts()
     deliveries = Delivery.objects.filter(id__in=[lease.id for lease in freed])
     deliveries.update(counted=True)
+    members = [
+        {"id": lease.id, "batch_key": lease.batch_key, "batch_place": lease.batch_place}
+        for lease in freed
+        if lease.batch_key
+    ]
+    writes.update(Delivery, members)
+    writes.send()
     skipping.skip([lease for lease in freed if lease.skip], "manual", now, counts)
     for lease in freed:
-        notices.changed(lease.endpoint_id)
+        if lease.endpoint_id:
+            notices.changed(lease.endpoint_id)
     for endpoint_id, due_at in deliveries.pending().values_list("endpoint_id", "next_attempt_at"):
         notices.joined(endpoint_id, due_at)
     notices.write(writes)

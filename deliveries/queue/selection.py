@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from deliveries.queue import candidates
 from deliveries.queue.capacity import Capacity
+from deliveries.queue.groups import forming, reading
 from deliveries.queue.pacing import LaneRow
 from deliveries.sending.claims import DeliveryRow, EndpointRow
 from webhooks import ids
@@ -19,6 +20,9 @@ Open = tuple[LaneRow, EndpointRow]
 
 # A lane whose next body does not fit is deferred this long, so that those behind it are reached.
 DEFERRAL = timedelta(seconds=0.25)
+# A batch that is filling is left alone this long for each member, once it has more than a few.
+# Otherwise each new event would have all of them read again.
+REST, FEW = timedelta(milliseconds=1), 10
 
 
 @dataclass(slots=True)
@@ -32,9 +36,13 @@ class Selection:
     candidates: list[DeliveryRow] = field(default_factory=list)
     taken: int = 0
     deferred_until: datetime | None = None
+    #: Where the lane sends groups. Each has one candidate, with the whole group's size and time.
+    front: reading.Front | None = None
 
     @property
     def chosen(self) -> list[DeliveryRow]:
+        if self.front:
+            return [row for group in self.front.groups[: self.taken] for row in group.rows]
         return self.candidates[: self.taken]
 
     def has_due(self, now: datetime) -> bool:
@@ -66,7 +74,7 @@ def choose(
         by_organization[endpoint.organization_id].append(selection)
     selections = list(_interleaved(by_organization.values()))
     _limit_reading(list(by_organization.values()), capacity.batch)
-    _read_candidates(selections, ahead)
+    _read_candidates(selections, ahead, now)
     wanting = deque(by_organization.values())
     while wanting:
         own = wanting.popleft()
@@ -116,21 +124,42 @@ def _wanted(lane: LaneRow, endpoint: EndpointRow, now: datetime) -> int:
     return min(lane.free(endpoint), allowance.available) if allowance else lane.free(endpoint)
 
 
-def _read_candidates(selections: list[Selection], ahead: Mapping[str, candidates.Read]) -> None:
+def _read_candidates(
+    selections: list[Selection], ahead: Mapping[str, candidates.Read], now: datetime
+) -> None:
     blocker_ids = [each.lane.blocker_id for each in selections if each.lane.blocker_id]
     blockers = {delivery.endpoint_id: delivery for delivery in candidates.by_id(blocker_ids)}
     reads = {}
     for each in selections:
         if (id := each.endpoint.id) not in blockers:
             each.lane.blocker_id = None
-            # One more than is wanted shows when the lane is next due. An ordered lane is read from
-            # its very start, since an earlier delivery's notice may be in another worker's hands.
-            head = None if each.endpoint.ordered else each.lane.head_at
-            reads[id] = candidates.Read(head or ids.EPOCH, each.wanted + 1)
+        # An ordered lane is read from its very start, since an earlier delivery's notice may be
+        # in another worker's hands.
+        head = (None if each.endpoint.ordered else each.lane.head_at) or ids.EPOCH
+        if limits := forming.limits_of(each.endpoint):
+            each.front = reading.Front(id, limits, head, each.wanted, blockers.get(id))
+        elif id not in blockers:
+            # One more than is wanted shows when the lane is next due.
+            reads[id] = candidates.Read(head, each.wanted + 1)
     candidates.read(reads, ahead)
+    if fronts := [each.front for each in selections if each.front]:
+        reading.read(fronts, ahead, now)
     for each in selections:
         id = each.endpoint.id
-        each.candidates = [blockers[id]] if id in blockers else reads[id].found
+        if each.front:
+            _offer_groups(each, each.front, now)
+        else:
+            each.candidates = [blockers[id]] if id in blockers else reads[id].found
+
+
+def _offer_groups(selection: Selection, front: reading.Front, now: datetime) -> None:
+    selection.candidates = [
+        group.rows[0]._replace(size=group.memory(front.limits), next_attempt_at=group.due_at)
+        for group in front.groups
+    ]
+    selection.wanted = front.ready
+    if not front.is_read or (not front.ready and selection.has_due(now)):
+        selection.deferred_until = now  # The next cycle reads on.
 
 
 def _take_one(selection: Selection, capacity: Capacity, now: datetime) -> bool:
@@ -149,7 +178,9 @@ def _take_one(selection: Selection, capacity: Capacity, now: datetime) -> bool:
 
 
 def _advance(selection: Selection, now: datetime) -> None:
-    lane, rest = selection.lane, selection.candidates[selection.taken :]
+    lane, front, rest = selection.lane, selection.front, selection.candidates[selection.taken :]
+    if front and not front.is_read:
+        return
     if selection.taken and (allowance := lane.allowance(selection.endpoint, now)):
         lane.rate_at = allowance.spend(selection.taken)
     if selection.endpoint.ordered:
@@ -158,3 +189,10 @@ def _advance(selection: Selection, now: datetime) -> None:
         lane.head_at = ids.EPOCH if selection.candidates else None
     else:
         lane.head_at = rest[0].next_attempt_at if rest else None
+    if front and rest:
+        group = front.groups[selection.taken]
+        if not selection.endpoint.ordered:
+            lane.head_at = group.head_at
+        if group.due_at > now and len(group.rows) > FEW:
+            rested_at = min(group.due_at, now + REST * len(group.rows))
+            lane.cool_until = max(rested_at, lane.cool_until or rested_at)

@@ -12,7 +12,7 @@ CHUNK = 500
 SKIP = """
     UPDATE deliveries_delivery
     SET status = 'skipped', reason = %s, finished_at = %s, next_attempt_at = NULL,
-        encrypted_changes = NULL
+        encrypted_changes = NULL, batch_key = NULL, batch_place = NULL
     WHERE id IN %s AND status = 'pending' RETURNING id, endpoint_id
 """
 END_OF_TIME = datetime.max.replace(tzinfo=UTC)

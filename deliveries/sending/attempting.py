@@ -2,8 +2,9 @@
 
 import logging
 import time
+from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import msgspec
 
@@ -26,32 +27,56 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
+T = TypeVar("T")
 RETRIED = (Verdict.RETRY, Verdict.SLOW_DOWN, Verdict.UNREACHABLE)
+
+
+class Call(NamedTuple):
+    """What a kind made of some messages."""
+
+    kind: kinds.Kind
+    credentials: dict[str, Any]
+    results: list[Result]
+    #: On the monotonic clock.
+    started: float
+    ended: float
 
 
 def attempt(
     claim: Claim, client: Client, spans: "Spans | None" = None, run: Run = run_once
 ) -> Outcome:
+    """For a claim without followers. `grouping.attempt` takes any."""
     claim.started = time.monotonic()
-    if claim.event is None or claim.lacks_stored_request or claim.started > claim.start_by:
-        return Outcome(claim, Unsent.HANDED_BACK)
-    if claim.event.data == EXPUNGED:
-        return Outcome(claim, Unsent.EXPUNGED)
+    if unsent := hindrance(claim):
+        return Outcome(claim, unsent)
     ORGANIZATION.set(claim.endpoint.organization_id)
     span = spans.start(claim) if spans else None
-    result = _try(claim, client, run)
+    result = try_sending(claim, client, run)
     if spans and span:
         spans.end(span, result)
     return Outcome(claim, result)
 
 
-def _try(claim: Claim, client: Client, run: Run) -> Sent | Unsent:
+def hindrance(claim: Claim) -> Unsent | None:
+    if claim.event is None or claim.lacks_stored_request or claim.started > claim.start_by:
+        return Unsent.HANDED_BACK
+    return Unsent.EXPUNGED if claim.event.data == EXPUNGED else None
+
+
+def try_sending(claim: Claim, client: Client, run: Run) -> Sent | Unsent:
+    if not (kind := kinds.of(claim.endpoint)):
+        cause = f"A worker does not have the kind {claim.endpoint.kind!r} installed."
+        claim.obstacle = Obstacle(cause, affects_all=False)
+        return Unsent.LOCAL_FAILURE
+    return guarded(claim, lambda: kind.attempt(claim, lambda each: _send(each, client, run)))
+
+
+def guarded(claim: Claim, step: Callable[[], T]) -> T | Unsent:
+    """Whatever a step of an attempt raises becomes the reason why nothing was sent."""
     try:
-        if not (kind := kinds.of(claim.endpoint)):
-            cause = f"A worker does not have the kind {claim.endpoint.kind!r} installed."
-            claim.obstacle = Obstacle(cause, affects_all=False)
-            return Unsent.LOCAL_FAILURE
-        return kind.attempt(claim, lambda each: _send(each, client, run))
+        return step()
+    except preparing.Oversized:
+        return Unsent.OVERSIZED
     except WrongKey:
         return Unsent.WRONG_KEY
     except Cancelled:
@@ -73,21 +98,38 @@ def _try(claim: Claim, client: Client, run: Run) -> Sent | Unsent:
 
 
 def _send(claim: Claim, client: Client, run: Run) -> Sent | Unsent:
-    started_at, kind = datetime.now(UTC), kinds.of(claim.endpoint)
-    assert kind
+    started_at = datetime.now(UTC)
     message = preparing.prepare(claim, started_at.timestamp(), run)
-    credentials = {} if kind.takes_url else message.credentials
+    made = call([message], client)
+    if isinstance(made, Unsent):
+        return made
+    [result] = made.results
+    return describe(message, result, made, started_at)
+
+
+def call(messages: list[kinds.Message], client: Client) -> Call | Unsent:
+    """A failure of our own is noted in the first message's claim."""
+    first = messages[0]
+    kind = kinds.of(first.claim.endpoint)
+    assert kind
+    credentials = {} if kind.takes_url else first.credentials
     started = time.monotonic()
     try:
-        result = kind.send(message, client)
+        takes_many = kind.most_per_call > 1
+        results = kind.send_many(messages, client) if takes_many else [kind.send(first, client)]
     except LocalFailure as failure:
         if isinstance(failure, NoTurn) and not failure.reply:
             raise
-        claim.obstacle = Obstacle(failure.cause, failure.affects_all)
+        first.claim.obstacle = Obstacle(failure.cause, failure.affects_all)
         if not failure.reply:
             return Unsent.LOCAL_FAILURE
-        result = Result(Verdict.UNREACHABLE, failure.reply)
-    ended, reply = time.monotonic(), result.reply
+        results = [Result(Verdict.UNREACHABLE, failure.reply)] * len(messages)
+    return Call(kind, credentials, results, started, time.monotonic())
+
+
+def describe(message: kinds.Message, result: Result, made: Call, started_at: datetime) -> Sent:
+    claim, reply = message.claim, result.reply
+    kind, credentials, _, started, ended = made
     # First, since masking a URL's words could cut a secret apart.
     masking.hide_secrets(reply, message, credentials)
     kind.redact(message, result)
@@ -100,7 +142,7 @@ def _send(claim: Claim, client: Client, run: Run) -> Sent | Unsent:
     shown, duration_ms = _shown_headers(message), round((ended - started) * 1000)
     sent = Sent(reply, message.envelope, shown, started_at, duration_ms, ended, verdict)
     sent.transformed, sent.masked_url = message.transformed, result.masked_url
-    sent.reason = result.reason
+    sent.reason, sent.batch_id = result.reason, message.batch_id
     if result.pause > 0:
         sent.pause = min(result.pause, backoff.MAX_RETRY_AFTER)
     if verdict in RETRIED and not claim.is_test:

@@ -1,6 +1,7 @@
 """What passes between the thread that talks to the database and the thread that sends."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, auto
@@ -11,7 +12,7 @@ from deliveries.models.queue import Speed
 from deliveries.outbound import Reply
 from deliveries.sending.verdicts import Verdict
 from deliveries.wire.rendering import Renderer
-from webhooks.endpoints import kinds
+from webhooks.endpoints import batches, connectors, kinds
 
 
 @dataclass(slots=True)
@@ -55,6 +56,15 @@ class EndpointRow:
     #: By itself or with its organization, and when the latest such pause ended.
     paused: bool = False
     resumed_at: datetime | None = None
+    batch: str | None = None
+
+    @property
+    def batching(self) -> batches.Batch | None:
+        """Saving refuses batches beside a script or a chat service. Two edits at once could get
+        past that, and then what the script hides must still not be sent."""
+        if not self.batch or self.encrypted_transformation:
+            return None
+        return None if connectors.service_of(self.connector, self.url) else batches.read(self.batch)
 
     @property
     def is_held(self) -> bool:
@@ -90,6 +100,8 @@ class DeliveryRow(NamedTuple):
     created_at: datetime
     #: Whether a script's result is stored for its retries.
     has_changes: bool = False
+    batch_key: int | None = None
+    resent_after: int | None = None
 
     @property
     def repeats_request(self) -> bool:
@@ -152,6 +164,24 @@ class Claim:
     question: Any = None
     #: What its kind's `load` raised. Its attempt raises that in turn.
     load_error: Exception | None = None
+    #: A group's first claim has the others, and the memory that was set aside for all of them.
+    followers: Sequence["Claim"] = ()
+    group_size: int = 0
+    #: Its position in its group, whose tokens are consecutive.
+    place: int = 0
+    #: The batch that it is in (see `queue.groups.membership`), and its own envelope there.
+    batch_key: int | None = None
+    batch_place: int = 0
+    envelope: str = ""
+
+    @property
+    def members(self) -> list["Claim"]:
+        return [self, *self.followers]
+
+    @property
+    def request_id(self) -> int:
+        """The same for all claims of a group."""
+        return self.token - self.place
 
     @property
     def lacks_stored_request(self) -> bool:
@@ -180,6 +210,8 @@ class Unsent(Enum):
     #: Its script made a body that needs more memory than the claim was given.
     OUTGROWN = auto()
     EXPUNGED = auto()
+    #: Its batch turned out longer than the endpoint allows, and is to be split.
+    OVERSIZED = auto()
 
 
 @dataclass(slots=True)
@@ -202,6 +234,7 @@ class Sent:
     #: What an outage of ours put in the place of `delay`.
     delay_in_outage: float | None = None
     transformed: Transformed | None = None
+    batch_id: str | None = None
 
     def overrule(self, error: str = "", detail: str = "") -> None:
         """Count it as a failure with this error, or without one as a success."""

@@ -17,7 +17,7 @@ from webhooks.models.endpoint.config import credentials_in
 
 @dataclass(slots=True)
 class Message:
-    """One delivery, rendered, transformed and signed."""
+    """One delivery or one batch, rendered, transformed and signed."""
 
     claim: Claim
     body: bytes
@@ -27,6 +27,20 @@ class Message:
     #: The headers whose values are secret.
     private: dict[str, str]
     transformed: Transformed | None
+    batch_id: str | None = None
+
+    @property
+    def deduplication_id(self) -> str:
+        """The same for automatic retries, and new for a retry by hand or a replay."""
+        delivery = self.claim.delivery
+        is_first = delivery.trigger != "automatic"
+        earlier = delivery.attempt_count if is_first else delivery.resent_after or 0
+        return f"{delivery.id.hex}-{earlier}"
+
+    @property
+    def size(self) -> int:
+        """What it counts toward `Kind.bytes_per_call`."""
+        return len(self.body) + sum(len(name) + len(text) for name, text in self.headers.items())
 
     @property
     def config(self) -> dict[str, Any]:
@@ -46,6 +60,12 @@ class Message:
 
 
 class Kind(kinds.Kind):
+    #: Above 1, `send_many` is called in place of `send`, with up to so many messages that are due.
+    #: An endpoint that is ordered or has a rate limit gets one in each call.
+    most_per_call = 1
+    #: The most that a call's bodies and headers add up to, unless it has only one message.
+    bytes_per_call = 1_000_000
+
     def request(self, message: Message) -> Request:
         """The HTTP request for a message. Script trials and `captured_requests` show it too."""
         destination = urls.parse(message.claim.endpoint.url)
@@ -55,6 +75,10 @@ class Kind(kinds.Kind):
         """Runs in the worker's event loop, so it may wait only in `client`, and makes no query."""
         raise NotImplementedError
 
+    def send_many(self, messages: list[Message], client: Client) -> list[Result]:
+        """Like `send`, for messages of one endpoint. Returns a result for each, in order."""
+        return [self.send(message, client) for message in messages]
+
     def load(self, claims: list[Claim], events: Mapping[str, EventRow]) -> None:
         """Read what else these claims need from the database, before they are sent."""
 
@@ -63,7 +87,7 @@ class Kind(kinds.Kind):
         return {}
 
     def attempt(self, claim: Claim, send: Callable[[Claim], Sent | Unsent]) -> Sent | Unsent:
-        """For a kind whose attempt may be more than one message."""
+        """For a kind whose attempt may be more than one message. A group does not use it."""
         return send(claim)
 
     def redact(self, message: Message, result: Result) -> None:

@@ -6,29 +6,53 @@ from deliveries.sending import kinds
 from deliveries.sending.claims import Claim, Transformed
 from deliveries.sending.kinds import Message
 from deliveries.sending.scripts import transforming
-from deliveries.wire import rendering
+from deliveries.wire import batches, rendering
 from webhooks.encryption import decrypt
 from webhooks.models.endpoint.keys import live
 from webhooks.sandbox import processes
 
 
+class Oversized(Exception):
+    pass
+
+
 def prepare(claim: Claim, now: float, run: transforming.Run = processes.run_once) -> Message:
     """`run` runs the endpoint's script, if it has one."""
-    values, envelope, body = _render(claim, now)
+    batch = claim.endpoint.batching
+    values, envelope, body = _render_batch(claim, now) if batch else _render(claim, now)
     if claim.load_error:
         raise claim.load_error
-    if transformed := transforming.transform(claim, body, run):
+    if batch and claim.followers and len(body) > batch.max_bytes:
+        raise Oversized
+    if transformed := None if batch else transforming.transform(claim, body, run):
         body = transformed.body
     kind = kinds.of(claim.endpoint)
     private = kind.private_headers(claim, transformed) if kind else {}
     signed = _signed_headers(claim, values, body)
+    if batch:  # A profile's own type would describe one event.
+        signed = _replace(signed, {"Content-Type": "application/json"})
     headers = _merge(signed, private) if private else signed
     if transformed and (added := _added_headers(transformed, signed)):
         headers = _replace(headers, added)
         private |= {n: v for n, v in added.items() if n.lower() not in transforming.REPLACEABLE}
     if claim.traceparent and "traceparent" not in map(str.lower, headers):
         headers["traceparent"] = claim.traceparent
-    return Message(claim, body, headers, envelope, private, transformed)
+    batch_id = values.event_id if batch else None
+    return Message(claim, body, headers, envelope, private, transformed, batch_id)
+
+
+def _render_batch(first: Claim, now: float) -> tuple[rendering.Values, str, bytes]:
+    """The values are the batch's own, but for the time, which is its first event's."""
+    rendered = []
+    for claim in first.members:
+        values, claim.envelope, body = _render(claim, now)
+        rendered.append((values, body))
+    body = batches.body((values.event_id, own) for values, own in rendered)
+    values = rendered[0][0]
+    values.delivery_id = batches.uuid(first.delivery.id, first.batch_key, body)
+    values.event_id = batches.id_of(values.delivery_id)
+    values.type, values.severity = batches.TYPE, batches.SEVERITY
+    return values, first.envelope, body
 
 
 def _render(claim: Claim, now: float) -> tuple[rendering.Values, str, bytes]:

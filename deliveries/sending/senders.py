@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from deliveries.outbound import Client
-from deliveries.sending import tracing
-from deliveries.sending.attempting import attempt
+from deliveries.sending import grouping, tracing
 from deliveries.sending.claims import Claim, Outcome, Unsent
 from deliveries.sending.scripts.pool import Pool
 
@@ -43,8 +42,9 @@ class Unstarted:
 
 
 class Senders:
-    def __init__(self, client: Client, on_outcome: Callable[[Outcome], None]) -> None:
-        self._client, self._on_outcome = client, on_outcome
+    def __init__(self, client: Client, on_outcomes: Callable[[list[Outcome]], None]) -> None:
+        """`on_outcomes` is given a group's all at once."""
+        self._client, self._on_outcomes = client, on_outcomes
         self._spans = tracing.set_up()
         self._scripts = Pool(client.loop)
         self._lock = threading.Lock()
@@ -60,7 +60,7 @@ class Senders:
 
     def start(self, claims: Iterable[Claim]) -> None:
         with self._lock:
-            self._queue.extend(claims)
+            self._queue.extend(claim for claim in claims if not claim.place)
             if not self._queue:
                 return
             self.drained.clear()
@@ -70,7 +70,8 @@ class Senders:
         """Give up the claims that have not started."""
         with self._lock:
             while self._queue:
-                self._on_outcome(Outcome(self._queue.popleft(), Unsent.HANDED_BACK))
+                members = self._queue.popleft().members
+                self._on_outcomes([Outcome(claim, Unsent.HANDED_BACK) for claim in members])
             self.drained.set()
 
     def _run(self) -> None:
@@ -93,4 +94,4 @@ class Senders:
         loop.step()
 
     def _attempt(self, claim: Claim) -> None:
-        self._on_outcome(attempt(claim, self._client, self._spans, self._scripts.run))
+        self._on_outcomes(grouping.attempt(claim, self._client, self._spans, self._scripts.run))

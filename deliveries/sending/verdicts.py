@@ -19,7 +19,7 @@ class Verdict(Enum):
     SLOW_DOWN = auto()
     #: No response came. Several of these in a row slow the endpoint down too.
     UNREACHABLE = auto()
-    #: It will never take this message, which fails without a retry.
+    #: It will never take this message, which fails without a retry. A batch is split instead.
     REFUSED = auto()
     #: It will take no message again, so the endpoint is disabled.
     GONE = auto()

@@ -14,6 +14,7 @@ from deliveries.outbound import Client
 from deliveries.queue import clock, cycle, health, leases, pacing
 from deliveries.queue.capacity import Capacity
 from deliveries.queue.gathering import Bounds
+from deliveries.queue.groups import outcomes as groups
 from deliveries.queue.turns import Turns
 from deliveries.sending.claims import Claim, Outcome, Unsent
 from deliveries.sending.senders import Senders
@@ -46,7 +47,7 @@ class Dispatcher:
         # A thread of its own keeps its database connection; Celery closes a task thread's.
         self._thread = ThreadPoolExecutor(1, "dispatcher", initializer=sql.own_this_thread)
         self._client = Client()
-        self._senders = Senders(self._client, self._on_outcome)
+        self._senders = Senders(self._client, self._on_outcomes)
         self._lock = threading.Lock()
         self._running = self._stopping = False
         self._nudged, self._news = threading.Event(), threading.Event()
@@ -105,8 +106,8 @@ class Dispatcher:
         self._thread.shutdown()
         self._renewal.stop()
 
-    def _on_outcome(self, outcome: Outcome) -> None:
-        self._outcomes.append(outcome)
+    def _on_outcomes(self, outcomes: list[Outcome]) -> None:
+        self._outcomes.extend(outcomes)  # In one step, so that no cycle takes a part of a group.
         if not self._news.is_set():
             self._news.set()
 
@@ -134,7 +135,7 @@ class Dispatcher:
         if self._stopping:
             self._senders.hand_back()
         in_hand = self._outcomes.copy()
-        outcomes = health.for_one_cycle(in_hand)
+        outcomes = groups.for_one_cycle(health.for_one_cycle(in_hand))
         self._hold.learn(outcomes, is_waiting=len(self._held) > len(outcomes))
         if outcomes:  # Without any, a new event may be waiting for this cycle.
             self._replan()
@@ -173,19 +174,19 @@ class Dispatcher:
         return result
 
     def _record_apart(self, outcomes: list[Outcome], batch: int) -> None:
-        """Record the outcomes one by one, so that one that cannot be stored fails alone."""
+        """Record the requests one by one, so that one that cannot be stored fails alone."""
         if outcomes:  # If a cycle fails without them too, they are not the cause, and all are kept.
             self._start(cycle.run([], Capacity(batch=batch)).claims)
-        for outcome in outcomes:
-            for attempt in (outcome, Outcome(outcome.claim, Unsent.BUG)):
+        for own in groups.by_request(outcomes):
+            for attempt in (own, [Outcome(claim, Unsent.BUG) for claim, _ in own]):
                 try:
-                    self._start(cycle.run([attempt], Capacity(batch=0)).claims)
+                    self._start(cycle.run(attempt, Capacity(batch=0)).claims)
                     break
                 except Exception as error:
                     if sql.is_unavailable(error):
                         raise
-                    logger.exception("Cannot record delivery %s.", outcome.claim.delivery.id)
-            self._done_with([outcome])
+                    logger.exception("Cannot record delivery %s.", own[0].claim.delivery.id)
+            self._done_with(own)
 
     def _start(self, claims: list[Claim]) -> None:
         self._held.update(claims)

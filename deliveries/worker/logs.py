@@ -13,7 +13,7 @@ def attempts(outcomes: list[Outcome]) -> None:
     if not logger.isEnabledFor(logging.INFO):
         return
     for claim, sent in outcomes:
-        if isinstance(sent, Sent):
+        if isinstance(sent, Sent) and not (sent.batch_id and claim.place):
             line = {
                 "time": sent.started_at,
                 "delivery": claim.delivery.id,
@@ -29,4 +29,7 @@ def attempts(outcomes: list[Outcome]) -> None:
                 "duration_ms": sent.duration_ms,
                 "retry_in": 0 if claim.obstacle else sent.delay_in_outage or sent.delay,
             }
+            if sent.batch_id:  # It has one line, whose other fields are its first member's.
+                line["batch"] = sent.batch_id
+                line["events"] = [member.delivery.event_id for member in claim.members]
             logger.info(msgspec.json.encode(line).decode())

@@ -16,8 +16,12 @@ from deliveries.sending.verdicts import Result, Verdict
 from deliveries.wire.rendering import GAP
 from webhooks.encryption import decrypt
 from webhooks.endpoints import connectors, redaction, urls
+from webhooks.models.endpoint import batching
 
 __all__ = ["Http", "judge"]
+
+#: These blame what a request holds, so a part of a batch may fare better.
+BAD_CONTENT = (400, 413, 422)
 
 
 class Http(Kind):
@@ -42,8 +46,8 @@ class Http(Kind):
             return {}  # Where a script sends it elsewhere, no credential goes along.
         stored = msgspec.json.decode(endpoint.encrypted_headers)
         headers = {name: decrypt(token) for name, token in stored.items()}
-        if endpoint.encrypted_credentials:
-            user, _, password = decrypt(endpoint.encrypted_credentials).partition(":")
+        if token := endpoint.encrypted_credentials.removeprefix(batching.MARK):
+            user, _, password = decrypt(token).partition(":")
             pair = unquote_to_bytes(f"{user}:{password}")
             headers["Authorization"] = f"Basic {base64.b64encode(pair).decode()}"
         return headers
@@ -71,6 +75,9 @@ class Http(Kind):
         follow_profile(result, message.claim.renderer.profile)
         if result.verdict is Verdict.GONE and message.transformed and message.transformed.url:
             result.verdict = Verdict.REFUSED  # The endpoint's own URL may still work.
+        if message.claim.followers and reply.status_code in BAD_CONTENT:
+            result.verdict = Verdict.REFUSED
+            reply.detail += ". The batch is split in two"
         return result
 
     def judge(self, reply: Reply) -> Result:

@@ -45,9 +45,11 @@ def run(claim: Claim, send: Callable[[Claim], Sent | Unsent]) -> Sent | Unsent:
     assert claim.event
     event, claim.event_type = claim.event._replace(data=ownership.DATA), claim.event.event_type_id
     chat_url = _chat_url(claim.endpoint)
-    # Neither a script nor a connector may change the question, or read the response.
+    # No script, connector or batch may change the question, or read the response.
     url = chat_url or claim.endpoint.url
-    endpoint = replace(claim.endpoint, url=url, connector="", encrypted_transformation="")
+    endpoint = replace(
+        claim.endpoint, url=url, connector="", encrypted_transformation="", batch=None
+    )
     failures: list[Sent] = []
     for question in _questions(claim, is_chat=bool(chat_url)):
         asking = replace(claim, event=event, endpoint=endpoint, question=question)

@@ -30,7 +30,10 @@ NAME = "tenterhook"
 MOST_WAITING = 4096
 EXIT_SECONDS = 2
 #: Nothing went wrong in these, and the conventions count no cancellation as an error.
-HARMLESS = (Unsent.CANCELLED, Unsent.HANDED_BACK, Unsent.OUTGROWN, Unsent.EXPUNGED)
+HARMLESS = (
+    *(Unsent.CANCELLED, Unsent.HANDED_BACK, Unsent.EXPUNGED),
+    *(Unsent.OUTGROWN, Unsent.OVERSIZED),
+)
 
 
 class Export:
@@ -141,6 +144,8 @@ def _of_request(sent: Sent) -> dict[str, str | int]:
         found = {"http.request.method": changed.method, **_of_url(changed.url)}
     elif not sent.envelope:  # Only the CloudEvents handshake has no body.
         found = {"http.request.method": "OPTIONS"}
+    if sent.batch_id:
+        found["tenterhook.batch.id"] = sent.batch_id
     if sent.reply.status_code:
         found["http.response.status_code"] = sent.reply.status_code
     return found

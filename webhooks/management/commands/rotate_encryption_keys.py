@@ -7,6 +7,7 @@ from django.db import transaction
 from webhooks import signals
 from webhooks.encryption import WrongKey
 from webhooks.models import Endpoint, IdempotentRequest
+from webhooks.models.endpoint import batching
 from webhooks.models.endpoint.keys import ENCRYPTED_FIELDS
 
 
@@ -25,6 +26,7 @@ class Command(BaseCommand):
                         unreadable.append(endpoint_id)
                     else:
                         done += row.update(**{n: getattr(endpoint, n) for n in ENCRYPTED_FIELDS})
+                        batching.mark(endpoint)
         for request in IdempotentRequest.objects.exclude(encrypted_result=""):
             with suppress(WrongKey):  # It expires within a day.
                 request.reencrypt()

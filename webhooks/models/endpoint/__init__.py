@@ -13,7 +13,7 @@ from webhooks.conf import conf
 from webhooks.credentials import oauth2
 from webhooks.endpoints import connectors, kinds, redaction, scripts, urls
 from webhooks.errors import invalid
-from webhooks.models.endpoint import address, authentication, config, keys, saving, status
+from webhooks.models.endpoint import address, authentication, batching, config, keys, saving, status
 from webhooks.models.endpoint.authentication import Credential
 from webhooks.models.endpoint.keys import DEFAULT_GRACE, ENCRYPTED_FIELDS, MAX_GRACE, Secret
 from webhooks.models.endpoint.sealed import Sealed
@@ -138,7 +138,8 @@ class Endpoint(Pausable):
 
     encrypted_secrets = JSONTextField(default=list, editable=False)  # oldest first
     encrypted_headers = JSONTextField(default=dict, editable=False)  # name: ciphertext
-    encrypted_credentials = models.TextField(blank=True, editable=False)  # the URL's or the kind's
+    #: The URL's or the kind's.
+    encrypted_credentials = batching.CredentialsField(blank=True, editable=False)
     encrypted_url = _text()  # a connector's, which is a credential as a whole
     encrypted_transformation = _text()
     encrypted_oauth2 = _text()
@@ -148,6 +149,7 @@ class Endpoint(Pausable):
     paused_by = models.TextField(blank=True, default="", db_default="", editable=False)
     paused_by_customer = models.BooleanField(default=False, db_default=False, editable=False)
     resumed_at = models.DateTimeField(null=True, editable=False)
+    batch = JSONTextField(null=True, blank=True)
 
     transformation = Sealed(scripts.clean)
     oauth2 = Credential(oauth2.clean, oauth2.masked)
@@ -311,6 +313,8 @@ class Endpoint(Pausable):
             config.clean(self)
         super().clean_fields(exclude)
         saving.clean_parts(self, exclude or ())
+        if "batch" not in (exclude or ()) and self.organization_id:
+            batching.clean(self)
 
     def clean(self) -> None:
         if self._state.adding and self.organization_id:
@@ -324,6 +328,7 @@ class Endpoint(Pausable):
             if not named:
                 return
         self.clean_fields()
+        batching.require_current_workers(self)
         with transaction.atomic():
             if self._state.adding:
                 # Creations are serialized, so that the plan's cap holds exactly.
@@ -334,6 +339,8 @@ class Endpoint(Pausable):
                 status.follow_url(self)
                 super().save(**kwargs)
                 self._remember()
+                if self.batch:
+                    batching.mark(self)
                 has_new_url = True
                 if self.paused:
                     signals.pause_changed.send(Pausable, subject=self)
@@ -362,4 +369,6 @@ class Endpoint(Pausable):
         self.updated_at = timezone.now()
         # The manager leaves deleted endpoints out, so that a late edit cannot restore secrets.
         super()._write(*fields, "updated_at")
+        if "batch" in fields or "encrypted_credentials" in fields:
+            batching.mark(self)
         signals.endpoint_changed.send(Endpoint, endpoint=self)
