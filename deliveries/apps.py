@@ -20,3 +20,5 @@ class DeliveriesConfig(AppConfig):
         kinds.register(kinds.HTTP, "deliveries.destinations.http.Http")
         for connector in connectors.SERVICES:
             kinds.register(connector, "deliveries.destinations.chat.Chat")
+        kinds.register("pubsub", "deliveries.destinations.pubsub.PubSub")
+        kinds.register("rabbitmq", "deliveries.destinations.rabbitmq.RabbitMq")

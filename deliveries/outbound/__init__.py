@@ -2,6 +2,7 @@
 
 from deliveries.outbound.blame import LocalFailure
 from deliveries.outbound.client import Client, Request
+from deliveries.outbound.links import Link
 from deliveries.outbound.replies import Reply
 
-__all__ = ["Client", "LocalFailure", "Reply", "Request"]
+__all__ = ["Client", "Link", "LocalFailure", "Reply", "Request"]

@@ -3,6 +3,8 @@
 import http.client
 import math
 import time
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import urllib3
@@ -14,6 +16,7 @@ from deliveries.outbound.connections import Connection
 from deliveries.outbound.files import OpenFiles
 from deliveries.outbound.identities import Contexts, Identity
 from deliveries.outbound.idle import IdleConnections
+from deliveries.outbound.links import Link
 from deliveries.outbound.loop import Loop
 from deliveries.outbound.pool import Connector, Pool
 from deliveries.outbound.proxying import Proxy
@@ -65,26 +68,39 @@ class Client:
         self.loop.spawn(self._tidy)
 
     def send(self, request: Request) -> Reply:
-        reply = self._send(request)
+        return self._examined(request, self._send(request, self._exchange))
+
+    def converse(self, request: Request, login: str, talk: Callable[[Link], None]) -> Reply:
+        """Call `talk` with a connection for another protocol than HTTP. A scheme of `https` means
+        TLS. Only calls with the same `login`, which must not be empty, share a connection.
+
+        The reply has an error if the connection failed. If a kept one turns out to be closed,
+        `talk` is called again with a new one.
+        """
+        return self._examined(request, self._send(request, partial(self._talk, talk), login))
+
+    def _examined(self, request: Request, reply: Reply) -> Reply:
         if self._proxy and reply.error != Error.BLOCKED:
             self._proxy.examine(request.destination, reply)
         return reply
 
-    def _send(self, request: Request) -> Reply:
+    def _send(
+        self, request: Request, use: Callable[[Connection, Request], Reply], login: str = ""
+    ) -> Reply:
         deadline = min(time.monotonic() + request.timeout, request.deadline)
         identity = request.identity if request.destination.scheme == "https" else None
         try:
             _check(request.destination)
-            if connection := self._pool.reuse(request.destination, deadline, identity):
+            if connection := self._pool.reuse(request.destination, deadline, identity, login):
                 started = time.monotonic()
                 try:
-                    return self._exchange(connection, request)
+                    return use(connection, request)
                 except NETWORK_ERRORS as error:
                     is_late = time.monotonic() > started + ROUND_TRIP_SECONDS
                     if is_late or connection.channel.bytes_read or replies.timed_out(error):
                         raise
                 # A kept-alive connection closed as it was reused: not the receiver's failure.
-            return self._exchange(self._pool.open(request.destination, deadline, identity), request)
+            return use(self._pool.open(request.destination, deadline, identity, login), request)
         except Failure as failure:
             return Reply(error=str(failure.error), detail=failure.detail)
         except NETWORK_ERRORS as error:
@@ -105,6 +121,17 @@ class Client:
         if request.wants_whole:
             reply.whole = replies.Whole(headers, content)
         return reply
+
+    def _talk(
+        self, talk: Callable[[Link], None], connection: Connection, request: Request
+    ) -> Reply:
+        link, reusable = Link(connection), False
+        try:
+            talk(link)
+            reusable = link.is_reusable
+        finally:
+            self._pool.release(connection, reusable=reusable)
+        return Reply()
 
     def _tidy(self) -> None:
         while True:

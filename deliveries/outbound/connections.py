@@ -1,9 +1,10 @@
-"""One HTTP connection, over a stream that is already open."""
+"""One connection, over a stream that is already open. It speaks HTTP, unless a `Link` uses it."""
 
 import http.client
 import io
 import math
 import time
+from contextlib import suppress
 from typing import Any, Protocol
 
 from deliveries.outbound import heads
@@ -85,6 +86,9 @@ class Connection(SingleConnection):
     retires_at = server_closes_at = math.inf
     #: When it last became idle, and how long its origin had gone unused before this use.
     idle_since, pause = 0.0, math.inf
+    #: For another protocol: its state between calls, and what it says before it closes.
+    session: Any = None
+    farewell = b""
 
     def __init__(self, destination: Destination, stream: Stream) -> None:
         super().__init__(destination.host, destination.port)
@@ -94,6 +98,14 @@ class Connection(SingleConnection):
 
     def connect(self) -> None:
         self.sock = self.channel
+
+    def hang_up(self) -> None:
+        """Close it without waiting, so this can be called outside a task."""
+        if self.farewell:
+            self.socket.deadline = 0
+            with suppress(OSError):
+                self.channel.stream.sendall(self.farewell)
+        self.socket.close()
 
     def urlopen(self, method: str, url: str, body: Any, headers: Any, **unused: Any) -> Any:
         if method != "CONNECT" and "accept" not in map(str.lower, headers):

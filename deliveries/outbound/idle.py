@@ -71,7 +71,7 @@ class IdleConnections:
 
     def _close(self, connection: Connection) -> None:
         self._remove(connection)
-        connection.socket.close()
+        connection.hang_up()
 
     def _remove(self, connection: Connection) -> None:
         del self._by_age[connection]

@@ -19,6 +19,8 @@ from webhooks.endpoints.urls import Destination
 SHORTEST_WAIT, LONGEST_WAIT = 0.02, 1
 # and for this share of its timeout at most.
 WAITING_SHARE = 0.2
+# Brokers limit their connections. With this many busy, an attempt waits for all of that share.
+FEW = 4
 # A handshake is mostly certificates, which OpenSSL keeps, parsed, while the connection lives.
 TLS_BYTES, BYTES_PER_HANDSHAKE_BYTE, ORDINARY_BYTES = 44_000, 5, 55_000
 
@@ -32,7 +34,7 @@ class Connector:
         self._context = tls.new_context()
 
     def connect(
-        self, destination: Destination, deadline: float, identity: Identity | None = None
+        self, destination: Destination, deadline: float, identity: Identity | None, is_http: bool
     ) -> Connection:
         context = self._contexts.get(identity, deadline) if identity else self._context
         stream: Stream
@@ -44,10 +46,10 @@ class Connector:
             stream = sock = self._dialer.dial(host, destination.port, deadline, guarded=True)
         with ExitStack() as on_failure:
             on_failure.callback(sock.close)
+            if self._proxy and (destination.scheme == "https" or not is_http):
+                self._proxy.tunnel(stream, destination)
             if destination.scheme == "https":
-                if self._proxy:
-                    self._proxy.tunnel(stream, destination)
-                stream = tls.Tls(stream, context, destination.host)
+                stream = tls.Tls(stream, context, destination.host, is_http=is_http)
             connection = Connection(destination, stream)
             on_failure.pop_all()
         connection.socket, connection.dialed = sock, hops[0].host
@@ -96,30 +98,30 @@ class Pool:
         self._origins: dict[str, Origin] = {}
 
     def reuse(
-        self, destination: Destination, deadline: float, identity: Identity | None = None
+        self, destination: Destination, deadline: float, identity: Identity | None, login: str
     ) -> Connection | None:
-        name = _name(destination, identity)
+        name = _name(destination, identity, login)
         origin = self._origin(name)
         while connection := self._idle.take(name):
             if self._connector.may_reuse(connection):
                 origin.busy += 1
                 break
-            connection.socket.close()
-        if connection is None and destination.scheme == "https":
-            connection = self._await_busy(origin, deadline)
+            connection.hang_up()
+        if connection is None and (login or destination.scheme == "https"):
+            connection = self._await_busy(origin, deadline, FEW if login else math.inf)
         if connection:
             connection.socket.use_until(deadline)
         return connection
 
     def open(
-        self, destination: Destination, deadline: float, identity: Identity | None = None
+        self, destination: Destination, deadline: float, identity: Identity | None, login: str
     ) -> Connection:
-        name = _name(destination, identity)
+        name = _name(destination, identity, login)
         origin, started = self._origin(name), time.monotonic()
         pause = started - origin.released_at
         origin.busy += 1
         try:
-            connection = self._connector.connect(destination, deadline, identity)
+            connection = self._connector.connect(destination, deadline, identity, not login)
         except BaseException:
             origin.busy -= 1
             origin.connected_at = started  # Waiting attempts now open their own.
@@ -143,7 +145,7 @@ class Pool:
         origin.busy -= 1
         connection.organization = ORGANIZATION.get()
         if not (reusable and self._idle.keep(connection)):
-            connection.socket.close()
+            connection.hang_up()
         self._wake(origin)
 
     def forget_before(self, moment: float) -> None:
@@ -157,7 +159,7 @@ class Pool:
     def _origin(self, name: str) -> Origin:
         return self._origins.get(name) or self._origins.setdefault(name, Origin())
 
-    def _await_busy(self, origin: Origin, deadline: float) -> Connection | None:
+    def _await_busy(self, origin: Origin, deadline: float, enough: float) -> Connection | None:
         """Wait briefly for a busy connection, since a handshake costs as much as ten requests."""
         started, waiter = time.monotonic(), Waiter(self._loop.current())
         latest = started + (deadline - started) * WAITING_SHARE
@@ -166,9 +168,10 @@ class Pool:
         while waiter.given is None and origin.busy and origin.keeps_alive:
             seconds = min(max(origin.connect_seconds, SHORTEST_WAIT), LONGEST_WAIT)
             until = min(until, latest, max(started, origin.connected_at) + seconds)
-            if time.monotonic() >= until:
+            end = latest if origin.busy >= enough else until
+            if time.monotonic() >= end:
                 break
-            self._loop.suspend(until)
+            self._loop.suspend(end)
         if waiter.given is None:
             origin.waiting.remove(waiter)
         return waiter.given
@@ -178,7 +181,7 @@ class Pool:
             self._loop.wake(waiter.task)
 
 
-def _name(destination: Destination, identity: Identity | None) -> str:
-    """The pool's key. It includes the TLS identity, so that no two share a connection."""
-    origin = destination.origin
+def _name(destination: Destination, identity: Identity | None, login: str) -> str:
+    """The pool's key. It includes the TLS identity and the login, so that no two share one."""
+    origin = f"{destination.origin} {login}" if login else destination.origin
     return f"{origin} {identity.owner} {identity.digest}" if identity else origin

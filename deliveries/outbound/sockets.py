@@ -68,6 +68,10 @@ class Socket:
                 self.bytes_read += len(data)
                 return data
 
+    def allow(self, size: int) -> None:
+        """Let this attempt read that much more. TLS adds a little to each record."""
+        self.bytes_read -= size + size // 16
+
     def is_quiet(self) -> bool:
         """Whether nothing has arrived that is unread, not even the end."""
         try:

@@ -17,13 +17,18 @@ from webhooks.credentials import ca_bundle
 
 #: A buffer never shrinks, so this much at a time bounds what an idle connection holds.
 READ_BYTES, WRITE_BYTES = 4096, 8192
+HTTP = ["http/1.1"]
 
 
 class Tls:
-    def __init__(self, outer: Stream, context: ssl.SSLContext, host: str) -> None:
+    def __init__(
+        self, outer: Stream, context: ssl.SSLContext, host: str, *, is_http: bool = True
+    ) -> None:
         """Makes the handshake, which verifies the certificate."""
         self._outer, self._incoming, self._outgoing = outer, ssl.MemoryBIO(), ssl.MemoryBIO()
         name = host.rstrip(".")
+        # A load balancer may route by this. It is copied at once, so the context can be shared.
+        context.set_alpn_protocols(HTTP if is_http else [])
         self._ssl = context.wrap_bio(self._incoming, self._outgoing, server_hostname=name)
         self._until_done(self._ssl.do_handshake)
 
@@ -77,7 +82,7 @@ def bare_context() -> ssl.SSLContext:
     # extension, and one that is listed is trusted even if it is not a root.
     context.verify_flags &= ~ssl.VERIFY_X509_STRICT
     context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
-    context.set_alpn_protocols(["http/1.1"])
+    context.set_alpn_protocols(HTTP)
     return context
 
 

@@ -29,10 +29,13 @@ MAY_QUOTE = ("status", "protocol", "oauth2")
 QUOTATION = re.compile(r"(: | \().*", re.S)
 STATUS = re.compile(r"HTTP (\d{3})")
 PHRASES = {str(status.value): f" {status.phrase}" for status in HTTPStatus}
+BROKER_BLOCKED = "Only brokers at public addresses can be reached, and only with TLS."
 
 
 def for_customer(error: str, detail: str) -> str:
     if error == "blocked":  # Its detail names settings, which only an operator can change.
+        if detail.startswith(BROKER_BLOCKED):
+            return BROKER_BLOCKED
         return "Only https:// URLs at public addresses can be reached."
     proxy = conf().proxy and re.escape(urls.parse(conf().proxy).host)
     if proxy and re.search(rf"(?<![\w.-]){proxy}(?![\w-])", detail):
