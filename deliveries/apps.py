@@ -22,3 +22,4 @@ class DeliveriesConfig(AppConfig):
             kinds.register(connector, "deliveries.destinations.chat.Chat")
         kinds.register("pubsub", "deliveries.destinations.pubsub.PubSub")
         kinds.register("rabbitmq", "deliveries.destinations.rabbitmq.RabbitMq")
+        kinds.register("kafka", "deliveries.destinations.kafka.Kafka")

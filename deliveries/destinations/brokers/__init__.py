@@ -15,9 +15,6 @@ from deliveries.sending.verdicts import Result, Verdict
 from webhooks.endpoints import echoes, urls
 from webhooks.endpoints.redaction import BROKER_BLOCKED
 
-#: Nothing more is sent in this last share of the timeout, since it could be stored unconfirmed.
-LAST_SHARE = 0.2
-
 
 class Broker(Kind):
     form: type[BrokerForm]
@@ -37,6 +34,11 @@ class Broker(Kind):
         return self.send_many([message], client)[0]
 
 
+def copies(result: Result, count: int) -> list[Result]:
+    """A result is edited on its way to the log, so each message needs its own."""
+    return [replace(result, reply=replace(result.reply)) for _ in range(count)]
+
+
 class Call:
     """One attempt at some messages of an endpoint. All of its connections share one deadline."""
 
@@ -44,45 +46,23 @@ class Call:
         first = messages[0]
         self.config, self.credentials = first.config, first.credentials
         self.messages, self.client = messages, client
-        #: By the messages' places, as they become known.
-        self.results: dict[int, Result] = {}
         endpoint, deadline = first.claim.endpoint, time.monotonic() + first.timeout
         identity = self._identity(endpoint.id)
         self.request = first.request._replace(identity=identity, deadline=deadline)
-        login = [self.config[name] for name in ("server_url", "username")]
-        login += [self.config.get("sasl_mechanism"), self.credentials["password"]]
-        #: An organization's endpoints with the same login share connections.
-        self.login = hashlib.sha256(repr([endpoint.organization_id, login]).encode()).hexdigest()
-
-    @property
-    def waiting(self) -> list[int]:
-        return [place for place in range(len(self.messages)) if place not in self.results]
-
-    @property
-    def is_late(self) -> bool:
-        return time.monotonic() > self.request.deadline - self.request.timeout * LAST_SHARE
+        parts = endpoint.id, endpoint.ordered, self.config, self.credentials["password"]
+        #: No other endpoint uses its connections, and an edit takes new ones.
+        self._login = hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def converse(
         self, talk: Callable[[Link], None], server: urls.Destination | None = None
     ) -> Result | None:
-        """Returns the result for what is left unconfirmed, if the connection failed."""
+        """Returns a result if the connection failed. `server` is another broker of its cluster."""
         request = self.request._replace(destination=server or self.request.destination)
-        reply = self.client.converse(request, self.login, talk)
+        reply = self.client.converse(request, self._login, talk)
         if reply.error == Error.BLOCKED:
             settings = "WEBHOOKS_ALLOWED_NETWORKS and WEBHOOKS_ALLOW_HTTP permit others."
             reply.detail = f"{BROKER_BLOCKED} {settings}"
         return Result(Verdict.UNREACHABLE, reply) if reply.error else None
-
-    def settle(self, places: list[int], result: Result) -> None:
-        """Each gets a copy, since a result is edited on its way to the log."""
-        for place in places:
-            self.results.setdefault(place, replace(result, reply=replace(result.reply)))
-
-    def finish(self, failure: Result | None) -> list[Result]:
-        late = "The broker was slow to take other messages, so there was no time left for this one."
-        unsent = Result(Verdict.SLOW_DOWN, Reply(error=Error.TIMEOUT, detail=late))
-        self.settle(self.waiting, failure or unsent)
-        return [self.results[place] for place in range(len(self.messages))]
 
     def refusal(self, verdict: Verdict, lead: str, words: str, advice: str) -> Result:
         """`words` are the broker's own. They are masked first, since a cut could split a secret."""

@@ -2,17 +2,17 @@
 
 import hashlib
 import time
-from contextlib import suppress
 from functools import partial
 from typing import Any
 from urllib.parse import quote
 
 import msgspec
 
+from deliveries.destinations import halving
 from deliveries.destinations.pubsub import accounts, verdicts
 from deliveries.destinations.pubsub.form import PubSubForm
 from deliveries.models import Error
-from deliveries.outbound import Client, LocalFailure, Reply, Request
+from deliveries.outbound import Client, Reply, Request
 from deliveries.sending.kinds import Kind, Message
 from deliveries.sending.verdicts import Result, Verdict
 from webhooks.conf import conf
@@ -21,8 +21,6 @@ from webhooks.errors import quote as quoted
 
 GLOBAL, UNAUTHORIZED = "https://pubsub.googleapis.com", 401
 MOST_ATTRIBUTES, LONGEST_NAME, LONGEST_VALUE = 100, 256, 1024
-#: No call starts in this last share of the timeout, since it could be stored unconfirmed.
-LAST_SHARE = 0.2
 
 
 class PubSub(Kind):
@@ -46,26 +44,11 @@ class PubSub(Kind):
         fit = [message for message, refusal in zip(messages, refusals, strict=True) if not refusal]
         request = self.request(messages[0])
         request = request._replace(deadline=time.monotonic() + request.timeout, wants_whole=True)
-        results = iter(_publish(fit, client, request) if fit else ())
+        results = iter(halving.send(fit, partial(_publish, client, request), request) if fit else ())
         return [refusal or next(results) for refusal in refusals]
 
 
-def _publish(messages: list[Message], client: Client, request: Request) -> list[Result]:
-    """One invalid message fails its whole call, so the halves are tried until it is alone."""
-    results = _call(messages, client, request)
-    if len(messages) == 1 or results[0].verdict is not Verdict.REFUSED:
-        return results
-    for result in results:
-        result.verdict = Verdict.RETRY
-    middle = len(messages) // 2
-    for half in (slice(middle), slice(middle, None)):
-        if time.monotonic() < request.deadline - request.timeout * LAST_SHARE:
-            with suppress(LocalFailure):  # What the other half has delivered must be recorded.
-                results[half] = _publish(messages[half], client, request)
-    return results
-
-
-def _call(messages: list[Message], client: Client, request: Request) -> list[Result]:
+def _publish(client: Client, request: Request, messages: list[Message]) -> list[Result]:
     account = messages[0].credentials["service_account_json"]
     key = hashlib.sha256(f"{messages[0].claim.endpoint.organization_id} {account}".encode())
     token = client.tokens.get(key.hexdigest(), partial(accounts.new_token, account), 0)

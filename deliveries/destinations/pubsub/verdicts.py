@@ -18,7 +18,7 @@ ADVICE = {
     "PERMISSION_DENIED": "Give the account the Pub/Sub Publisher role on the topic, and check that "
     "the API is enabled.",
     "NOT_FOUND": "Create the topic, or correct its project and its name.",
-    "RESOURCE_EXHAUSTED": "Raise the project's publishing quota, or give the endpoint a rate limit.",
+    "RESOURCE_EXHAUSTED": "Raise the project's quota, or give the endpoint a rate limit.",
     "FAILED_PRECONDITION": "Check the project's billing, and the topic's encryption key and "
     "storage regions.",
 }

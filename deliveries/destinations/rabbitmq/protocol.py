@@ -46,9 +46,9 @@ class Session:
     frame_size: int = 0
     #: The number of the last message on the channel, or None while there is no channel.
     published: int | None = None
-    #: The longest body and the routing keys that the broker has accepted, by exchange.
+    #: The longest body and the routing keys that the broker has accepted.
     longest: int = 0
-    routes: set[tuple[str, str]] = field(default_factory=set)
+    routes: set[str] = field(default_factory=set)
 
 
 def frame(kind: int, channel: int, payload: bytes) -> bytes:

@@ -2,13 +2,15 @@
 
 from amqp import spec
 
-from deliveries.destinations.brokers import Call
+from deliveries.destinations import halving
+from deliveries.destinations.brokers import Call, copies
 from deliveries.destinations.rabbitmq import protocol
 from deliveries.destinations.rabbitmq.form import virtual_host
 from deliveries.destinations.rabbitmq.protocol import Channel, Closed, Session
 from deliveries.models import Error
-from deliveries.outbound import Link, Reply
+from deliveries.outbound import Client, Link, Reply
 from deliveries.outbound.replies import Failure
+from deliveries.sending.kinds import Message
 from deliveries.sending.verdicts import Result, Verdict
 
 ACCESS_REFUSED, PRECONDITION_FAILED = 403, 406
@@ -25,6 +27,7 @@ ADVICE = {
 UNROUTED = "Bind a queue to the exchange for the routing key {!r}, or unsubscribe from this type."
 NO_QUEUE = "Declare the queue {!r}, or correct the routing key."
 FULL = "A queue is full or unavailable. Check its consumers and its length limit."
+LATE = "The broker was too slow to leave time for this message, so it was not sent."
 BLOCKED = "Free some memory or disk space on the broker."
 #: A blocked broker does not notice that a connection has closed, so each attempt leaves it one.
 BLOCKED_SECONDS = 30
@@ -33,14 +36,28 @@ SAFE_BYTES, MOST_ROUTES = 16 * 1024, 200
 
 
 class Publishing(Call):
-    _channel: Channel | None = None
+    def __init__(self, messages: list[Message], client: Client) -> None:
+        super().__init__(messages, client)
+        self._channel: Channel | None = None
+        #: By the messages' places, as they become known.
+        self._results: dict[int, Result] = {}
 
     def run(self) -> list[Result]:
         failure = self.converse(self._talk)
         if failure and self._channel and (reason := self._channel.blocked_by) is not None:
             failure = self.refusal(Verdict.SLOW_DOWN, "RabbitMQ blocks publishers", reason, BLOCKED)
             failure.pause = BLOCKED_SECONDS
-        return self.finish(failure)
+        unsent = Result(Verdict.SLOW_DOWN, Reply(error=Error.TIMEOUT, detail=LATE))
+        self._settle(self._waiting, failure or unsent)
+        return [self._results[place] for place in range(len(self.messages))]
+
+    @property
+    def _waiting(self) -> list[int]:
+        return [place for place in range(len(self.messages)) if place not in self._results]
+
+    def _settle(self, places: list[int], result: Result) -> None:
+        """The first result stands: a message that was returned is confirmed afterwards."""
+        self._results = dict(zip(places, copies(result, len(places)), strict=True)) | self._results
 
     def _talk(self, link: Link) -> None:
         self._channel = channel = Channel(link)
@@ -51,8 +68,8 @@ class Publishing(Call):
             self._publish_all(channel)
         except Closed as closed:
             advice = "" if channel.session.frame_size else LOGIN_ADVICE.get(closed.code, "")
-            self.settle(
-                self.waiting, self._closed("RabbitMQ closed the connection", closed, advice)
+            self._settle(
+                self._waiting, self._closed("RabbitMQ closed the connection", closed, advice)
             )
         else:
             if channel.blocked_by is None:
@@ -60,10 +77,10 @@ class Publishing(Call):
 
     def _publish_all(self, channel: Channel) -> None:
         one_by_one = False
-        while self.waiting and not self.is_late:
+        while self._waiting and not halving.is_late(self.request):
             if channel.session.published is None:
                 channel.open()
-            run = self.waiting[:1] if one_by_one else self._next_run(channel.session)
+            run = self._waiting[:1] if one_by_one else self._next_run(channel.session)
             try:
                 self._publish(channel, run)
             except Closed as closed:
@@ -73,12 +90,12 @@ class Publishing(Call):
                 result = self._closed("RabbitMQ refused the message", closed, advice)
                 is_final = closed.code == PRECONDITION_FAILED
                 if not (is_final or (closed.code == ACCESS_REFUSED and "topic '" in closed.text)):
-                    self.settle(self.waiting, result)
+                    self._settle(self._waiting, result)
                 elif len(run) > 1:  # The broker does not say which message it means.
                     one_by_one = True
                 else:
                     result.verdict = Verdict.REFUSED if is_final else Verdict.RETRY
-                    self.settle(run, result)
+                    self._settle(run, result)
 
     def _next_run(self, session: Session) -> list[int]:
         """The next messages, up to one that is longer or has another route than any so far.
@@ -86,7 +103,7 @@ class Publishing(Call):
         A broker that refuses a message discards those behind it, and never confirms those before
         it. So one that it may refuse leads a run, and sending that run again repeats nothing.
         """
-        first, *others = self.waiting
+        first, *others = self._waiting
         longest = max(SAFE_BYTES, session.longest, len(self.messages[first].body))
         run, routes = [first], session.routes | {self._route(first)}
         for place in others:
@@ -96,7 +113,7 @@ class Publishing(Call):
         return run
 
     def _publish(self, channel: Channel, run: list[int]) -> None:
-        session, frames = channel.session, []
+        session, exchange, frames = channel.session, self.config["exchange"], []
         unconfirmed: dict[int, int] = {}
         assert session.published is not None
         for place in run:
@@ -105,9 +122,9 @@ class Publishing(Call):
             properties = protocol.properties(id, event_type, message.headers, len(body))
             if len(properties) + 8 > session.frame_size:  # It would close the connection.
                 lead, advice = "The headers are too long for RabbitMQ", "Raise its frame_max."
-                self.settle([place], self.refusal(Verdict.REFUSED, lead, "", advice))
+                self._settle([place], self.refusal(Verdict.REFUSED, lead, "", advice))
                 continue
-            frames.append(channel.publishing(*self._route(place), properties, body))
+            frames.append(channel.publishing(exchange, self._route(place), properties, body))
             session.published += 1
             unconfirmed[session.published] = place
         channel.link.write(b"".join(frames))
@@ -130,10 +147,10 @@ class Publishing(Call):
             confirmed = [unconfirmed.pop(number) for number in numbers]
             self._remember(channel.session, confirmed)
             if name == spec.Basic.Ack:
-                self.settle(confirmed, Result(Verdict.DELIVERED, Reply(body="basic.ack")))
+                self._settle(confirmed, Result(Verdict.DELIVERED, Reply(body="basic.ack")))
             elif confirmed:
                 lead = "RabbitMQ did not store the message"
-                self.settle(confirmed, self.refusal(Verdict.SLOW_DOWN, lead, "basic.nack", FULL))
+                self._settle(confirmed, self.refusal(Verdict.SLOW_DOWN, lead, "basic.nack", FULL))
 
     def _remember(self, session: Session, accepted: list[int]) -> None:
         for place in accepted:
@@ -141,14 +158,12 @@ class Publishing(Call):
             if len(session.routes) < MOST_ROUTES:
                 session.routes.add(self._route(place))
 
-    def _route(self, place: int) -> tuple[str, str]:
-        key = self.config["routing_key"] or self.messages[place].claim.event_type
-        return self.config["exchange"], key
+    def _route(self, place: int) -> str:
+        return str(self.config["routing_key"] or self.messages[place].claim.event_type)
 
     def _returned(self, place: int, words: str) -> None:
-        exchange, key = self._route(place)
-        advice = (UNROUTED if exchange else NO_QUEUE).format(key)
-        self.settle(
+        advice = (UNROUTED if self.config["exchange"] else NO_QUEUE).format(self._route(place))
+        self._settle(
             [place], self.refusal(Verdict.RETRY, "No queue took the message", words, advice)
         )
 
