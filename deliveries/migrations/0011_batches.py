@@ -5,7 +5,7 @@ from webhooks.models.fields import NameField
 
 
 class Migration(migrations.Migration):
-    dependencies = [("deliveries", "0010_retrying_index")]
+    dependencies = [("deliveries", "0011_polling")]
 
     operations = [
         lock_together("deliveries_lease", "deliveries_delivery", "deliveries_attempt"),
