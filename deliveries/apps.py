@@ -12,13 +12,17 @@ class DeliveriesConfig(AppConfig):
     def ready(self) -> None:
         # Importing these connects their signal receivers.
         from deliveries import checks, emails, fanout, tasks  # noqa: F401
-        from deliveries.actions import cancelling, pausing, verifying  # noqa: F401
+        from deliveries.actions import cancelling, pausing, polling, verifying  # noqa: F401
         from deliveries.cleanup import erasure  # noqa: F401
         from deliveries.counters import losses  # noqa: F401
         from deliveries.worker import lifecycle  # noqa: F401
 
         kinds.register(kinds.HTTP, "deliveries.destinations.http.Http")
+        kinds.register("polling", "deliveries.destinations.polling.Polling")
         for connector in connectors.SERVICES:
             kinds.register(connector, "deliveries.destinations.chat.Chat")
+        kinds.register("pubsub", "deliveries.destinations.pubsub.PubSub")
+        kinds.register("rabbitmq", "deliveries.destinations.rabbitmq.RabbitMq")
+        kinds.register("kafka", "deliveries.destinations.kafka.Kafka")
         for name in ("Sqs", "Sns", "EventBridge", "Kinesis", "S3"):
             kinds.register(name.lower(), f"deliveries.destinations.aws.{name.lower()}.{name}")
