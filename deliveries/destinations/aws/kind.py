@@ -48,7 +48,8 @@ class Aws(Kind):
 
     def load(self, claims: list[Claim], events: Mapping[str, EventRow]) -> None:
         """Give each claim that has a role its external id, as its `question`."""
-        import_module("botocore.auth")  # In the sending loop, this would hold up every request.
+        for module in ("botocore.auth", "botocore.credentials"):
+            import_module(module)  # In the sending loop, this would hold up every request.
         columns = {claim.endpoint.encrypted_credentials for claim in claims}
         with_role = {column for column in columns if _has_role(column)}
         own = [claim for claim in claims if claim.endpoint.encrypted_credentials in with_role]
