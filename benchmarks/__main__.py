@@ -24,6 +24,8 @@ TARGETS = [
     ("https", "/", "busy", AT_LEAST, 0.75),
     ("transformed", "/", "busy", AT_LEAST, 0.6),
     ("slow", "/", "busy", AT_LEAST, 0.5),
+    ("busy, in batches", "/", "busy, singly", AT_LEAST, 3),
+    ("ordered, in batches", "/", "ordered, singly", AT_LEAST, 20),
     ("single", "/", "bare view", AT_LEAST, 0.6),
     ("svix", "/", "single, beside svix", AT_LEAST, 0.8),
     ("svix with eventId", "/", "single, beside svix", AT_LEAST, 0.8),

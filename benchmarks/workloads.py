@@ -4,6 +4,7 @@ import time
 
 from benchmarks import large, others
 from benchmarks.admin import admin
+from benchmarks.batches import batch_flood, batches
 from benchmarks.catching_up import catch_up
 from benchmarks.databases import backup, distant, long_backup
 from benchmarks.hanging import flood, hanging, provider
@@ -182,6 +183,8 @@ WORKLOADS = {
         transformed,
         wide,
         slow,
+        batches,
+        batch_flood,
         publishing,
         svix,
         isolation,

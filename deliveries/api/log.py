@@ -35,6 +35,9 @@ class AttemptSerializer(serializers.ModelSerializer):
         allow_null=True,
         help_text="The body, if a script ran for this attempt. Automatic retries repeat it.",
     )
+    batch_id = serializers.CharField(
+        read_only=True, allow_null=True, help_text="The batch that carried it, if one did."
+    )
     request_headers = json_field(TEXT_MAP, read_only=True)
     response_headers = json_field(TEXT_MAP, read_only=True, allow_null=True)
 
@@ -44,6 +47,7 @@ class AttemptSerializer(serializers.ModelSerializer):
             *("delivery", "number", "succeeded", "status_code", "error", "error_detail"),
             *("duration_ms", "response_headers", "response_body"),
             *("trigger", "started_at", "method", "url", "request_headers", "transformed_body"),
+            "batch_id",
         ]
 
     def get_error_detail(self, attempt: Attempt) -> str:

@@ -50,6 +50,8 @@ def erase_deliveries(event_ids: list[str], expired: bool, **kwargs: Any) -> None
             source = Source(event_type, organization_id)
             counts.moved(id, endpoint_id, status, None, is_test=trigger == "test", source=source)
     failures = responses.failures_of(ids)
+    if not expired:
+        responses.expunge_shared(ids)
     sql.execute("DELETE FROM deliveries_attempt WHERE delivery_id IN %s", [ids])
     sql.execute("DELETE FROM deliveries_delivery WHERE id IN %s", [ids])
     notices.write(writes)

@@ -9,9 +9,12 @@ from typing import NamedTuple
 from uuid import UUID
 
 from django.db.models import QuerySet
+from django.db.models.functions import Length
+from django.db.models.lookups import GreaterThan
 
 from deliveries.models import Attempt, DisableEmail
 from deliveries.queue import lanes
+from deliveries.sending import masking
 from webhooks import sql
 from webhooks.endpoints import redaction
 from webhooks.models import Endpoint, Health
@@ -21,6 +24,11 @@ EXPUNGE = """
     UPDATE deliveries_attempt SET error_detail = %s, response_headers = NULL,
         response_body = CASE WHEN response_body = '' THEN '' ELSE %s END
     WHERE id IN %s
+"""
+OF_BATCHES = """
+    SELECT id, error, error_detail FROM deliveries_attempt
+    WHERE batch_id IN %s AND batch_id IS NOT NULL AND response_body <> %s
+    FOR NO KEY UPDATE SKIP LOCKED
 """
 ERRORS = """
     SELECT delivery_id, error, error_detail FROM deliveries_attempt
@@ -36,15 +44,27 @@ class Failure(NamedTuple):
 
 def expunge(attempts: QuerySet[Attempt], spared: Container[int] = ()) -> list[Failure]:
     """The attempts keep their statuses and the kinds of their errors. Returns what they had."""
-    failures, by_detail = [], defaultdict(list)
-    rows = attempts.values_list("id", "delivery_id", "error", "error_detail")
-    for id, delivery_id, error, detail in rows:
-        if id not in spared:
-            failures.append(Failure(delivery_id, error, detail))
-            by_detail[redaction.without_response(error, detail)].append(id)
+    rows = attempts.values_list("id", "error", "error_detail", "delivery_id", "batch_id")
+    found = [row for row in rows if row[0] not in spared]
+    _blank(row[:3] for row in found)
+    # The other members have the same response. One that is locked is being erased or expunged.
+    if batch_ids := list({batch_id for *_, batch_id in found if batch_id}):
+        _blank(sql.execute(OF_BATCHES, [batch_ids, EXPUNGED]))
+    return [Failure(delivery_id, error, detail) for _, error, detail, delivery_id, _ in found]
+
+
+def expunge_shared(delivery_ids: list[UUID]) -> None:
+    """Before an erasure: what a batch's response repeats of these would stay with the others."""
+    own = Attempt.objects.filter(delivery__in=delivery_ids).exclude(batch_id=None).order_by()
+    expunge(own.filter(GreaterThan(Length("response_body"), masking.BRIEF)))
+
+
+def _blank(attempts: Iterable[tuple[int, str, str]]) -> None:
+    by_detail = defaultdict(list)
+    for id, error, detail in attempts:
+        by_detail[redaction.without_response(error, detail)].append(id)
     for detail, ids in by_detail.items():
         sql.execute(EXPUNGE, [detail, EXPUNGED, ids])
-    return failures
 
 
 def failures_of(delivery_ids: Iterable[UUID]) -> list[Failure]:

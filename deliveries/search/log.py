@@ -9,9 +9,10 @@ from django import forms
 from django.db.models import Prefetch, Q, QuerySet
 from django.http import QueryDict
 
-from deliveries.models import Delivery, Error, Trigger
+from deliveries.models import Attempt, Delivery, Error, Trigger
 from deliveries.models.delivery import NOT_RECEIVED_STATUSES, RETRYING
 from deliveries.search.conditions import status_in
+from deliveries.wire import batches
 from webhooks import ids
 from webhooks.forms.fields import select_or_type
 from webhooks.models import Endpoint, Event
@@ -55,6 +56,12 @@ class DeliveryHistory(History):
         return [*others, Q(endpoint=values["endpoint"], status=status)]  # One index serves both.
 
 
+def in_batch(batch_id: str) -> list[UUID]:
+    """A list, since a subquery would tempt the planner to walk the log."""
+    attempts = Attempt.objects.filter(batch_id=batch_id, batch_id__isnull=False).order_by()
+    return list(attempts.values_list("delivery_id", flat=True).distinct())
+
+
 def _menu(*choices: tuple[str, Any], **options: Any) -> forms.ChoiceField:
     return forms.ChoiceField(required=False, choices=choices, **options)
 
@@ -70,6 +77,13 @@ LOG = DeliveryHistory(
     RETRYING_FILTER,
     Filter("endpoint", Cost.INDEXED),
     Filter("event", Cost.CONSTANT, on_pages=False),
+    Filter(
+        "batch",
+        Cost.CONSTANT,
+        where=lambda batch_id: Q(id__in=in_batch(batch_id)),
+        help_text="The `batch_id` of one of its attempts.",
+        on_pages=False,
+    ),
     Filter("event_type", Cost.INDEXED),
     # SQLite uses the partial index only if the query repeats its condition.
     Filter(
@@ -134,6 +148,8 @@ class LogFinder(HistoryFinder):
         # Ids first: sorting by id in the same query would tempt the planner to walk the log.
         all_ids = Delivery.objects.values_list("id", flat=True)
         found = list(all_ids.filter(event__in=self.events))
+        if text.startswith(batches.PREFIX):
+            found += all_ids.filter(*self.equal_to("organization"), id__in=in_batch(text))
         with suppress(ValueError):
             found += all_ids.filter(*self.equal_to("organization"), id=UUID(text))
         return found if found or self.events else None

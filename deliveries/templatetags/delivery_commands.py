@@ -12,9 +12,9 @@ register = template.Library()
 
 @register.inclusion_tag("deliveries/parts/curl.html")
 def curl_command(delivery: Delivery) -> dict[str, Any]:
-    """The latest attempt, whose signature is the freshest."""
+    """The latest attempt, whose signature is the freshest. A batch's covers other events too."""
     body = delivery.body
-    if not (body and (attempt := delivery.attempts.last())):
+    if not (body and (attempt := delivery.attempts.last())) or attempt.batch_id:
         return {}
     command = curl.command(attempt.request_headers, body.encode(), attempt.method)
     return {"attempt": attempt, "command": command, "url": curl.LOCAL_URL}

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from uuid import UUID
 
+PREFIX = "batch_"
 #: What a profile's headers get for `{type}` and `{severity}`.
 TYPE, SEVERITY = "batch", "info"
 
@@ -26,4 +27,4 @@ def uuid(first: UUID, key: int | None, body: bytes) -> UUID:
 
 
 def id_of(uuid: UUID) -> str:
-    return f"batch_{uuid.hex}"
+    return PREFIX + uuid.hex

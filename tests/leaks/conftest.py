@@ -8,7 +8,7 @@ from opentelemetry.sdk.trace import TracerProvider
 
 from deliveries.actions import endpoint_tests
 from deliveries.destinations import register
-from deliveries.sending import attempting
+from deliveries.sending import grouping
 from deliveries.sending.tracing.spans import Spans
 from deliveries.worker import logs
 from tests.leaks.world import World
@@ -36,7 +36,7 @@ def telemetry(monkeypatch, caplog):
     """Gives every log line and span so far."""
     ended, tracer = [], TracerProvider(shutdown_on_exit=False).get_tracer("tests")
     spans = Spans(SimpleNamespace(tracer=tracer, end=lambda span, at: ended.append(span)))
-    monkeypatch.setattr(attempting, "attempt", partial(attempting.attempt, spans=spans))
+    monkeypatch.setattr(grouping, "attempt", partial(grouping.attempt, spans=spans))
     monkeypatch.setattr(logs.logger, "propagate", True)
     for name in (None, "django", logs.logger.name):
         caplog.set_level(logging.INFO, name)

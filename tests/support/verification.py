@@ -5,7 +5,7 @@ from functools import partial
 from standardwebhooks import Webhook
 
 from deliveries.outbound import Client
-from deliveries.sending import attempting
+from deliveries.sending import grouping
 from tests.support.cycles import run_cycle
 from tests.support.receivers import Handler, Receiver
 
@@ -43,10 +43,11 @@ def attempts(claims):
     client, outcomes = Client(), []
 
     def attempt(claim):
-        outcomes.append(attempting.attempt(claim, client))
+        outcomes.extend(grouping.attempt(claim, client))
 
     for claim in claims:
-        client.loop.spawn(partial(attempt, claim))
+        if not claim.place:
+            client.loop.spawn(partial(attempt, claim))
     while len(outcomes) < len(claims):
         client.loop.step()
     return outcomes

@@ -1,5 +1,6 @@
 """An endpoint's `batch`: how many of its events go in one request, and how long they wait."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -23,8 +24,11 @@ class Batch(NamedTuple):
     max_bytes: int = 1_000_000
 
 
-def clean(value: Any) -> dict[str, Any] | None:
-    """With the defaults filled in, so that a new default changes no stored endpoint."""
+def clean(value: Any, labels: Mapping[str, str] | None = None) -> dict[str, Any] | None:
+    """With the defaults filled in, so that a new default changes no stored endpoint.
+
+    `labels` are a page's names for the parts.
+    """
     if value is None:
         return None
     if not isinstance(value, dict):
@@ -38,7 +42,8 @@ def clean(value: Any) -> dict[str, Any] | None:
             or not least <= number <= most
         ):
             sort = "a whole number" if is_whole else "a number"
-            raise invalid(f"`{name}` is {sort} from {least} to {most}, without quotes.")
+            label = labels[name] if labels else f"`{name}`"
+            raise invalid(f"{label}: use {sort} from {least} to {most}.")
     return Batch(**given)._asdict()
 
 

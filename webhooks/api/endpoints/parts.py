@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from webhooks.api.serializers import Choice
 from webhooks.credentials import oauth2
-from webhooks.endpoints import connectors
+from webhooks.endpoints import batches, connectors
 
 STRING = {"type": "string"}
 STATUSES = {"type": "array", "items": {"type": "integer", "minimum": 200, "maximum": 599}}
@@ -25,6 +25,18 @@ CLIENT_CERTIFICATE = {
         "subject": STRING | {"readOnly": True},
         "issuer": STRING | {"readOnly": True},
         "expires_at": STRING | {"readOnly": True, "format": "date-time"},
+    },
+}
+BATCH = {
+    "type": "object",
+    "properties": {
+        name: {
+            "type": "number" if name == "max_wait_seconds" else "integer",
+            "minimum": least,
+            "maximum": most,
+            "default": getattr(batches.Batch(), name),
+        }
+        for name, (least, most) in batches.RANGES.items()
     },
 }
 KEPT = "is masked when read; send the mask back to keep it. Null removes it."

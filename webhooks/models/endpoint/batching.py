@@ -47,7 +47,9 @@ def clean(row: "Endpoint") -> None:
     if conflict := _conflict(row):
         # The error goes to what is being changed, since a page may not show the other.
         field, message = conflict
-        raise ValidationError({field if stored else "batch": invalid(message, "not_with_batches")})
+        is_other = stored and {field, f"encrypted_{field}"} & set(row._changed())
+        error = invalid(message, "not_with_batches")
+        raise ValidationError({field if is_other else "batch": error})
     is_asked = row.is_edited_by_customer and row.batch != stored
     if is_asked and not offers.is_offered(offers.BATCH, row.organization):
         raise ValidationError({"batch": invalid(NOT_OFFERED, "withheld")})
