@@ -1,4 +1,4 @@
-from urllib.parse import quote, urlencode
+from urllib.parse import urlencode
 
 from deliveries.destinations.aws import contents, responses
 from deliveries.destinations.aws.calls import Caller
@@ -50,7 +50,7 @@ class Sns(Aws):
         for n, entry in enumerate(entries):
             member = f"PublishBatchRequestEntries.member.{n + 1}"
             form |= {f"{member}.{name}": text for name, text in {"Id": str(n), **entry}.items()}
-        body = urlencode(form, quote_via=quote).encode()
+        body = urlencode(form).encode()
         return caller.call("POST", self.origin(caller.config), HEADERS, body)
 
     def read(self, reply: Reply, count: int) -> list[Entry | None]:

@@ -10,6 +10,7 @@ import pytest
 import requests
 import time_machine
 
+from deliveries.models import Delivery
 from tests.support import aws, manual
 from tests.support.receivers import Hook, Receiver
 from tests.support.verification import work
@@ -32,9 +33,9 @@ def send(api, count=3):
     for _ in range(count):
         api.post("events", b'{"type": "webhook_test", "data": %s}' % DATA)
     work()
-    sent = [api.get(f"deliveries/{each['id']}") for each in api.deliveries()]
-    assert {each["status"] for each in sent} == {"succeeded"}, sent[0]["attempts"]
-    return sorted(each["body"] for each in sent)
+    sent = Delivery.objects.all()
+    assert [d.attempts.last().error_detail for d in sent if d.status != "succeeded"] == []
+    return sorted(each.body for each in sent)
 
 
 def check(consumer, read, messages, secret, bodies):
@@ -94,7 +95,7 @@ def test_kinesis_gets_records_by_event_or_in_order(api, moto, consumer, ordered)
     iterator = kinesis.get_shard_iterator(StreamName=name, **start)["ShardIterator"]
     records = kinesis.get_records(ShardIterator=iterator)["Records"]
     check(consumer, consumer.read_record, [r["Data"] for r in records], endpoint["secret"], bodies)
-    keys = {endpoint["id"] if ordered else each["event_id"] for each in api.deliveries()}
+    keys = {endpoint["id"] if ordered else each["event"] for each in api.deliveries()}
     assert {each["PartitionKey"] for each in records} == keys
 
 
@@ -115,7 +116,7 @@ def test_s3_has_one_object_for_each_event_and_a_retry_restores_it(
     assert "NoSuchBucket" in (detail := failure(api)) and "Create the bucket" in detail
     s3.create_bucket(Bucket=bucket)
     [delivery] = api.deliveries()
-    key = f"in/day=1/{endpoint['id']}/{delivery['event_id']}.json"
+    key = f"in/day=1/{endpoint['id']}/{delivery['event']}.json"
     s3.put_object(Bucket=bucket, Key=key, Body=b"Damaged")
     api.post(f"deliveries/{delivery['id']}/retry")
     bodies = send(api, 2)
