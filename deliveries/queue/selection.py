@@ -9,7 +9,7 @@ from itertools import chain, islice, zip_longest
 from typing import TypeVar
 
 from deliveries.queue import candidates
-from deliveries.queue.capacity import Capacity
+from deliveries.queue.capacity import SMALL, Capacity
 from deliveries.queue.groups import forming, reading
 from deliveries.queue.pacing import LaneRow
 from deliveries.sending.claims import DeliveryRow, EndpointRow
@@ -74,7 +74,7 @@ def choose(
         by_organization[endpoint.organization_id].append(selection)
     selections = list(_interleaved(by_organization.values()))
     _limit_reading(list(by_organization.values()), capacity.batch)
-    _read_candidates(selections, ahead, now)
+    _read_candidates(selections, ahead, capacity, now)
     wanting = deque(by_organization.values())
     while wanting:
         own = wanting.popleft()
@@ -125,7 +125,10 @@ def _wanted(lane: LaneRow, endpoint: EndpointRow, now: datetime) -> int:
 
 
 def _read_candidates(
-    selections: list[Selection], ahead: Mapping[str, candidates.Read], now: datetime
+    selections: list[Selection],
+    ahead: Mapping[str, candidates.Read],
+    capacity: Capacity,
+    now: datetime,
 ) -> None:
     blocker_ids = [each.lane.blocker_id for each in selections if each.lane.blocker_id]
     blockers = {delivery.endpoint_id: delivery for delivery in candidates.by_id(blocker_ids)}
@@ -137,7 +140,8 @@ def _read_candidates(
         # in another worker's hands.
         head = (None if each.endpoint.ordered else each.lane.head_at) or ids.EPOCH
         if limits := forming.limits_of(each.endpoint):
-            each.front = reading.Front(id, limits, head, each.wanted, blockers.get(id))
+            has_memory = capacity.has_memory_for(SMALL + 1, each.lane.demand(each.endpoint))
+            each.front = reading.Front(id, limits, head, each.wanted, blockers.get(id), has_memory)
         elif id not in blockers:
             # One more than is wanted shows when the lane is next due.
             reads[id] = candidates.Read(head, each.wanted + 1)
@@ -158,8 +162,10 @@ def _offer_groups(selection: Selection, front: reading.Front, now: datetime) -> 
         for group in front.groups
     ]
     selection.wanted = front.ready
-    if not front.is_read or (not front.ready and selection.has_due(now)):
+    if not front.is_read:
         selection.deferred_until = now  # The next cycle reads on.
+    elif not front.ready and selection.has_due(now):
+        selection.deferred_until = now if front.has_memory else now + DEFERRAL
 
 
 def _take_one(selection: Selection, capacity: Capacity, now: datetime) -> bool:

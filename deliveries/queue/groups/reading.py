@@ -4,12 +4,14 @@ A cycle reads a bounded number of deliveries, since every other endpoint waits f
 in turn, and those that it does not reach keep their places.
 """
 
+import math
 from collections import defaultdict, deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from deliveries.queue import candidates
+from deliveries.queue.capacity import SMALL
 from deliveries.queue.groups import forming, membership
 from deliveries.queue.groups.forming import Group, Limits
 from deliveries.sending.claims import DeliveryRow
@@ -36,8 +38,14 @@ class Front:
     head: datetime
     wanted: int
     blocker: DeliveryRow | None
+    #: False while the worker has memory only for small groups. Then little is read.
+    has_memory: bool
     groups: list[Group] = field(default_factory=list)
     is_read: bool = False
+
+    @property
+    def most_rows(self) -> float:
+        return math.inf if self.has_memory else SMALL // self.limits.member_bytes + 1
 
     @property
     def ready(self) -> int:
@@ -64,6 +72,7 @@ def _read_queues(
         while waiting and asked < left:
             fronts.append(front := waiting.popleft())
             count = front.limits.count * max(1, min(front.wanted, share // front.limits.count))
+            count = int(min(count, front.most_rows))
             reads[front.endpoint_id] = candidates.Read(front.head, count + 1)
             asked += count
         if not fronts:
@@ -80,14 +89,14 @@ def _read_members(fronts: list[Front], now: datetime) -> None:
     wanted, left = {}, ROWS_PER_CYCLE
     for front in fronts:
         for group in front.groups[: front.wanted]:
-            if group.key and group.due_at <= now and left > 0:
+            size = membership.size_of(group.key or 0)
+            if 0 < size <= front.most_rows and group.due_at <= now and left > 0:
                 wanted[front.endpoint_id, group.key] = group
-                left -= membership.size_of(group.key)
+                left -= size
     if not wanted:
         return
     members = defaultdict(list)
     for row in sql.fetch(DeliveryRow, MEMBERS, [[key for _, key in wanted]]):
         members[row.endpoint_id, row.batch_key].append(row)
     for name, group in wanted.items():
-        if members[name]:
-            group.rows, group.is_whole = members[name], True
+        group.rows, group.is_whole = members[name] or group.rows, True

@@ -89,7 +89,7 @@ def test_a_batch_waits_until_it_is_full_or_its_oldest_has_waited(api, receiver):
 def test_no_batch_of_several_is_longer_than_its_limit(api, receiver):
     add(api, hook := receiver.hook(), events=100, size=8000, ordered=True)
     for n, length in enumerate([1000] * 6 + [9000, 10]):
-        api.publish({"n": n, "text": "語" * length})
+        publish("webhook_test", {"n": n, "text": "語" * length})
     work()
     assert [n for each in received(hook) for n in each] == list(range(8))
     assert [numbers(each) for each in hook.arrivals if len(each.body) > 8000] == [[6]]

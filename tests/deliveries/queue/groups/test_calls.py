@@ -10,6 +10,7 @@ from deliveries.queue.capacity import Capacity
 from deliveries.queue.pacing import INITIAL_CONCURRENCY
 from tests.support.cycles import run_cycle
 from tests.support.verification import attempts, work
+from webhooks import publish
 from webhooks.endpoints import kinds
 
 
@@ -84,7 +85,7 @@ def test_a_call_stays_within_its_bytes_whatever_the_claim_guessed(api, kind):
     kind.bytes_per_call = 8000
     add(api)
     for _ in range(5):
-        api.publish({"text": "語" * 1000})
+        publish("webhook_test", {"text": "語" * 1000})
     work()
     assert sizes(kind) == [2, 2, 1]
 
