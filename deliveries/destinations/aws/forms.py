@@ -64,7 +64,11 @@ class Matching(forms.RegexField):
 
 
 class AwsForm(forms.Form):
-    region = forms.CharField(required=False, max_length=32, help_text="Such as us-east-1.")
+    region = forms.CharField(
+        required=False,
+        max_length=32,
+        help_text="Such as us-east-1. Leave it empty if a URL or an ARN above names it.",
+    )
     role_arn = Matching(
         r"arn:aws[a-z-]*:iam::[0-9]{12}:role/[\w+=,.@/-]{1,576}",
         "Use a role's ARN, such as arn:aws:iam::123456789012:role/webhooks.",
