@@ -25,7 +25,7 @@ def test_a_released_worker_leaves_them_to_a_new_one(released, lent_stack, receiv
     worker = lent_stack.add_worker(PYTHONPATH=released)
     wait_for(Heartbeat.objects.workers().exists, 90, "the released worker")
     usual.wait(2)
-    put_off = Lane.objects.filter(endpoint__in=ids.values(), paused_until__isnull=False)
+    put_off = Lane.objects.filter(endpoint_id__in=ids.values(), paused_until__isnull=False)
     wait_for(lambda: put_off.count() == len(ids), what="the released worker's claims")
     assert worker.terminate() == 0
     for kind, id in ids.items():
