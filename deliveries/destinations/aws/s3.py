@@ -19,7 +19,7 @@ class S3Form(forms.AwsForm):
         r"(s3://|arn:aws[a-z-]*:s3:::)?(?!.*\.\.)[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]/?",
         "Use the bucket's name alone, in lower case. A folder goes in the prefix.",
     )
-    prefix = django_forms.CharField(
+    prefix = django_forms.CharField(  # type: ignore[assignment]
         required=False, max_length=200, help_text="A folder for the objects, such as webhooks/."
     )
 

@@ -132,6 +132,7 @@ def test_an_organization_that_gets_a_deleted_ones_id_gets_another_external_id(ap
     assert id_of(owner) != first
 
 
+@pytest.mark.slow
 def test_keys_are_kept_for_their_organization_which_cannot_hold_up_another(sts):
     gate, client, got = Gate(), Client(), []
 
