@@ -33,9 +33,8 @@ class CredentialsField(models.TextField):
 def mark(row: "Endpoint") -> None:
     """Call after writing either column. It goes by the stored row, which `row` may lag behind."""
     prefix = Case(When(batch=None, then=Value("")), default=Value(MARK))
-    marked = Concat(
-        prefix, Replace("encrypted_credentials", Value(MARK)), output_field=models.TextField()
-    )
+    bare = Replace("encrypted_credentials", Value(MARK), output_field=models.TextField())
+    marked = Concat(prefix, bare, output_field=models.TextField())
     type(row).objects.filter(pk=row.pk).update(encrypted_credentials=marked)
 
 
