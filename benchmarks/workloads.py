@@ -11,6 +11,7 @@ from benchmarks.hanging import flood, hanging, provider
 from benchmarks.memory import memory
 from benchmarks.origins import crowds, origins
 from benchmarks.product import product
+from benchmarks.queues import sqs
 from benchmarks.recovery import recovery
 from benchmarks.rig import (
     CORES,
@@ -180,6 +181,7 @@ WORKLOADS = {
         peer,
         busy,
         https,
+        sqs,
         transformed,
         wide,
         slow,
