@@ -66,5 +66,6 @@ class S3(Aws):
         return caller.call("PUT", **entry)
 
     def read(self, reply: Reply, count: int) -> list[Entry | None]:
-        """S3 responds with no body. A web page at a wrong address has stored nothing."""
-        return [None if reply.body.strip() else {}]
+        """S3 responds with an ETag and no body. Anything else at a wrong address stored nothing."""
+        has_tag = reply.whole and reply.whole.headers.get("etag")
+        return [{} if has_tag and not reply.body.strip() else None]

@@ -80,7 +80,7 @@ def test_each_entry_under_a_200_has_its_own_verdict():
 def test_a_200_from_something_else_is_not_a_delivery(kind):
     odd = [dict.fromkeys(("Successful", "Entries", "Records"), v) for v in (1, [1], [{"Id": []}])]
     entity = '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'
-    for body in ("ok", "<html>", "[" * 9000, "<a>" * 5000 + "</a>" * 5000, entity, [], *odd):
+    for body in ("", "ok", "<html>", "[" * 9000, "<a>" * 5000 + "</a>" * 5000, entity, [], *odd):
         assert verdicts(kind, body, 1) == [RETRY]
         assert kinds.get(kind).judge.of_failed_call(reply_of(400, body)).verdict is RETRY
 
