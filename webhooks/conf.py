@@ -29,6 +29,7 @@ class Conf:
     default_profile: str = "standard"
     require_organization: bool = False
     withheld_fields: Sequence[str] = ()
+    offers: Sequence[str] = ()
     high_volume_opt_in: bool = False
     warn_after_minutes: float | None = None
     catalog: str = ""
@@ -40,6 +41,7 @@ class Conf:
     rate_limit: float | None = None
     rate_burst: int | None = None
     retention_days: float = 30
+    unread_days: float = 7
     audit_retention_days: float = 365
     max_event_bytes: int = 1024 * 1024
     max_batch_bytes: int = 16 * 1024 * 1024
@@ -47,6 +49,8 @@ class Conf:
     organization_jobs: int = 100
     organization_threads: int = 2
     organization_waiting_calls: int = 128
+    organization_waiting_polls: int = 2000
+    organization_polls_per_minute: int = 12_000
     organization_tests_per_minute: int = 10
     organization_scripts_per_minute: int = 30
     request_seconds: float = 60
@@ -65,6 +69,7 @@ class Conf:
     transformations: str = "operators"
     verify_endpoints: bool = False
     svix_api: bool = False
+    aws_principal: str = ""
 
     @property
     def display_name(self) -> str:
