@@ -14,6 +14,7 @@ endif
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint $(CONSTRAINTS) --editable
 SVIX_1 := 1.99.1
+FLOWER := 2.2.0
 # Without bytecode, each test process would compile the project and its tests again.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -32,7 +33,7 @@ test: $(VENV)/has-test
 	exec $(BIN)/pytest --numprocesses=auto --dist=loadgroup --quick $(ARGS)
 
 # The benchmarks' test skips without wrk, so their packages are installed only beside it.
-test-all: $(VENV)/has-test $(VENV)/svix-1/svix-$(SVIX_1).dist-info $(if $(shell command -v wrk),$(BENCH))
+test-all: $(VENV)/has-test $(VENV)/flower/flower-$(FLOWER).dist-info $(VENV)/svix-1/svix-$(SVIX_1).dist-info $(if $(shell command -v wrk),$(BENCH))
 	exec $(BIN)/pytest --numprocesses=auto $(ARGS)
 
 lint: $(VENV)/has-test $(VENV)/has-lint
@@ -78,3 +79,8 @@ $(VENV)/has-test $(VENV)/has-lint $(VENV)/has-bench: $(VENV)/has-%: $(VENV)/has-
 $(VENV)/svix-1/svix-$(SVIX_1).dist-info: | $(BIN)/python
 	rm -rf $(@D)
 	$(BIN)/python -m pip install --quiet --no-deps --target $(@D) svix==$(SVIX_1)
+
+# Flower is kept apart too, or every Celery process of the tests would load it as a plugin.
+$(VENV)/flower/flower-$(FLOWER).dist-info: | $(BIN)/python
+	rm -rf $(@D)
+	$(BIN)/python -m pip install --quiet --no-deps --target $(@D) flower==$(FLOWER) humanize==4.17.0 pytz==2026.6 tornado==6.6.2

@@ -15,6 +15,7 @@ ENVIRONMENT = {
 }
 
 OTHERS = ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY", "ALLOWED_HOSTS", "DEBUG")
+OTHERS += ("PORT",)
 # Each of these gives a warning.
 LOOKALIKES = (
     *(f"{x}_HOST" for x in ("EMAIL", "REDIS", "DB", "DATABASE", "POSTGRES")),

@@ -8,13 +8,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
+from webhooks import tenant_keys
 from webhooks.admin.base import PagesAdmin, posted
 from webhooks.endpoints import kinds
 from webhooks.forms.actions import Actions, DeleteEndpoint, Disable, Enable, Rotate, Vouch
 from webhooks.forms.authentication import Authenticate
 from webhooks.forms.endpoint import EndpointForm
 from webhooks.forms.pausing import Pause, Resume
-from webhooks.models import Endpoint, Organization
+from webhooks.models import Endpoint
 from webhooks.search.finders import EndpointFinder
 
 FORM = "webhooks/admin/endpoint_form.html"
@@ -52,7 +53,7 @@ class EndpointAdmin(PagesAdmin):
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         self.require(self.has_add_permission(request))
-        endpoint = Endpoint(organization_id=request.GET.get("organization", Organization.DEFAULT))
+        endpoint = Endpoint(organization_id=request.GET.get("organization", tenant_keys.fallback()))
         if request.GET.get("kind") in kinds.names():
             endpoint.kind = request.GET["kind"]
         form = EndpointForm(posted(request), endpoint)

@@ -75,6 +75,7 @@ class OrganizationViewSet(pausing.PausableViewSet):
     queryset = Organization.objects.all()
     serializer_class = OrganizationSerializer
     organization_may = (*READ, "usage", *pausing.ACTIONS)
+    backend_actions = ("create", "update")
     organization_field = "id"
     filterset_class = OrganizationFilter
     ordering = "pk"

@@ -102,7 +102,8 @@ class SvixViewSet(ViewSet):
         if found := applications.find(self.kwargs["app"], self.own_organization):
             self.app = found
         elif application:
-            self.require_operator()
+            if self.own_organization or self._access != ApiKey.Access.BACKEND:
+                self.require_operator()
             if application.get("uid") != self.kwargs["app"]:
                 message = "This must be the uid in the path."
                 raise exceptions.ValidationError({"application": {"uid": [message]}})

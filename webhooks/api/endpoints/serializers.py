@@ -38,7 +38,8 @@ class EndpointSerializer(pausing.PausableSerializer, ModelSerializer):
 
     organization = OwnOrganization(
         required=False,
-        help_text="The default is the key's organization, or `default` for an operator.",
+        help_text="The default is the key's organization, or `default` for an operator "
+        "unless the installation requires one.",
     )
     events = json_field(
         TEXTS,

@@ -28,6 +28,7 @@ class CreateQuery(Input):
 class ApplicationViewSet(SvixViewSet):
     queryset = Organization.objects.all()
     organization_may = READ
+    backend_actions = ("create", "update")
     queries = {"list": ListQuery, "create": CreateQuery}
 
     def list(self, request: Request) -> Response:

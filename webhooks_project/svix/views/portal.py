@@ -51,7 +51,7 @@ class ExpiryIn(Input):
 
 class PortalViewSet(SvixViewSet):
     queryset = Organization.objects.all()
-    atomic_actions = ("portal_link",)
+    atomic_actions = backend_actions = ("portal_link",)
     # As for a link from our own API, the entry is about the login that it creates.
     audit_verbs = {"portal_link": "create"}
     field_names = {"user": "sessionId"}
