@@ -60,6 +60,8 @@ class Capacity:
     large_holders: set[tuple[int, str]] = field(default_factory=set)
     #: By endpoint, the requests that have succeeded since the cycle began. They still have leases.
     finished: Callable[[], Counter[str]] = Counter
+    #: Tests are otherwise claimed whatever `batch` is.
+    is_stopping: bool = False
     #: By speed: the requests in flight, and the most that one organization has of them.
     _by_speed: list[int] = field(init=False)
     _largest: list[int] = field(init=False)

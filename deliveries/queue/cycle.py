@@ -33,6 +33,7 @@ from deliveries.queue.pacing import INITIAL_CONCURRENCY, LaneRow
 from deliveries.queue.rate_limits import lock_shared
 from deliveries.sending.claims import Claim, DeliveryRow, EndpointRow, Outcome, Sent, Unsent
 from deliveries.sending.verdicts import Verdict
+from deliveries.waking.notices import Notices
 from webhooks import sql
 from webhooks.conf import conf
 from webhooks.events import operational
@@ -229,6 +230,12 @@ class Cycle:
 
     def _tests(self) -> list[DeliveryRow]:
         ids = self.with_tests & self.endpoints.keys()
+        if self.capacity.is_stopping:  # Only a notice leads another worker to them.
+            notices = Notices()
+            for id in ids:
+                notices.joined(id, None)
+            notices.write(self.writes)
+            return []
         found = candidates.tests(ids)
         dead = [delivery for delivery in found if self.endpoints[delivery.endpoint_id].deleted]
         skipping.skip_unless_locked(dead, "deleted", self.now, self.counts)

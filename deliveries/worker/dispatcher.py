@@ -165,7 +165,8 @@ class Dispatcher:
     def _cycle(self, outcomes: list[Outcome]) -> cycle.Result:
         busy = self._held.difference(outcome.claim for outcome in outcomes)
         capacity = Capacity.beside(busy, self._senders.queued, self.slots, self._turns)
-        capacity.batch = 0 if self._stopping else self._hold.limit(capacity.batch)
+        capacity.is_stopping = self._stopping
+        capacity.batch = 0 if capacity.is_stopping else self._hold.limit(capacity.batch)
         capacity.finished = lambda: pacing.places_freed(self._outcomes.copy(), busy)
         batch = capacity.batch
         try:

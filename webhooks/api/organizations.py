@@ -6,6 +6,7 @@ from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -100,6 +101,8 @@ class OrganizationViewSet(pausing.PausableViewSet):
         stored = self.get_object() if self.get_queryset().filter(id=id).exists() else None
         if stored and stored.deleted_at:
             raise Conflict("This organization is being erased. Try again when it is gone.")
+        if stored and stored.is_reserved and self._access == ApiKey.Access.BACKEND:
+            raise PermissionDenied("A backend key cannot change a built-in organization.")
         serializer = OrganizationAtSerializer(
             stored, data=self.request.data, context={"view": self}
         )

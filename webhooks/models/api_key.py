@@ -56,7 +56,8 @@ class ApiKey(models.Model):
         default=Access.FULL,
         db_default=Access.FULL,
         help_text="A publish key can only publish events, and a read key can only read. "
-        "A backend key can publish, and create organizations and portal links.",
+        "A backend key can publish, make portal links, and create and change organizations, "
+        "including their plans.",
     )
     expires_at = models.DateTimeField(
         null=True, blank=True, help_text="Leave it empty for a key that never expires."

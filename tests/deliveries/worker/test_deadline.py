@@ -5,11 +5,17 @@ import sys
 
 import pytest
 
+from deliveries.actions import endpoint_tests
 from deliveries.models import Attempt, Lease
+from deliveries.queue import cycle
+from deliveries.queue.capacity import Capacity
+from deliveries.sending.claims import Outcome, Unsent
 from deliveries.worker import deadline
+from tests.support.cycles import run_cycle
 from tests.support.processes import ROOT, TENTERHOOK
 from tests.support.receivers import Gate
 from tests.support.waiting import wait_for
+from webhooks.models import Endpoint
 
 SERVICE = (*TENTERHOOK, "worker")
 HOST = (sys.executable, "-m", "celery", "-A", "tests.support.tiny_host", "worker", "-c1")
@@ -19,6 +25,15 @@ HOST = (sys.executable, "-m", "celery", "-A", "tests.support.tiny_host", "worker
 def test_time_is_kept_back_for_recording(settings, whole, for_requests):
     settings.WEBHOOKS_STOP_SECONDS = whole
     assert deadline.seconds_for_requests() == for_requests
+
+
+def test_a_stopping_worker_leaves_a_test_message_to_another(db):
+    endpoint = Endpoint.objects.create(url="https://receiver.test/")
+    endpoint_tests.queue(endpoint, "webhook_test", "{}")
+    [test] = run_cycle()
+    for outcomes in ([Outcome(test, Unsent.HANDED_BACK)], []):
+        assert cycle.run(outcomes, Capacity(batch=0, is_stopping=True)).claims == []
+    assert [claim.delivery.id for claim in run_cycle()] == [test.delivery.id]
 
 
 @pytest.mark.parametrize("command", [SERVICE, HOST], ids=["service", "host"])

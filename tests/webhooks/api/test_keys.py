@@ -67,6 +67,7 @@ def test_a_backend_key_signs_a_customer_up_and_is_told_what_else_it_cannot_do(ap
     assert "/portal/" in backend.post(f"{path}/portal-link")["url"]
     assert customer.publish()["organization"] == customer.organization
     backend.refusal("POST", "organizations/system/portal-link")  # It would see every customer.
+    backend.refusal("PUT", "organizations/system", {"name": "a", "email": "a@example.com"}, 403)
     assert backend.refusal("POST", "api-keys", {"name": "more"}, 403)["detail"] == (
         "This API key has backend access, so it can only publish, "
         "and create organizations and portal links."

@@ -2,7 +2,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-    dependencies = [("webhooks", "0011_profile_policies")]
+    dependencies = [("webhooks", "0013_batches")]
 
     # Only the choices and the help change, so no SQL runs.
     operations = [
@@ -18,7 +18,7 @@ class Migration(migrations.Migration):
                 ],
                 db_default="full",
                 default="full",
-                help_text="A publish key can only publish events, and a read key can only read. A backend key can publish, and create organizations and portal links.",
+                help_text="A publish key can only publish events, and a read key can only read. A backend key can publish, make portal links, and create and change organizations, including their plans.",
                 max_length=8,
             ),
         ),
