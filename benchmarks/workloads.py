@@ -4,6 +4,7 @@ import time
 
 from benchmarks import large, others
 from benchmarks.admin import admin
+from benchmarks.batches import batch_flood, batches
 from benchmarks.broadcasts import broadcast
 from benchmarks.catching_up import catch_up
 from benchmarks.databases import backup, distant, long_backup
@@ -11,6 +12,7 @@ from benchmarks.hanging import flood, hanging, provider
 from benchmarks.memory import memory
 from benchmarks.origins import crowds, origins
 from benchmarks.product import product
+from benchmarks.queues import sqs
 from benchmarks.recovery import recovery
 from benchmarks.rig import (
     CORES,
@@ -180,9 +182,12 @@ WORKLOADS = {
         peer,
         busy,
         https,
+        sqs,
         transformed,
         wide,
         slow,
+        batches,
+        batch_flood,
         publishing,
         svix,
         isolation,

@@ -22,3 +22,8 @@ class DeliveriesConfig(AppConfig):
         kinds.register("polling", "deliveries.destinations.polling.Polling")
         for connector in connectors.SERVICES:
             kinds.register(connector, "deliveries.destinations.chat.Chat")
+        kinds.register("pubsub", "deliveries.destinations.pubsub.PubSub")
+        kinds.register("rabbitmq", "deliveries.destinations.rabbitmq.RabbitMq")
+        kinds.register("kafka", "deliveries.destinations.kafka.Kafka")
+        for name in ("Sqs", "Sns", "EventBridge", "Kinesis", "S3"):
+            kinds.register(name.lower(), f"deliveries.destinations.aws.{name.lower()}.{name}")
