@@ -12,7 +12,7 @@ from webhooks.models import EventType, Organization
 
 class BroadcastForm(forms.Form):
     event_type = forms.CharField()
-    data = forms.CharField(
+    data = forms.CharField(  # type: ignore[assignment]
         widget=code_area(8, '{"message": "We will be down for maintenance on Sunday."}'),
         help_text="JSON. Every organization gets the same.",
     )

@@ -23,7 +23,8 @@ MOVED = webhooks_moved.MODULES | deliveries_moved.MODULES | project_moved.MODULE
 # Names join this list, and never leave it.
 PUBLIC = {
     "webhooks": (
-        "NewEvent apublish apublish_many event_type publish publish_many sync_organizations watch"
+        "NewEvent apublish apublish_many event_type publish publish_many sync_organizations watch "
+        "broadcast"
     ),
     "webhooks.models": (
         "ApiKey Endpoint Event EventType Health Organization Plan Profile Severity Usage"
@@ -35,7 +36,7 @@ PUBLIC = {
     ),
     "webhooks.testing": "CapturedEvent captured_events",
     "webhooks.catalog": "export load",
-    "deliveries.models": "Attempt Delivery Error Trigger",
+    "deliveries.models": "Attempt Delivery Error Job Trigger",
     "deliveries.destinations": "Kind Message Reply Request Result Verdict register",
     "deliveries.destinations.http": "judge",
     "deliveries.portal": "Access portal_urls",
