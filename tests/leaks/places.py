@@ -51,7 +51,7 @@ def api_paths(organization):
             continue
         for id, event, endpoint in deliveries:
             names = {"app": organization, "message": event, "endpoint": endpoint}
-            names["attempt"] = f"atmpt_{id.hex}_1"
+            names |= {"attempt": f"atmpt_{id.hex}_1", "consumer": "leaks"}
             paths.add(route.replace("<", "{").replace(">", "}").format_map(names))
     return sorted(path for path in paths if path.startswith(("/api/v1/", "/metrics")))
 

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 const [PACKAGE, SERVER, PEER, KEY, NAME] = process.argv.slice(2);
 assert([SERVER, PEER].every((url) => url.startsWith("http://127.0.0.1:")));
-const { Svix, Webhook } = await import(PACKAGE);
+const { AutoConfigConsumer, Svix, Webhook } = await import(PACKAGE);
 const manifest = new URL(`node_modules/${PACKAGE}/package.json`, import.meta.url);
 const { version } = JSON.parse(readFileSync(manifest));
 const IS_OLD = version.startsWith("1.");
@@ -238,6 +238,44 @@ async function portal() {
   if (IS_OLD) assert(await opens(await sdk.authentication.dashboardAccess(NAME)));
 }
 
+// Version 1 can only read one.
+async function destination() {
+  const body = { type: "pollingEndpoint", uid: "pull", eventTypes: [SENT] };
+  if (IS_OLD) {
+    const headers = { Authorization: `Bearer ${KEY}`, "Content-Type": "application/json" };
+    const request = { method: "POST", headers, body: JSON.stringify(body) };
+    return (await (await fetch(`${SERVER}/api/v1/app/${NAME}/destination`, request)).json()).id;
+  }
+  const ours = sdk.destination;
+  await ours.delete(NAME, (await ours.upsert(NAME, "pull", body)).id);
+  const { id } = await ours.create(NAME, body);
+  await ours.patch(NAME, "pull", { type: "pollingEndpoint", metadata: { a: "b" } });
+  same((await ours.list(NAME)).data, [await ours.get(NAME, id)]);
+  return id;
+}
+
+async function polling() {
+  const id = await destination();
+  const { token: key } = await sdk.authentication.rotateStreamPollerToken(NAME, id, {});
+  const { poller } = client(key).message;
+  const sent = ids([await publish(5, { eventType: SENT }), await publish(6, { eventType: SENT })]);
+  same(ids((await poller.poll(NAME, id)).data), sent);
+  const { iterator } = await poller.consumerPoll(NAME, id, "a", { limit: 1 });
+  same((await poller.consumerPoll(NAME, id, "a", { iterator })).data[0].payload.n, 6);
+  await poller.consumerSeek(NAME, id, "a", { after: since });
+  same(ids((await poller.consumerPoll(NAME, id, "a")).data), sent);
+
+  const parts = { aid: NAME, eid: id, surl: SERVER, esec: "", tok: key };
+  const token = `auto_v1_${btoa(JSON.stringify(parts))}`;
+  const consumer = new AutoConfigConsumer(token, { [TYPES]: [SENT] });
+  same((await consumer.subscribe()).id, id);
+  const { data } = await consumer.receive("b");
+  same(ids(data), sent);
+  await consumer.commit("b", data.at(-1).offset);
+  same((await consumer.receive("b")).data, []);
+  same((await sdk.endpoint.getStats(NAME, id)).success, 2);
+}
+
 // Of a method that the scenario has not used, with made-up arguments.
 async function responseTo(resource, name) {
   const names = /\((.*?)\)/s.exec(resource[name].original)[1].match(/\w+/g) ?? [];
@@ -259,6 +297,7 @@ await tasks(beforeTheEndpoint);
 await retries();
 await example();
 await portal();
+await polling();
 await sdk.application.delete(NAME);
 same((await rejection(sdk.application.get(NAME))).code, 404);
 const [used, others] = [[], {}];

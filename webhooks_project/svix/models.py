@@ -17,6 +17,7 @@ from webhooks import ids, signals, sql
 from webhooks.encryption import WrongKey, decrypt, encrypt
 from webhooks.models import Endpoint, Event, EventType, Organization
 from webhooks.models.fields import JSONTextField, NameField
+from webhooks_project.svix.polling import models as _polling  # noqa: F401
 
 MAX_UID, MAX_TAG = 256, 128
 EXPUNGED_AT_ONCE, EXPUNGING_SECONDS = 200, 10

@@ -1,14 +1,19 @@
 from django.urls import URLPattern, URLResolver, include, path, re_path
 
 from webhooks_project.svix.base import APP, ENDPOINT, route
+from webhooks_project.svix.polling.iterators import IteratorViewSet
+from webhooks_project.svix.polling.offsets import OffsetViewSet
 from webhooks_project.svix.views import confidential, portal, service
 from webhooks_project.svix.views.applications import ApplicationViewSet
+from webhooks_project.svix.views.destinations import DestinationViewSet, PollerTokenViewSet
 from webhooks_project.svix.views.endpoints import EndpointViewSet
 from webhooks_project.svix.views.event_types import EventTypeViewSet
 
 MANY = {"get": "list", "post": "create"}
 PART = {"get": "retrieve", "patch": "partial_update"}
 ONE = {**PART, "put": "update", "delete": "destroy"}
+SINK, CONSUMER = "(?P<endpoint>[^/]+)", "consumer/(?P<consumer>[^/]+)"
+POLLER, TOKEN = f"{APP}/poller/{SINK}", f"auth/stream/(?P<app>[^/]+)/sink/{SINK}/poller/token"
 #: The first parts of Svix's paths. None is one of our own API's.
 THEIRS = [
     *("app", "auth", "event-type", "health", "background-task", "msg", "stats", "environment"),
@@ -26,6 +31,15 @@ api: list[URLPattern | URLResolver] = [
     route(f"{ENDPOINT}/secret/rotate", confidential.SecretViewSet, post="rotate_secret"),
     route(f"{ENDPOINT}/headers", confidential.HeadersViewSet, **PART, put="update"),
     route(f"{ENDPOINT}/transformation", confidential.TransformationViewSet, **PART),
+    route(f"{APP}/destination", DestinationViewSet, **MANY),
+    route(f"{APP}/destination/{SINK}", DestinationViewSet, **ONE),
+    route(POLLER, IteratorViewSet, get="poll"),
+    route(f"{POLLER}/{CONSUMER}", IteratorViewSet, get="consumer_poll"),
+    route(f"{POLLER}/{CONSUMER}/seek", IteratorViewSet, post="seek"),
+    route(f"{APP}/polling-endpoint/{SINK}/{CONSUMER}", OffsetViewSet, get="receive"),
+    route(f"{APP}/polling-endpoint/{SINK}/{CONSUMER}/commit", OffsetViewSet, post="commit"),
+    route(f"{ENDPOINT}/auto-config", OffsetViewSet, put="subscribe"),
+    route(f"{TOKEN}/rotate", PollerTokenViewSet, post="rotate_polling_key"),
     route("event-type", EventTypeViewSet, **MANY),
     route("event-type/import/openapi", EventTypeViewSet, post="import_openapi"),
     route("event-type/(?P<name>.*[^/])", EventTypeViewSet, **ONE),

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from webhooks.api.views import READ
 from webhooks.conf import conf
 from webhooks.models import Endpoint
-from webhooks_project.svix import endpoints, paging
+from webhooks_project.svix import destinations, endpoints, paging
 from webhooks_project.svix.base import SvixViewSet
 from webhooks_project.svix.clients import ADAPTED
 from webhooks_project.svix.endpoints import DEFAULTS, FIELDS, EndpointIn, EndpointUpdate
@@ -19,6 +19,11 @@ class EndpointsBase(SvixViewSet):
     def withholds(self, field: str) -> bool:
         """Whether this key may not set the field, which is given by our name for it."""
         return bool(self.own_organization) and field in conf().withheld_fields
+
+    def new_endpoint(self, secret: str | None = None) -> Endpoint:
+        if self.withholds("profile"):  # Svix's API must not let a customer choose one.
+            return Endpoint(organization=self.app)
+        return endpoints.new(self.app, secret)
 
     def locked(self) -> Endpoint:
         """The endpoint that an update is about, which nobody else changes until it commits."""
@@ -33,7 +38,7 @@ class EndpointViewSet(EndpointsBase):
     field_names = {ours: theirs for theirs, ours in FIELDS.items()}
 
     def list(self, request: Request, **path: str) -> Response:
-        rows = endpoints.of(self.app)
+        rows = endpoints.of(self.app).exclude(kind__in=destinations.NAMES)
         return Response(paging.page(rows, self.query, self.show_endpoint, descending=True))
 
     def create(self, request: Request, **path: str) -> Response:
@@ -62,10 +67,7 @@ class EndpointViewSet(EndpointsBase):
 
     def _create(self, values: dict[str, Any]) -> Response:
         self._refuse_withheld(values, {})
-        if self.withholds("profile"):  # Svix's API must not let a customer choose one.
-            endpoint = Endpoint(organization=self.app)
-        else:
-            endpoint = endpoints.new(self.app, values.get("secret"))
+        endpoint = self.new_endpoint(values.get("secret"))
         return self.respond(endpoint, self._save(endpoint, values), 201)
 
     def _change(self, values: dict[str, Any]) -> Response:

@@ -11,6 +11,7 @@ from datetime import UTC, datetime, timedelta
 import httpx
 import svix
 from svix import api, models
+from svix.autoconfig import AutoConfigConsumer
 from svix.exceptions import HttpError, HTTPValidationError
 from svix.webhooks import Webhook, WebhookVerificationError
 
@@ -261,6 +262,44 @@ def portal():
         assert opens(sdk.authentication.dashboard_access(NAME))
 
 
+def destination():
+    """Version 1 can only read one."""
+    given = {"type": "pollingEndpoint", "uid": "pull", "eventTypes": [SENT]}
+    if IS_OLD:
+        url, headers = f"{SERVER}/api/v1/app/{NAME}/destination", {"Authorization": f"Bearer {KEY}"}
+        return httpx.post(url, json=given, headers=headers, trust_env=False, timeout=90).json()[
+            "id"
+        ]
+    ours, body = sdk.destination, models.DestinationIn.model_validate(given)
+    ours.delete(NAME, ours.upsert(NAME, "pull", body).id)
+    id = ours.create(NAME, body).id
+    ours.patch(NAME, "pull", models.DestinationPatch(type="pollingEndpoint", metadata={"a": "b"}))
+    assert ours.list(NAME).data == [ours.get(NAME, id)]
+    return id
+
+
+def polling():
+    id, rotate = destination(), sdk.authentication.rotate_stream_poller_token
+    key = rotate(NAME, id, models.RotatePollerTokenIn()).token
+    poller, sent = client(key).message.poller, [publish(n, SENT).id for n in (5, 6)]
+    assert [each.id for each in poller.poll(NAME, id).data] == sent
+    first = poller.consumer_poll(NAME, id, "a", api.MessagePollerConsumerPollOptions(limit=1))
+    rest = api.MessagePollerConsumerPollOptions(iterator=first.iterator)
+    assert [each.payload["n"] for each in poller.consumer_poll(NAME, id, "a", rest).data] == [6]
+    poller.consumer_seek(NAME, id, "a", models.PollingEndpointConsumerSeekIn(after=SINCE))
+    assert [each.id for each in poller.consumer_poll(NAME, id, "a").data] == sent
+
+    parts = {"aid": NAME, "eid": id, "surl": SERVER, "esec": "", "tok": key}
+    token = "auto_v1_" + base64.b64encode(json.dumps(parts).encode()).decode()
+    consumer = AutoConfigConsumer(token, models.SinkInCommon(**{TYPES: [SENT]}))
+    assert consumer.subscribe().id == id
+    received = consumer.receive("b").data
+    assert [each.id for each in received] == sent
+    consumer.commit("b", received[-1].offset)
+    assert consumer.receive("b").data == []
+    assert sdk.endpoint.get_stats(NAME, id).success == 2
+
+
 def response_to(method):
     """Of a method that the scenario has not used, with made-up arguments."""
     required = [p for p in inspect.signature(method).parameters.values() if p.default is p.empty]
@@ -286,6 +325,7 @@ tasks(before_the_endpoint)
 retries()
 example()
 portal()
+polling()
 sdk.application.delete(NAME)
 assert raised(HttpError, sdk.application.get, NAME).status_code == 404
 used = [name for name, each in methods(sdk) if each.__func__ in called]
