@@ -36,6 +36,7 @@ TARGETS = [
     ("distant p50", "/", "distant p50, release 2", AT_MOST, 0.5),
     ("distant busy", "/", "distant busy, release 2", AT_LEAST, 2),
     ("distant ordered", "/", "distant ordered, release 2", AT_LEAST, 3),
+    ("single, beside waiting polls", "/", "single, before waiting polls", AT_LEAST, 0.9),
     ("2 workers", "/", "1 workers", AT_LEAST, 2 * 0.85),
     ("4 workers", "/", "1 workers", AT_LEAST, 4 * 0.85),
     ("busy, large", "/", "busy, empty", AT_LEAST, 0.8),
@@ -49,6 +50,9 @@ TARGETS = [
 # The most that a figure may be, by how its name begins. The first that fits applies.
 LIMITS = {"p99, one organization": 500, "p99, ": 1000, "API p99, ": 1000, "worker MB": 250}
 LIMITS |= {"start of catching up": 60_000, "slowest new event while": 2000}
+LIMITS |= {"polled p50": 100}
+# The least that a figure may be.
+FLOORS = {"polled drain": 5000}
 
 parser = argparse.ArgumentParser(
     "make bench", description="docs/performance.md explains each figure."
@@ -106,3 +110,6 @@ for label, median in medians.items():
     if bound := next((most for start, most in LIMITS.items() if label.startswith(start)), None):
         verdict = "met" if median <= bound else "MISSED"
         print(f"{label:<76}{median:>10.0f}   at most {bound:.0f}: {verdict}")
+    if bound := FLOORS.get(label):
+        verdict = "met" if median >= bound else "MISSED"
+        print(f"{label:<76}{median:>10.0f}   at least {bound:.0f}: {verdict}")

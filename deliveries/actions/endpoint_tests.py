@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.core.exceptions import ValidationError
+from django.db import transaction
 
 from deliveries.models import Attempt, Delivery, Lease, Outage
 from deliveries.models.delivery import DeliveryQuerySet
+from deliveries.models.polling import POLLING
 from webhooks import limits, payloads, sql, turns
 from webhooks.encryption import decrypt
 from webhooks.endpoints import scripts
@@ -22,6 +24,7 @@ NOT_PICKED_UP = (
     "The test has not been sent yet. It stays queued; see the log. "
     "No worker has taken it, so check that `tenterhook worker` or your own is running."
 )
+NOT_POLLED = "No consumer has acknowledged the test yet. It stays queued for the next poll."
 # Hundreds of tests may each ask this every second, and the ORM would cost more than the query.
 STATUS = "SELECT status FROM deliveries_delivery WHERE event_id = %s"
 
@@ -45,7 +48,15 @@ def example(endpoint: Endpoint, name: str) -> tuple[EventType, str]:
 
 def queue(endpoint: Endpoint, event_type: str, data: str) -> Event:
     owner = endpoint.organization_id
-    return publish_one(Draft(event_type, data, owner, endpoint_ids=[endpoint.id], is_test=True))
+    draft = Draft(event_type, data, owner, endpoint_ids=[endpoint.id], is_test=True)
+    if endpoint.kind != POLLING:
+        return publish_one(draft)
+    if endpoint.paused or not endpoint.enabled:
+        raise Conflict("No test can be polled while the endpoint is paused or disabled.")
+    with transaction.atomic():  # With a time it waits in the queue, where no worker takes it.
+        event = publish_one(draft)
+        Delivery.objects.filter(event=event).update(next_attempt_at=event.published_at)
+    return event
 
 
 def result_of(event: Event, endpoint: Endpoint, requests: int = 1) -> Attempt:
@@ -54,13 +65,15 @@ def result_of(event: Event, endpoint: Endpoint, requests: int = 1) -> Attempt:
     started, is_claimed = time.monotonic(), False
     while (Delivery.Status.PENDING,) in sql.execute(STATUS, [event.id]):
         waited = time.monotonic() - started
+        if waited > PICKUP_SECONDS and endpoint.kind == POLLING:
+            raise Conflict(NOT_POLLED)
         if waited > PICKUP_SECONDS and not is_claimed:
             is_claimed = not _unclaimed(delivery)
         if waited > PICKUP_SECONDS + (timeout if is_claimed else 0):
             raise Unavailable(NOT_PICKED_UP)
         if not turns.pause(min(1, 0.01 + waited / 10)):
             raise Unavailable("Too many tests are under way. This one stays queued; see the log.")
-    if attempt := Attempt.objects.filter(delivery__in=delivery).first():
+    if attempt := Attempt.objects.filter(delivery__in=delivery).last():
         return attempt
     raise _why_not_sent(delivery.first())
 

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 
-from deliveries.forms.actions import Challenge, Replay, SendEvent, SendTest
+from deliveries.forms.actions import Challenge, Replay, RotatePollingKey, SendEvent, SendTest
 from deliveries.forms.transformations import TransformationForm
 from deliveries.monitoring.outcomes import with_outcomes
 from deliveries.wire import rendering
@@ -18,7 +18,7 @@ from webhooks.admin import catalog, endpoints, events
 from webhooks.admin.base import extends, posted
 from webhooks.endpoints import key_pairs
 from webhooks.events import routing
-from webhooks.forms.actions import Action
+from webhooks.forms.actions import Action, Rotate
 from webhooks.models import Endpoint, Event, EventType, Organization, Profile
 from webhooks.search.finders import Finder
 
@@ -28,8 +28,15 @@ SAMPLE_SECRET = "whsec_c2FtcGxlLXNlY3JldC1mb3ItcHJldmll"
 
 @extends(Endpoint)
 class EndpointAdmin(endpoints.EndpointAdmin):
-    object_actions = (Challenge, SendTest, Replay, *endpoints.EndpointAdmin.object_actions)
+    object_actions = (
+        *(Challenge, SendTest, Replay, RotatePollingKey),
+        *endpoints.EndpointAdmin.object_actions,
+    )
     detail_template = "deliveries/admin/endpoint.html"
+
+    def may(self, request: HttpRequest, action: type[Action], subject: Any = None) -> bool:
+        """One permission covers both of an endpoint's secrets."""
+        return super().may(request, Rotate if action is RotatePollingKey else action, subject)
 
     def own_urls(self) -> list[URLPattern]:
         editor = self.route("<str:object_id>/transformation/", "transformation", self.editor_view)

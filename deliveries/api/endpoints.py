@@ -17,6 +17,7 @@ from deliveries.counters.periods import ENDPOINT_PERIODS
 from deliveries.counters.tallies import STATUSES
 from deliveries.jobs import replaying
 from deliveries.models import Delivery
+from deliveries.models.polling import POLLING, Inbox
 from deliveries.monitoring import pauses
 from deliveries.monitoring.delays import Delays
 from webhooks import limits
@@ -81,6 +82,12 @@ class StatsSerializer(serializers.Serializer):
     blocked_by = serializers.UUIDField(
         allow_null=True, help_text="The failing delivery that holds up an ordered endpoint's queue."
     )
+    last_polled_at = serializers.DateTimeField(
+        allow_null=True, help_text="For a polling endpoint, to within a minute."
+    )
+    awaiting_poll = serializers.IntegerField(
+        help_text="What a polling endpoint's consumers have not acknowledged, up to 100,000."
+    )
 
 
 class EndpointActionsViewSet(ViewSet):
@@ -126,6 +133,7 @@ class EndpointActionsViewSet(ViewSet):
         period = ENDPOINT_PERIODS[query.validated_data["period"]]
         summary, delays = summaries.of_endpoint(endpoint.id, period), Delays(endpoint.id)
         totals, blocker = summary.totals, delays.blocker
+        inbox = Inbox.objects.filter(pk=endpoint.id).first() if endpoint.kind == POLLING else None
         stats = {name: totals[name] for name in (*STATUSES, "attempts", "failed_attempts")} | {
             "since": summary.since,
             "retrying": Delivery.objects.filter(endpoint=endpoint).count_retrying(),
@@ -135,6 +143,8 @@ class EndpointActionsViewSet(ViewSet):
             "paused_until": delays.paused_until,
             "held_by_pause": pauses.count_waiting(endpoint) if endpoint.paused else 0,
             "blocked_by": blocker and blocker.id,
+            "last_polled_at": inbox and inbox.polled_at,
+            "awaiting_poll": pauses.count_waiting(endpoint) if inbox else 0,
         }
         return Response(StatsSerializer(stats).data)
 

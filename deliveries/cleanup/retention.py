@@ -9,6 +9,7 @@ from django.db.models import Count, Exists, F, OuterRef, Q
 from deliveries.cleanup.erasure import Reopened
 from deliveries.models import Delivery, EndpointTally, Heartbeat, Job, Lane, Outage, Tally
 from deliveries.models.delivery import NOT_RECEIVED
+from deliveries.models.polling import POLLING
 from webhooks import ids, sharing, signals, sql
 from webhooks.conf import conf
 from webhooks.models import Endpoint, Event, Health, Throttle, Usage
@@ -45,7 +46,7 @@ def _prune_events(chunk: list[str], cutoff: datetime) -> None:
             del sizes[id]
         else:
             sizes[id] = size
-    for id in _lost_after_a_pause(list(sizes), cutoff):
+    for id in _lost_after_waiting(list(sizes), cutoff):
         del sizes[id]
     for group in in_groups(sizes.items()):
         # After `Reopened`, the next pass will take the rest of this group.
@@ -53,9 +54,12 @@ def _prune_events(chunk: list[str], cutoff: datetime) -> None:
             erase(group, expired=True)
 
 
-def _lost_after_a_pause(event_ids: list[str], cutoff: datetime) -> set[str]:
-    """A delivery that a pause held back may fail when it is old. It can be replayed for as long."""
-    was_held = Q()
+def _lost_after_waiting(event_ids: list[str], cutoff: datetime) -> set[str]:
+    """A delivery that waited for a pause or a poll may be lost when it is old.
+
+    It can be replayed for as long as any other.
+    """
+    was_held = Q(endpoint__kind=POLLING)
     for row in ("endpoint", "organization"):
         was_held |= Q((f"{row}__paused_at__isnull", False))
         was_held |= Q((f"{row}__resumed_at__gt", F("created_at")))
@@ -66,7 +70,8 @@ def _lost_after_a_pause(event_ids: list[str], cutoff: datetime) -> set[str]:
 def _prune_bookkeeping(now: datetime, cutoff: datetime) -> None:
     Tally.objects.filter(span=Tally.MINUTE, start__lt=(now - MINUTES_KEPT).timestamp()).delete()
     Tally.objects.filter(span=Tally.HOUR, start__lt=(now - HOURS_KEPT).timestamp()).delete()
-    EndpointTally.objects.filter(start__lt=(now - HOURS_KEPT).timestamp()).delete()
+    # The count of what waits for a poll is summed from those that have any pending.
+    EndpointTally.objects.filter(start__lt=(now - HOURS_KEPT).timestamp(), pending__lte=0).delete()
     Usage.objects.filter(day__lt=(now - HOURS_KEPT).date()).delete()
     Job.objects.filter(finished_at__lt=cutoff).delete()
     Outage.objects.filter(ended_at__lt=now - HOURS_KEPT).delete()

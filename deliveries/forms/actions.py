@@ -12,8 +12,10 @@ from django.utils.text import Truncator
 
 from deliveries.actions import cancelling, endpoint_tests, past_events, resending, verifying
 from deliveries.actions.replays import Preview
+from deliveries.destinations.polling import keys
 from deliveries.jobs import replaying
 from deliveries.models import Delivery
+from deliveries.models.polling import POLLING
 from webhooks import sql
 from webhooks.errors import Conflict
 from webhooks.forms.actions import Action
@@ -42,6 +44,11 @@ class SendTest(Action):
 
     def __init__(self, subject: Any, data: Any = None) -> None:
         super().__init__(subject, data)
+        if subject.kind == POLLING:
+            self.explanation = (
+                "The event type's example joins the queue, and this page waits a few seconds for "
+                "a consumer to acknowledge it. It uses no quota."
+            )
         catalog = EventType.objects.for_organization(subject.organization_id).active()
         self.fields["event_type"].choices = catalog.values_list("name", "name")  # type: ignore[attr-defined]
 
@@ -195,6 +202,24 @@ class Challenge(Action):
         self.subject.refresh_from_db()
         self.repeats = not self.attempt.succeeded
         return f"Sent a challenge, which {'succeeded' if self.attempt.succeeded else 'failed'}."
+
+
+class RotatePollingKey(Action):
+    slug, label = "rekey", "Rotate polling key"
+    explanation = (
+        "The present key stops working at once. "
+        "Messages wait until your consumers poll with the new one."
+    )
+    result_template = "deliveries/parts/rotated_polling_key.html"
+    is_setting = True
+
+    @classmethod
+    def suits(cls, subject: Any) -> bool:
+        return bool(subject.kind == POLLING)
+
+    def perform(self) -> str:
+        self.key = keys.rotate(self.subject)
+        return "Rotated the polling key."
 
 
 class CheckboxList(forms.CheckboxSelectMultiple):

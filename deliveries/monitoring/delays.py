@@ -33,7 +33,13 @@ OLDEST = f"""
     FROM ({QUEUE_STARTS}) starts JOIN webhooks_endpoint e ON e.id = starts.endpoint_id
     WHERE NOT {IS_HELD} GROUP BY 2
 """
-PENDING = "SELECT value FROM deliveries_tally WHERE span = 0 AND start = 0 AND name = 'pending'"
+PENDING = """
+    SELECT (SELECT value FROM deliveries_tally WHERE span = 0 AND start = 0 AND name = 'pending'), (
+        SELECT sum((
+            SELECT sum(pending) FROM deliveries_endpointtally t WHERE t.endpoint_id = i.endpoint_id
+        )) FROM deliveries_inbox i
+    )
+"""
 
 
 class Oldest(NamedTuple):
@@ -42,17 +48,19 @@ class Oldest(NamedTuple):
 
 
 class Backlog(NamedTuple):
-    #: Every pending delivery, those that wait for a retry too.
+    #: Every pending delivery that a worker is to send, those that wait for a retry too.
     pending: int
     #: How long the oldest due delivery has waited, for any reason but its endpoint's being paused.
     oldest_due_seconds: float
     #: How long work that could be sent has waited for a worker. It stays near 0 when all is well.
     unserved_seconds: float
+    #: The pending deliveries of polling endpoints, which are in none of the above.
+    awaiting_poll: int = 0
 
 
 def measure_backlog() -> Backlog:
     tallies.fold(most_chunks=1)
-    pending = sum(sql.fetch_column(int, PENDING))
+    pending, polled = (max(0, int(count or 0)) for count in sql.execute(PENDING)[0])
     now = sql.now()
     starts = sql.fetch(Oldest, OLDEST, [now, now])
     oldest = min((max(filter(None, each)) for each in starts if each.due_at), default=None)
@@ -62,7 +70,7 @@ def measure_backlog() -> Backlog:
     def age(moment: datetime | None) -> float:
         return max(0, (now - moment).total_seconds()) if moment else 0
 
-    return Backlog(max(0, pending), age(oldest), min(age(unserved), age(oldest)))
+    return Backlog(max(0, pending - polled), age(oldest), min(age(unserved), age(oldest)), polled)
 
 
 class Delays:

@@ -43,6 +43,8 @@ class Metrics(Collector):
         help = "From publishing to a successful attempt."
         yield _histogram("tenterhook_delivery_latency_seconds", help, tallies.LATENCY, totals)
         yield GaugeMetricFamily("tenterhook_backlog", "Pending deliveries.", backlog.pending)
+        help = "Deliveries that wait for a poll. They are not in the backlog."
+        yield GaugeMetricFamily("tenterhook_awaiting_poll", help, backlog.awaiting_poll)
         help = "How long the oldest due delivery has waited."
         yield GaugeMetricFamily("tenterhook_backlog_age_seconds", help, backlog.oldest_due_seconds)
         help = "How long sendable work has waited for a worker."

@@ -14,6 +14,7 @@ from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, QuerySet, 
 from django.db.models.functions import Coalesce, Concat, Left, StrIndex, Substr
 
 from deliveries.models import Outage
+from deliveries.models.polling import POLLING
 from deliveries.outages import periods, silence, votes
 from deliveries.sending.claims import Outcome, Sent
 from webhooks import sql
@@ -88,6 +89,7 @@ def _most_have_failed(
     by_host = _has_one_organization()
     healthy = Health.objects.filter(endpoint__enabled=True, last_success_at__gt=healthy_since)
     healthy = healthy.exclude(endpoint__organization=Organization.SYSTEM)
+    healthy = healthy.exclude(endpoint__kind=POLLING)  # A poll says nothing about our sending.
     healthy = healthy.annotate(key=ORIGIN if by_host else F("endpoint__organization"))
     silent = (Q(failing_since__isnull=False) & silence.in_health()) | Q(endpoint__in=just_failed)
     is_new = Q(failing_since=None) | Q(failing_since__gt=failing_since)

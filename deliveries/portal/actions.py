@@ -76,6 +76,6 @@ class Resume(pausing.Resume):
 OF_ORGANIZATION = (Pause, Resume)
 OF_ENDPOINT = (
     *(Challenge, SendTest, Replay, Enable, Pause, Resume),
-    *(Rotate, Authenticate, Disable, DeleteEndpoint),
+    *(Rotate, actions.RotatePollingKey, Authenticate, Disable, DeleteEndpoint),
 )
 OF_DELIVERY = (Retry,)

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from tests.chaos.faults import DISK_FULL, FAULTS, UPGRADES
-from tests.chaos.run import ORDERED, Run
+from tests.chaos.run import IN_ORDER, Run
 from tests.support import disks, postgres, release
 
 parser = argparse.ArgumentParser("make chaos", description="Inject faults, then check the ledger.")
@@ -40,7 +40,7 @@ if options.logs:
 ledger = run.ledger
 recoveries = [fault.recovery for fault in ledger.faults]
 print(f"""
-Accepted deliveries        {len(ledger.expected):,}, {sum(n == ORDERED for n, _ in ledger.expected):,} of them ordered
+Accepted deliveries        {len(ledger.expected):,}, {sum(n in IN_ORDER for n, _ in ledger.expected):,} of them ordered
 Faults                     {len(ledger.faults)}
 Lost                       {len(ledger.missing())}
 Arrived more than once     {len(ledger.duplicates())}

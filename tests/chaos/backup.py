@@ -2,10 +2,12 @@
 
 import signal
 import time
+from contextlib import ExitStack
 
 import psycopg
 
 from tests.chaos.ledger import Ledger
+from tests.chaos.newer import Consumers
 from tests.support import manual, postgres
 from tests.support.metrics import scrape
 from tests.support.stack import Stack
@@ -63,12 +65,13 @@ class Backup:
             dump.signal_all(signal.SIGSTOP)
         return dump
 
-    def restore(self, ordered_endpoint):
+    def restore(self, ordered):
         """Yields the problems found. From here on, arrivals go into a ledger of their own."""
         run, site = self._run, self._run.site
         for process in run.stack.processes:
             process.kill()
-        with Stack(site.pair.primary.url, WEBHOOKS_PROXY=site.proxy.url, **run.settings) as new:
+        settings = run.settings | {"WEBHOOKS_PROXY": site.proxy.url}
+        with Stack(site.pair.primary.url, **settings) as new, ExitStack() as cleanup:
             command = f"{postgres.binaries()}/{RESTORE}"
             manual.run(command, run.stack.folder, NEW_DATABASE_URL=new.database_url)
             stored = self._deliveries(new)
@@ -86,12 +89,13 @@ class Backup:
             ledger.expected = [key for key in run.ledger.expected if key in pending]
             run.received, new.is_prepared = ledger.received, True
             new.up()
+            cleanup.enter_context(Consumers(run, new)).start(run.consumers.keys)
 
             def unfinished():
                 return sum(status != "succeeded" for status, _ in self._deliveries(new).values())
 
             run.wait(lambda: not ledger.missing() and not unfinished())
-            yield from (f"After the restore: {each}" for each in ledger.problems(ordered_endpoint))
+            yield from (f"After the restore: {each}" for each in ledger.problems(ordered))
             if left := unfinished():
                 yield f"After the restore: {left} deliveries did not end as succeeded"
             run.logs += f"\n--- After the restore\n{new.logs}"

@@ -51,9 +51,8 @@ class Ledger:
         begun = (call for call in self.calls if any(a <= call[0] <= b for a, b in outages))
         return max((ended - began for began, ended, _ in begun), default=0)
 
-    def problems(
-        self, ordered_endpoint, publish_seconds=PUBLISH_SECONDS, recovery=RECOVERY_SECONDS
-    ):
+    def problems(self, ordered, publish_seconds=PUBLISH_SECONDS, recovery=RECOVERY_SECONDS):
+        """`ordered` are the names of the ordered endpoints."""
         if lost := self.missing():
             yield f"{len(lost)} accepted deliveries never arrived, such as {lost[0]}"
         if strays := set(self.received) - set(self.expected):
@@ -62,13 +61,10 @@ class Ledger:
             excused = sum(any(fault.explains(at) for fault in self.faults) for at in times)
             if excused < len(times) - 1:
                 yield f"{key} arrived {len(times)} times with no fault to explain it"
-        line = [
-            self.received[key][0]
-            for key in self.expected
-            if key[0] == ordered_endpoint and key in self.received
-        ]
-        if line != sorted(line):
-            yield "The ordered endpoint got its events out of order"
+        for name in ordered:
+            own = (key for key in self.expected if key[0] == name and key in self.received)
+            if (line := [self.received[key][0] for key in own]) != sorted(line):
+                yield f"The endpoint '{name}' got its events out of order"
         for fault in self.faults:
             if fault.recovery > recovery:
                 yield f"Recovery from '{fault.name}' took over {recovery} s"

@@ -15,6 +15,7 @@ from tests.chaos import neighbour
 from tests.chaos.backup import Backup
 from tests.chaos.faults import DISK_FULL, FAULTS, UPGRADES
 from tests.chaos.ledger import PUBLISH_SECONDS, RECOVERY_SECONDS, Fault, Ledger
+from tests.chaos.newer import NEWER, Consumers
 from tests.chaos.site import Site
 from tests.support.receivers import Receiver
 from tests.support.waiting import wait_for
@@ -23,6 +24,8 @@ from webhooks.conf import Conf
 WORKERS = 3
 PLAIN = ("steady", "slow", "slower", "flaky")
 ORDERED = "ordered"
+#: These receive only the trickle.
+IN_ORDER = (ORDERED, *(name for name, fields in NEWER.items() if fields.get("ordered")))
 #: Three, so that they can show an outage without the vote of the noisy neighbour, which is idle.
 ORGANIZATIONS = {"default": ("steady", "slow", ORDERED), "second": ("slower",), "third": ("flaky",)}
 PAYLOADS_PER_BATCH = 1000 // len(ORGANIZATIONS)
@@ -60,13 +63,18 @@ class Run:
         self.backup = Backup(self)
         self._done, self._responding = threading.Event(), threading.Event()
         self._responding.set()
+        self._subscribers, self._trickling = dict(ORGANIZATIONS), threading.Lock()
 
     def play(self, deliveries, faults, lose_one=False):
         """Returns the problems found."""
         releases = [version for name, version in UPGRADES.items() if name in self.kinds]
         options = {"small_disk": DISK_FULL in self.kinds, "releases": releases}
         slots = WORKERS * self.settings.get("WEBHOOKS_WORKER_SLOTS", Conf.worker_slots)
-        with Receiver() as receiver, Site(receiver, self.settings, **options) as self.site:
+        with (
+            Receiver() as receiver,
+            Site(receiver, self.settings, **options) as self.site,
+            Consumers(self, self.site.stack) as self.consumers,
+        ):
             self.stack = self.site.stack.up(WORKERS)
             self.endpoints = self._add_endpoints(receiver)
             self.neighbour = neighbour.Neighbour(self, slots)
@@ -78,6 +86,7 @@ class Run:
             burst = -(-deliveries // (faults * len(PLAIN)))
             try:
                 for name in itertools.islice(self._shuffled_faults(), faults):
+                    self._add_newer_endpoints(receiver)
                     for start in range(0, burst, PAYLOADS_PER_BATCH):
                         self.publish(range(burst)[start : start + PAYLOADS_PER_BATCH])
                     self._inject(name)
@@ -85,11 +94,12 @@ class Run:
                 self._done.set()
             trickle.join()
             self.wait(lambda: not self._pending())
+            self.consumers.stop()
             self.logs = self.stack.logs
             bounds = (PUBLISH_SECONDS if self.is_timed else math.inf, self.recovery_seconds)
-            self.problems += [*self.ledger.problems(ORDERED, *bounds), *self._leftovers()]
+            self.problems += [*self.ledger.problems(IN_ORDER, *bounds), *self._leftovers()]
             if self.backup.accepted:
-                self.problems += self.backup.restore(ORDERED)
+                self.problems += self.backup.restore(IN_ORDER)
             return self.problems
 
     @contextmanager
@@ -105,21 +115,35 @@ class Run:
             self._responding.set()
 
     def _add_endpoints(self, receiver):
-        """Each has its own host, and is disabled by one delivery that runs out of retries."""
-        api, ids = self.stack.api, {}
+        api = self.stack.api
         api.post("profiles", api.get("profiles/standard") | {"name": "strict", "disable_after": 1})
-        owners = {name: id for id, names in ORGANIZATIONS.items() for name in names}
         for id in ORGANIZATIONS.keys() - {"default"}:
             api.new_organization(id=id)
-        for name, owner in owners.items():
-            url = receiver.hook(partial(self._answer, name)).url.replace(
-                "127.0.0.1", f"{name}.test"
-            )
-            events = ["secret_create"] if name == ORDERED else ["*"]
-            options = {"events": events, "ordered": name == ORDERED, "retry_schedule": RETRIES}
-            options["organization"] = owner
-            ids[name] = api.endpoint(url, profile="strict", timeout_seconds=60, **options)["id"]
-        return ids
+        return {
+            name: self._add_endpoint(receiver, name, owner)["id"]
+            for owner, names in ORGANIZATIONS.items()
+            for name in names
+        }
+
+    def _add_newer_endpoints(self, receiver):
+        """Once the run has reached today's code. They then stay, also through a rollback."""
+        if self.site.version or self.endpoints.keys() >= NEWER.keys():
+            return
+        with self._trickling:  # So that the ledger knows which events they are owed.
+            made = {n: self._add_endpoint(receiver, n, "default", **NEWER[n]) for n in NEWER}
+            self.endpoints |= {name: endpoint["id"] for name, endpoint in made.items()}
+            self._subscribers["default"] += tuple(NEWER)
+        self.consumers.start({n: e["polling_key"] for n, e in made.items() if e["kind"] != "http"})
+
+    def _add_endpoint(self, receiver, name, owner, **fields):
+        """Each has its own host, and is disabled by one delivery that runs out of retries."""
+        if "kind" not in fields:
+            hook = receiver.hook(partial(self._answer, name))
+            url = hook.url.replace("127.0.0.1", f"{name}.test")
+            fields |= {"url": url, "retry_schedule": RETRIES, "timeout_seconds": 60}
+        fields |= {"organization": owner, "profile": "strict", "ordered": name in IN_ORDER}
+        events = ["secret_create"] if name in IN_ORDER else ["*"]
+        return self.stack.api.post("endpoints", fields | {"events": events})
 
     def _answer(self, name, arrival):
         self.latest_arrival = arrival
@@ -139,7 +163,8 @@ class Run:
 
     def _trickle(self):
         while not self._done.wait(TRICKLE_SECONDS * self._slowness()):
-            self.publish([{}], "secret_create")
+            with self._trickling:
+                self.publish([{}], "secret_create")
 
     def _slowness(self):
         """The ordered endpoint takes one at a time, and a busy machine would never catch up."""
@@ -172,8 +197,8 @@ class Run:
         self.ledger.expected += [
             (name, accepted["id"])
             for event, accepted in zip(events, response.json()["results"], strict=True)
-            for name in ORGANIZATIONS[event["organization"]]
-            if name != ORDERED or type == "secret_create"
+            for name in self._subscribers[event["organization"]]
+            if name not in IN_ORDER or type == "secret_create"
         ]
 
     def is_delivered(self, owed):

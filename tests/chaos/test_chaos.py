@@ -3,6 +3,7 @@ import pytest
 from tests.chaos import mixed_callers
 from tests.chaos.faults import BACKUP, FAULTS, UPGRADES
 from tests.chaos.ledger import Fault, Ledger
+from tests.chaos.newer import NEWER
 from tests.chaos.run import Run
 from tests.support.stack import QUICK
 from tests.support.up import LOOPBACK
@@ -23,6 +24,7 @@ def test_a_short_run_with_every_fault_of_a_process_keeps_every_promise():
     run = Run(1, QUICK, OF_PROCESSES, is_timed=False)
     assert run.play(deliveries=2000, faults=len(OF_PROCESSES)) == []
     assert run.ledger.calls_during("redis")
+    assert set(run.endpoints) > set(NEWER)
     assert run.backup.waiting and run.backup.in_flight
 
 
@@ -57,7 +59,7 @@ def test_the_ledger_notices_other_broken_promises(received, words):
     ledger.expected = [("ordered", "a"), ("ordered", "b")]
     ledger.received.update({("ordered", id): times for id, times in received.items()})
     ledger.faults = [Fault("worker killed", 20, 21, may_duplicate=True), Fault("redis down", 0, 2)]
-    [problem] = ledger.problems("ordered")
+    [problem] = ledger.problems(["ordered"])
     assert words in problem
 
 

@@ -18,7 +18,8 @@ def pattern():
 
 
 def named_in(text):
-    return pattern().findall(text)
+    """`listen --forward` is the one command that customers run themselves."""
+    return pattern().findall(text.replace("tenterhook listen --forward", ""))
 
 
 def unnamed_in(response):

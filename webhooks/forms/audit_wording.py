@@ -17,6 +17,7 @@ ACTIONS = {
     "endpoint.pause": "Paused an endpoint",
     "endpoint.resume": "Resumed an endpoint",
     "endpoint.rotate": "Rotated an endpoint's secret",
+    "endpoint.rekey": "Rotated an endpoint's polling key",
     "endpoint.reveal": "Read an endpoint's secret or headers",
     "endpoint.test": "Sent a test",
     "endpoint.replay": "Replayed events",

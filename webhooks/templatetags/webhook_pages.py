@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 
 from webhooks import errors, payloads, subscriptions, times
-from webhooks.endpoints import redaction
+from webhooks.endpoints import kinds, redaction
 from webhooks.forms import schedules
 from webhooks.models import Endpoint, EventType, Organization
 
@@ -119,6 +119,8 @@ def last_error(endpoint: Endpoint, for_operator: bool) -> str:
 
 @register.simple_tag(takes_context=True)
 def url_of(context: Any, endpoint: Endpoint, longest: int = 0) -> str:
+    if endpoint.url.endswith(".invalid/") and endpoint.kind != kinds.HTTP:  # It has no address.
+        return f"{kinds.get(endpoint.kind).label} endpoint {endpoint.id}"
     if context.get("hides_urls"):
         return str(endpoint)
     return Truncator(endpoint.url).chars(longest) if longest else endpoint.url

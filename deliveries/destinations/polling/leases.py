@@ -12,13 +12,15 @@ from deliveries.queue import clock
 from deliveries.queue.endpoints import IS_PAUSED
 from deliveries.queue.recording import worker_name
 from webhooks import sql
+from webhooks.models import Health
 
 #: A delivery that is never acknowledged keeps coming back. Its log stops growing here.
 MOST_LOGGED = 20
 LOCK = f"""
     SELECT endpoint_id, last_number,
         (SELECT url FROM webhooks_endpoint e WHERE e.id = i.endpoint_id),
-        (SELECT {IS_PAUSED} FROM webhooks_endpoint e WHERE e.id = i.endpoint_id)
+        (SELECT {IS_PAUSED} FROM webhooks_endpoint e WHERE e.id = i.endpoint_id),
+        coalesce((SELECT recent FROM webhooks_health h WHERE h.endpoint_id = i.endpoint_id), '')
     FROM deliveries_inbox i WHERE endpoint_id = %s FOR NO KEY UPDATE
 """
 END = """
@@ -36,6 +38,7 @@ class Locked(NamedTuple):
     last_number: int
     url: str
     paused: bool
+    recent: str = ""
 
 
 class Ended(NamedTuple):
@@ -116,7 +119,19 @@ def _end(own: Turn, condition: str, values: list[object], *, is_success: bool) -
         rows.append(row)
     own.writes.insert(Attempt, attempts)
     own.writes.update(Delivery, rows)
+    _note_health(own, len(rows), is_success)
     own.writes.send()
+
+
+def _note_health(own: Turn, count: int, is_success: bool) -> None:
+    """It never becomes unhealthy. A consumer may stay away, and must not be disabled for it."""
+    marks = own.inbox.recent + ("+" if is_success else "-") * count
+    news: sql.Row = {"recent": marks[-Health.RECENT :]}
+    if is_success:
+        news["last_success_at"] = own.now
+    row = {"endpoint_id": own.inbox.endpoint_id, "consecutive_failures": 0, "last_error": ""}
+    if count:
+        own.writes.insert(Health, [row | news], sql.replacing(["endpoint_id"], list(news)))
 
 
 def _attempt(own: Turn, delivery: Leased, lease: Ended, worker: str, is_success: bool) -> sql.Row:

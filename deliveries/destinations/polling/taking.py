@@ -63,10 +63,8 @@ def take(endpoint_id: str, limit: int, lease_seconds: float, consumer: str = "")
     """An ordered endpoint gives nothing while any of its deliveries is leased."""
     with leases.turn(endpoint_id) as own:
         leases.end_expired(own, own.now)
-        endpoints, held = (
-            endpoints_soon([endpoint_id], own.now),
-            sql.execute_soon(HELD, [endpoint_id]),
-        )
+        endpoints = endpoints_soon([endpoint_id], own.now)
+        held = sql.execute_soon(HELD, [endpoint_id])
         oldest = sql.fetch_soon(DeliveryRow, OLDEST, [endpoint_id, limit])
         if own.inbox.paused or not (oldest() and endpoints()[0].enabled):
             return []
