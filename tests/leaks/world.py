@@ -82,6 +82,12 @@ class World:
             self._add(self.mute.url, headers=headers, retry_schedule=[]),
             self._add(None, **topics.fields(echoing(), credentials={"token": self.plant("kind")})),
         ]
+        polled = {"kind": "polling", "organization": self.api.organization}
+        polled = self.post("endpoints", polled, reveals=True)
+        self.generated("first polling key", polled["polling_key"])
+        self._polled = f"endpoints/{polled['id']}"
+        new = self.post(f"{self._polled}/rotate-polling-key", reveals=True)
+        self._consumer = self.api.with_key(self.generated("polling key", new["polling_key"]))
         rotated = self.post(f"endpoints/{self.endpoints[0]}/rotate-secret", reveals=True)
         self.generated("rotated secret", rotated["secret"])
         unused = {"code": script(f"// {self.word('script that is off')}"), "enabled": False}
@@ -120,6 +126,8 @@ class World:
     def use_features(self, work, settings):
         self.api.publish(data := {"card": self.content["payload"]})
         work()
+        [message] = self._consumer.post(f"{self._polled}/poll")["results"]
+        self._consumer.post(f"{self._polled}/poll", {"acknowledge": [message["id"]]})
         example = {"eventType": "webhook_test", "payload": data}
         last = f"{SVIX}/{self.api.organization}/endpoint/{self.endpoints[-1]}"
         self.post(f"{last}/send-example", example)

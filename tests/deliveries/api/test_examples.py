@@ -68,7 +68,18 @@ def test_the_example_requests_work_in_order_and_get_responses_like_the_examples(
         examples = {each["name"]: each.get("example") for each in operation.get("parameters", [])}
         request = body_of(operation.get("requestBody", {}))
         body = request and real(json.dumps(request["example"])).encode()
-        response = api.call(operation["method"], real(operation["path"].format(**examples)), body)
+        caller = api
+        if text["about"] == "polling_endpoint":  # In an organization of its own, with an event.
+            owner = api.new_organization()
+            made = api.post("endpoints", {"kind": "polling", "organization": owner.organization})
+            real_ids[texts["samples"]["polling_endpoint"]["id"]] = made["id"]
+            owner.publish()
+            caller = api.with_key(made["polling_key"]) if "request" in text else api
+        response = caller.call(
+            operation["method"], real(operation["path"].format(**examples)), body
+        )
+        if text["about"] == "polling_endpoint":
+            api.delete(f"organizations/{owner.organization}")
         assert response.status_code in successes(operation), (name, response.content)
         if not (expected := body_of(successes(operation)[response.status_code])):
             continue
