@@ -1,6 +1,7 @@
 """Through `tenterhook serve`, beside real workers."""
 
 import json
+import select
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -48,7 +49,8 @@ def test_a_waiting_poll_ends_with_an_event_a_test_a_lease_or_its_time(live):
         waiting = threads.submit(consumer.poll, wait_seconds=60, lease_seconds=1)
         event = live.publish()["id"]
         assert event_ids(waiting.result()) == [event]
-        assert event_ids(again := consumer.poll(wait_seconds=60)) == [event]
+        again = consumer.poll(wait_seconds=60)
+        assert event_ids(again) == [event]
         test = threads.submit(live.call, "POST", f"endpoints/{consumer.id}/test")
         consumer.poll(consumer.poll(again, wait_seconds=60))
         assert test.result().status_code in (200, 409)  # The latter, on a very slow machine.
@@ -80,7 +82,8 @@ def test_an_event_that_commits_late_is_not_missed(live):
         with transaction.atomic():
             late = publish("webhook_test", {}, organization=live.organization).id
             early = live.publish()["id"]
-            assert event_ids(first := consumer.poll()) == [early] and late < early
+            first = consumer.poll()
+            assert event_ids(first) == [early] and late < early
             waiting = threads.submit(consumer.poll, first, wait_seconds=60)
             wait_for(lambda: live.deliveries(status="succeeded"))
         assert event_ids(waiting.result()) == [late]
@@ -102,14 +105,11 @@ def test_waiting_polls_hold_no_thread_are_limited_and_end_with_the_server(new_st
     with begin_poll(stack, gone, wait_seconds=60):
         await_poll(gone)
     with ExitStack() as cleanup:
-        links = [cleanup.enter_context(begin_poll(stack, many, wait_seconds=60)) for _ in range(40)]
-
-        def is_full():
-            return "Retry-After" in many.api.call("POST", many.path, {"wait_seconds": 0.01}).headers
-
-        wait_for(is_full)
+        links = [cleanup.enter_context(begin_poll(stack, many, wait_seconds=60)) for _ in range(60)]
+        wait_for(lambda: len(select.select(links, [], [], 0)[0]) >= 10, what="the limit")
         [server] = psutil.Process(stack.web.pid).children()
         assert server.num_threads() < 20
+        many.poll(limit=0)  # It queues behind the others, so they have all begun.
         owner.publish()  # For a poll whose client has left, and so must take nothing.
         stack.api.publish()
         wait_for(PollLease.objects.exists)
@@ -117,5 +117,6 @@ def test_waiting_polls_hold_no_thread_are_limited_and_end_with_the_server(new_st
         responses = [link.makefile("rb").read() for link in links]
     assert {response[:12] for response in responses} == {b"HTTP/1.1 200"}
     assert sum(b"webhook-id" in response for response in responses) == 1
+    assert 10 <= sum(b"retry-after" in response.lower() for response in responses) <= 21
     assert PollLease.objects.get().endpoint_id == many.id
     assert "Traceback" not in stack.logs

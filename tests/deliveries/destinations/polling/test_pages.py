@@ -13,7 +13,7 @@ def test_the_pages_add_an_endpoint_and_show_its_key_commands_and_queue(
 ):
     settings.WEBHOOKS_OFFERS, settings.WEBHOOKS_PUBLIC_URL = ["polling"], "https://hooks.acme.test"
     client, to = (operator, to) if site == "admin" else (portal.logged_in(api), portal.to)
-    add = f"{to('endpoint', None, 'add')}?kind=polling"
+    add = f"{to('endpoint', '', 'add')}?kind=polling"
     assert "Rate limit" not in text(client.get(add))
     page = client.post(add, {"organization": "default", "events": "*"})
     key, [endpoint] = re.search(r"thp_\w+", page.text)[0], api.all("endpoints")

@@ -30,7 +30,8 @@ def test_what_stays_unread_is_skipped_and_then_kept_for_a_whole_retention_period
     Delivery.objects.update(finished_at=F("created_at") + timedelta(days=7))
     prune_after(monkeypatch, 36.9)
     api.post(f"deliveries/{api.deliveries()[1]['id']}/retry")
-    assert event_ids(results := consumer.poll()) == ids[1:2]
+    results = consumer.poll()
+    assert event_ids(results) == ids[1:2]
     consumer.poll(results)
     prune_after(monkeypatch, 37.1)
     assert not Event.objects.exists()
