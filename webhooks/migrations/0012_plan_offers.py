@@ -6,7 +6,7 @@ from webhooks.models.fields import JSONTextField
 
 
 class Migration(migrations.Migration):
-    dependencies = [("webhooks", "0011_profile_policies")]
+    dependencies = [("webhooks", "0012_backend_keys")]
 
     operations = [
         lock_together("webhooks_plan"),
