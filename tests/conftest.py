@@ -89,7 +89,8 @@ def pytest_xdist_auto_num_workers():
 def pytest_runtest_setup(item):
     for name, (is_met, lack) in marks.NEEDS.items():
         if item.get_closest_marker(name) and not is_met():
-            (pytest.fail if os.environ.get("TESTS_MAY_NOT_SKIP") else pytest.skip)(lack)
+            is_required = os.environ.get("TESTS_MAY_NOT_SKIP") and name not in marks.MAY_SKIP
+            (pytest.fail if is_required else pytest.skip)(lack)
 
 
 @pytest.hookimpl(wrapper=True)

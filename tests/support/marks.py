@@ -12,7 +12,16 @@ from pathlib import Path
 import pytest
 from django.db import connection
 
-from tests.support import disks, pgbouncer, postgres, release, svix_1
+from tests.support import (
+    disks,
+    kafka_broker,
+    pgbouncer,
+    postgres,
+    pubsub,
+    rabbitmq,
+    release,
+    svix_1,
+)
 from tests.support.processes import ROOT
 
 
@@ -30,6 +39,9 @@ NEEDS = {
     "postgresql": (lambda: connection.vendor == "postgresql", "DATABASE_URL is not PostgreSQL"),
     "postgresql_server": (postgres.binaries, "PostgreSQL's server programs are not installed"),
     "pgbouncer": (pgbouncer.program, "PgBouncer is not installed"),
+    "rabbitmq": (rabbitmq.program, "RabbitMQ is not installed"),
+    "kafka": (kafka_broker.is_installed, "Kafka's broker is not in the environment's kafka folder"),
+    "pubsub_emulator": (pubsub.jar, "Java, or gcloud with its Pub/Sub emulator, is not installed"),
     "small_disk": (disks.can_mount, "this user may not mount a tmpfs"),
     "chromium": (lambda: shutil.which("chromium"), "chromium is not on PATH"),
     "node": (lambda: shutil.which("node"), "node is not on PATH"),
@@ -54,6 +66,8 @@ NEEDS = {
     "bench": (lambda: find_spec("django_webhook"), "the `bench` extra is not installed"),
     "ptrace": (can_trace, "this user may not trace another process"),
 }
+#: No package registry has these, so their tests may skip even with TESTS_MAY_NOT_SKIP.
+MAY_SKIP = {"pubsub_emulator"}
 #: A test with one of these needs runs another program, which takes time.
 PROGRAMS = NEEDS.keys() - {"postgresql", "loopback_range", "linux"}
 

@@ -21,7 +21,11 @@ CODES = {
     33: ("UNSUPPORTED_SASL_MECHANISM", RETRY, "Choose a mechanism that it offers."),
     34: ("ILLEGAL_SASL_STATE", RETRY, "Use a listener that has SASL."),
     56: ("KAFKA_STORAGE_ERROR", RETRY, "Check the broker's disks."),
-    58: ("SASL_AUTHENTICATION_FAILED", RETRY, "Check the user name, the password and the mechanism."),
+    58: (
+        "SASL_AUTHENTICATION_FAILED",
+        RETRY,
+        "Check the user name, the password and the mechanism.",
+    ),
     87: ("INVALID_RECORD", REFUSED, "Use a topic that is not compacted, and has no schema."),
     89: ("THROTTLING_QUOTA_EXCEEDED", Verdict.SLOW_DOWN, "Raise the user's quota."),
 }

@@ -44,7 +44,9 @@ class PubSub(Kind):
         fit = [message for message, refusal in zip(messages, refusals, strict=True) if not refusal]
         request = self.request(messages[0])
         request = request._replace(deadline=time.monotonic() + request.timeout, wants_whole=True)
-        results = iter(halving.send(fit, partial(_publish, client, request), request) if fit else ())
+        results = iter(
+            halving.send(fit, partial(_publish, client, request), request) if fit else ()
+        )
         return [refusal or next(results) for refusal in refusals]
 
 
