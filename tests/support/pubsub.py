@@ -4,6 +4,7 @@ import json
 import shutil
 from functools import cache
 from pathlib import Path
+from urllib.parse import quote
 
 import requests
 from cryptography.hazmat.primitives import serialization
@@ -82,11 +83,19 @@ class Emulator:
         self.process.kill()
         shutil.rmtree(self.folder)
 
-    def create(self, name, **topic):
+    def create(self, name):
         """A topic, and a subscription of the same name, whose path is returned."""
-        self.call("PUT", f"topics/{name}", topic)
+        self.call("PUT", f"topics/{quote(name)}", {})
         source = {"topic": f"projects/{PROJECT}/topics/{name}", "enableMessageOrdering": True}
-        return self.call("PUT", f"subscriptions/{name}", source)["name"]
+        return self.call("PUT", f"subscriptions/{quote(name)}", source)["name"]
+
+    def pull(self, name, count):
+        path, messages = f"subscriptions/{quote(name)}", []
+        while len(messages) < count:
+            received = self.call("POST", f"{path}:pull", {"maxMessages": 1000})["receivedMessages"]
+            self.call("POST", f"{path}:acknowledge", {"ackIds": [r["ackId"] for r in received]})
+            messages += (each["message"] for each in received)
+        return messages
 
     def call(self, method, path, body):
         with requests.Session() as session:

@@ -3,7 +3,6 @@
 import hashlib
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from deliveries.destinations.brokers.form import CREDENTIALS, BrokerForm
@@ -29,14 +28,6 @@ class Broker(Kind):
 
     def needs_proof(self, config: dict[str, Any]) -> bool:
         return False  # No event leaves before the server has accepted the login.
-
-    def send(self, message: Message, client: Client) -> Result:
-        return self.send_many([message], client)[0]
-
-
-def copies(result: Result, count: int) -> list[Result]:
-    """A result is edited on its way to the log, so each message needs its own."""
-    return [replace(result, reply=replace(result.reply)) for _ in range(count)]
 
 
 class Call:

@@ -14,6 +14,7 @@ from webhooks.errors import invalid
 from webhooks.forms.fields import code_area
 
 CREDENTIALS = ("password", "client_certificate")
+LONGEST = {"username": 255, "password": 1024}
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,10 @@ class BrokerForm(forms.Form):
     schemes: ClassVar[Schemes]
 
     server_url = forms.CharField(label="Server URL", max_length=1500)
-    username = forms.CharField(label="User name", required=False, max_length=255)
+    username = forms.CharField(label="User name", required=False, max_length=LONGEST["username"])
     password = forms.CharField(
         required=False,
-        max_length=1024,
+        max_length=LONGEST["password"],
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "new-password"}),
     )
@@ -101,6 +102,8 @@ class BrokerForm(forms.Form):
         if password == urls.MASK:
             raise invalid(f"Leave the login out of the URL, or type it in place of {urls.MASK}.")
         self._login_in_url = {"username": user, "password": password}
+        if any(len(value) > LONGEST[name] for name, value in self._login_in_url.items()):
+            raise invalid("The user name or the password is too long.")
         path = "" if server.target == "/" else server.target
         return self.schemes.shown(f"{server.scheme}://{_location(server.host, server.port)}{path}")
 
@@ -129,8 +132,8 @@ class BrokerForm(forms.Form):
         for name in ("username", "password"):
             if name in values and not values[name]:
                 self.add_error(name, ValidationError("This field is required.", "required"))
-            elif "\0" in values.get(name, ""):
-                self.add_error(name, invalid("Null characters are not allowed."))
+            elif not values.get(name, "").isprintable():
+                self.add_error(name, invalid("Invisible characters are not allowed."))
         for name in ("ca_certificate", "client_certificate"):
             if values.get(name) and not values["server_url"].startswith(f"{self.schemes.secure}:"):
-                self.add_error(name, invalid(f"This needs a {self.schemes.secure}:// URL."))
+                self.add_error(name, invalid(f"This needs a URL with {self.schemes.secure}://."))

@@ -10,7 +10,7 @@ from functools import partial
 from django.core.exceptions import ValidationError
 
 from deliveries.destinations import halving
-from deliveries.destinations.brokers import Call, copies
+from deliveries.destinations.brokers import Call
 from deliveries.destinations.kafka import errors, protocol, sasl
 from deliveries.destinations.kafka.protocol import Partition, Record, Refused
 from deliveries.models import Error
@@ -62,7 +62,7 @@ class Producing(Call):
             result = failed.result
         if result.verdict is not Verdict.REFUSED:
             self._known.fresh_until = 0
-        return copies(result, len(messages))
+        return [result] * len(messages)
 
     def _produce(self, messages: list[Message]) -> list[Result]:
         if failure := self.converse(self._look_up):

@@ -11,7 +11,9 @@ from deliveries.models import Error
 from deliveries.outbound import Link
 from deliveries.outbound.replies import Failure
 
-CHALLENGE = re.compile(rb"r=([^,]+),s=((?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/=]{4})),i=(\d{1,9})")
+CHALLENGE = re.compile(
+    rb"r=([^,]+),s=((?:[A-Za-z0-9+/]{4})*[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]{2}),i=(\d{1,9})"
+)
 #: Kafka's own range. A server that asked for more would keep the worker's loop busy.
 ITERATIONS = range(4096, 16384 + 1)
 
@@ -31,7 +33,7 @@ def _scram(link: Link, digest: str, username: str, password: str) -> None:
     found = CHALLENGE.match(challenge)
     if not (found and found[1].startswith(nonce.encode()) and int(found[3]) in ITERATIONS):
         raise Failure(Error.CONNECT, "The server's SCRAM challenge is not one of Kafka's.")
-    salt = base64.b64decode(found[2].rstrip(b"=") + b"===")
+    salt = base64.b64decode(found[2].replace(b"=", b"") + b"==")
     salted = hashlib.pbkdf2_hmac(digest, password.encode(), salt, int(found[3]))
     key, last = hmac.digest(salted, b"Client Key", digest), b"c=biws,r=" + found[1]
     exchange = b",".join([first, challenge, last])

@@ -1,6 +1,7 @@
 """Google Cloud Pub/Sub, through its REST API. The profile's headers become attributes."""
 
 import hashlib
+import re
 import time
 from functools import partial
 from typing import Any
@@ -16,10 +17,10 @@ from deliveries.outbound import Client, Reply, Request
 from deliveries.sending.kinds import Kind, Message
 from deliveries.sending.verdicts import Result, Verdict
 from webhooks.conf import conf
-from webhooks.endpoints import urls
 from webhooks.errors import quote as quoted
 
 GLOBAL, UNAUTHORIZED = "https://pubsub.googleapis.com", 401
+GOOGLES = re.compile(r"https://(([a-z0-9-]+-)?pubsub|pubsub\.[a-z0-9-]+\.rep)\.googleapis\.com")
 MOST_ATTRIBUTES, LONGEST_NAME, LONGEST_VALUE = 100, 256, 1024
 
 
@@ -33,11 +34,7 @@ class PubSub(Kind):
         return f"{config['endpoint_url'] or GLOBAL}/v1/{topic}:publish"
 
     def needs_proof(self, config: dict[str, Any]) -> bool:
-        host = urls.parse(self.url(config)).host
-        return not (host.endswith(".googleapis.com") and "pubsub" in host.split(".")[0].split("-"))
-
-    def send(self, message: Message, client: Client) -> Result:
-        return self.send_many([message], client)[0]
+        return not GOOGLES.fullmatch(config["endpoint_url"] or GLOBAL)
 
     def send_many(self, messages: list[Message], client: Client) -> list[Result]:
         refusals = [_unfit(message) for message in messages]

@@ -47,7 +47,7 @@ def judge(reply: Reply, count: int, secrets: list[str]) -> list[Result]:
         said = f"{code}: {error.get('message', '')}"[:2000]
         words = explanations.shortened(echoes.mask(said, secrets))
         reply.detail = f"{reply.detail} ({words}). {ADVICE.get(code, '')}".rstrip()
-    return [replace(result, reply=replace(reply)) for _ in range(count)]
+    return [result] * count
 
 
 def _fields(reply: Reply) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from amqp import spec
 
 from deliveries.destinations import halving
-from deliveries.destinations.brokers import Call, copies
+from deliveries.destinations.brokers import Call
 from deliveries.destinations.rabbitmq import protocol
 from deliveries.destinations.rabbitmq.form import virtual_host
 from deliveries.destinations.rabbitmq.protocol import Channel, Closed, Session
@@ -57,7 +57,7 @@ class Publishing(Call):
 
     def _settle(self, places: list[int], result: Result) -> None:
         """The first result stands: a message that was returned is confirmed afterwards."""
-        self._results = dict(zip(places, copies(result, len(places)), strict=True)) | self._results
+        self._results = dict.fromkeys(places, result) | self._results
 
     def _talk(self, link: Link) -> None:
         self._channel = channel = Channel(link)
