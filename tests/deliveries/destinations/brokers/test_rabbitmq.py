@@ -185,13 +185,14 @@ def test_a_connection_is_replaced_without_a_failure_and_ends_politely(
     api, worker, broker, queue, fields, settings
 ):
     with Relay(broker.port) as relay:
-        url, chunks = f"amqp://127.0.0.1:{relay.port}/shop%2Feu", []
+        url, chunks, kept = f"amqp://127.0.0.1:{relay.port}/shop%2Feu", [], set()
         api.post("endpoints", fields(server_url=url, ca_certificate=""))
-        for n in range(2):
-            relay.on_request = lambda link, chunk: link in old and link.cut()
-            old = list(relay._links)
-            api.publish({"n": n})
-            worker.work()
+        relay.on_request = lambda link, chunk: kept.add(link)
+        api.publish({"n": 0})
+        worker.work()
+        relay.on_request = lambda link, chunk: link in kept and link.cut()
+        api.publish({"n": 1})
+        worker.work()
         relay.on_request = lambda link, chunk: chunks.append(chunk)
         settings.WEBHOOKS_IDLE_CONNECTION_SECONDS = 0.001
         api.publish({"n": 2})
