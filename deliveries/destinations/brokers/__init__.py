@@ -17,7 +17,7 @@ from webhooks.endpoints.redaction import BROKER_BLOCKED
 
 class Broker(Kind):
     form: type[BrokerForm]
-    credentials = CREDENTIALS
+    credentials, is_http = CREDENTIALS, False
     most_per_call, bytes_per_call = 100, 512 * 1024
 
     def url(self, config: dict[str, Any]) -> str:
