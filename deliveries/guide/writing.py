@@ -105,7 +105,14 @@ def _of_kinds(guide: Guide) -> Iterator[Section]:
         values = _context(guide) | {"kinds": [kind.name for kind in own]}
         context = Context(values, autoescape=False, use_l10n=False)
         text = engine.from_string(file.read_text("utf-8")).render(context)
-        yield Section(f"kind-{own[0].name}", ", ".join(kind.label for kind in own), text)
+        yield Section(f"kind-{own[0].name}", _heading([kind.label for kind in own]), text)
+
+
+def _heading(labels: list[str]) -> str:
+    """Such as "Amazon SQS, SNS and S3"."""
+    maker = labels[0].partition(" ")[0]
+    *others, last = [labels[0], *(label.removeprefix(f"{maker} ") for label in labels[1:])]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _written(guide: Guide, sections: list[Section], more: dict[str, str]) -> list[str]:

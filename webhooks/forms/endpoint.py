@@ -115,7 +115,9 @@ class EndpointForm(forms.ModelForm):
                 note = KEPT if name in values else WRITE_ONLY
                 field.help_text = f"{field.help_text} {note}".lstrip()
                 field.bound_field_class = BoundSecret
-                field.widget.attrs |= {"autocomplete": "off", "spellcheck": "false"}
+                # Browsers ignore `off` on a password box, and would fill in the visitor's own.
+                fill = "new-password" if isinstance(field.widget, forms.PasswordInput) else "off"
+                field.widget.attrs |= {"autocomplete": fill, "spellcheck": "false"}
                 field.widget.render_value = True  # Or a password box would not send the mask back.
             self.fields[kind.path_of(name)] = field
         self.initial.update({kind.path_of(name): value for name, value in values.items()})

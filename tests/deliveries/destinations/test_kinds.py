@@ -235,7 +235,7 @@ def test_a_kind_that_cannot_be_loaded_stops_no_other(api, receiver, tmp_path, ca
 def test_a_password_box_sends_the_mask_back(api, operator, to):
     id = api.post("endpoints", topics.fields(URL))["id"]
     kinds.get("topic").form.base_fields["token"].widget = forms.PasswordInput()
-    box = 'type="password" name="credentials.token" value="****"'
+    box = 'type="password" name="credentials.token" value="****" autocomplete="new-password"'
     assert box in operator.get(to("endpoint", id, "edit")).text
 
 

@@ -1,5 +1,6 @@
 """Svix's `destination` calls, with its own SDK. The kinds' own tests cover the sending."""
 
+import json
 from functools import partial
 
 import pytest
@@ -50,7 +51,7 @@ def stored_credentials():
 def test_each_shared_kind_is_created_read_changed_and_deleted(
     svix, app, type, config, kind, field, shown
 ):
-    config = config | ({"credentials": pubsub.key_file()} if kind == "pubsub" else {})
+    config = config | ({"credentials": json.dumps(pubsub.key_file())} if kind == "pubsub" else {})
     made = svix.destination.create("acme", given(type=type, config=config, uid="main"))
     row, before = Endpoint.objects.get(), stored_credentials()
     assert (row.id, row.kind, row.ordered, row.profile_id) == (made.id, kind, True, "svix")

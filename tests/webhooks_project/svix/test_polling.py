@@ -231,8 +231,9 @@ def test_bad_input_is_refused(sink, svix, api, client):
 
 
 @pytest.mark.slow
-def test_access_to_each_route_by_each_key(sink, svix, api, client):
+def test_access_to_each_route_by_each_key(sink, svix, api, client, settings):
     """`test_access.py` walks the other routes with the API keys."""
+    settings.WEBHOOKS_OFFERS = ["polling"]
     keyless = ("/api/v1/health", "/api/v1/auth/logout")
     walked = [e for e in routes(urls.urlpatterns, part=r"{\1}") if not e[1].startswith(keyless)]
     managing = {e for e in walked if "/destination" in e[1] or "/poller/token" in e[1]}
