@@ -5,16 +5,20 @@ no endpoint.
 """
 
 from collections.abc import Collection, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from webhooks.conf import conf
 from webhooks.endpoints import kinds
 from webhooks.errors import invalid, problem_with, quote
 
-if TYPE_CHECKING:
-    from webhooks.models import Organization
-
 BATCH = "batch"
+
+
+class Organization(Protocol):
+    """The model, which this package may not import."""
+
+    @property
+    def plan(self) -> Any: ...
 
 
 def possible() -> list[str]:
@@ -35,17 +39,17 @@ def usable(names: Collection[str]) -> list[str]:
     return [name for name in possible() if name in names and not problem(name)]
 
 
-def offered(organization: "Organization") -> list[str]:
+def offered(organization: Organization) -> list[str]:
     own = organization.plan.offers if organization.plan else None
     return usable(conf().offers if own is None else own)
 
 
-def is_offered(name: str, organization: "Organization") -> bool:
+def is_offered(name: str, organization: Organization) -> bool:
     """`name` is a kind's, or `batch`."""
     return name == kinds.HTTP or name in offered(organization)
 
 
-def kinds_for(organization: "Organization") -> list[str]:
+def kinds_for(organization: Organization) -> list[str]:
     return [kinds.HTTP, *(name for name in offered(organization) if name != BATCH)]
 
 

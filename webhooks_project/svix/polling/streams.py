@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from itertools import accumulate
 from typing import Any, NamedTuple
+from uuid import UUID
 
 from django.db.models import QuerySet
 
@@ -113,7 +114,7 @@ class Reading:
         return Page(messages, Cursor(end, None if is_caught_up else cursor.after), done)
 
     def _extend(self, count: int) -> None:
-        known = set(self._open.values_list("delivery_id", flat=True))
+        known = set(_deliveries(self._open))
         # Those whose lease has ended come again, and must not fill the page or get a second entry.
         while polled := taking.take(self._id, count, polls.MAX_LEASE_SECONDS):
             if known.intersection(each.id for each in polled):
@@ -136,7 +137,7 @@ class Reading:
     def _acknowledge(self) -> None:
         """One that has lost its lease stays open, and is acknowledged once it is taken again."""
         passed = self._open.filter(offset__lte=self._stream.passed)
-        if delivery_ids := list(passed.values_list("delivery_id", flat=True)):
+        if delivery_ids := _deliveries(passed):
             leases.acknowledge(self._id, delivery_ids)
             left = list(self._pending().filter(id__in=delivery_ids).values_list("id", flat=True))
             passed.exclude(delivery_id__in=left).update(delivery_id=None)
@@ -145,8 +146,7 @@ class Reading:
         return Delivery.objects.filter(endpoint_id=self._id, status="pending")
 
     def _has_more(self) -> bool:
-        known = list(self._open.values_list("delivery_id", flat=True))
-        return self._pending().exclude(id__in=known).exists()
+        return self._pending().exclude(id__in=_deliveries(self._open)).exists()
 
     def _require_kept(self, position: int) -> None:
         if position < (oldest := self.start().position):
@@ -154,3 +154,7 @@ class Reading:
                 "Messages after this position are no longer kept. To go on with the oldest that "
                 f"is, poll with no iterator, seek, or commit the offset {oldest}."
             )
+
+
+def _deliveries(entries: QuerySet[StreamEntry]) -> list[UUID]:
+    return [id for id in entries.values_list("delivery_id", flat=True) if id]

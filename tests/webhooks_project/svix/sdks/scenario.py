@@ -288,10 +288,12 @@ def polling():
     assert [each.payload["n"] for each in poller.consumer_poll(NAME, id, "a", rest).data] == [6]
     poller.consumer_seek(NAME, id, "a", models.PollingEndpointConsumerSeekIn(after=SINCE))
     assert [each.id for each in poller.consumer_poll(NAME, id, "a").data] == sent
+    if IS_OLD:  # Its AutoConfigConsumer raises AttributeError before it sends anything.
+        return
 
     parts = {"aid": NAME, "eid": id, "surl": SERVER, "esec": "", "tok": key}
     token = "auto_v1_" + base64.b64encode(json.dumps(parts).encode()).decode()
-    consumer = AutoConfigConsumer(token, models.SinkInCommon(**{TYPES: [SENT]}))
+    consumer = AutoConfigConsumer(token, models.SinkInCommon(event_types=[SENT]))
     assert consumer.subscribe().id == id
     received = consumer.receive("b").data
     assert [each.id for each in received] == sent
