@@ -10,6 +10,7 @@ import requests
 NEWER = {
     "polled": {"kind": "polling"},
     "polled-in-order": {"kind": "polling", "ordered": True},
+    "batched": {"batch": {"max_events": 20, "max_wait_seconds": 0.2}},
 }
 POLL = {"limit": 500, "wait_seconds": 1, "lease_seconds": 1}
 #: The share of responses that a consumer loses, as if it had crashed.

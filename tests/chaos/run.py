@@ -30,7 +30,8 @@ IN_ORDER = (ORDERED, *(name for name, fields in NEWER.items() if fields.get("ord
 ORGANIZATIONS = {"default": ("steady", "slow", ORDERED), "second": ("slower",), "third": ("flaky",)}
 PAYLOADS_PER_BATCH = 1000 // len(ORGANIZATIONS)
 SECONDS_TO_ANSWER = {"steady": 0.01, "slow": 0.1, "slower": 0.3, "flaky": 0.05, ORDERED: 0.005}
-FAILS = {"flaky": 0.1, ORDERED: 0.1}
+SECONDS_TO_ANSWER |= {"batched": 0.1}
+FAILS = {"flaky": 0.1, "batched": 0.1, ORDERED: 0.1}
 TRICKLE_SECONDS = 0.1
 #: Without timing, how long a recovery may take, and how far the ordered endpoint may fall behind.
 PATIENCE_SECONDS, BACKLOG = 300, 20
@@ -149,7 +150,9 @@ class Run:
         self.latest_arrival = arrival
         fails = self._answers.random() < FAILS.get(name, 0)
         if not fails:
-            self.received[name, arrival.id].append(arrival.at)
+            is_batch = "batch" in NEWER.get(name, ())
+            for id in [each["id"] for each in arrival.json["events"]] if is_batch else [arrival.id]:
+                self.received[name, id].append(arrival.at)
         self._responding.wait()
         time.sleep(SECONDS_TO_ANSWER[name])
         return 500 if fails else 200

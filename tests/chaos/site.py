@@ -1,6 +1,7 @@
 """The installation that the faults strike."""
 
 from contextlib import ExitStack
+from functools import partial
 
 from tests.support import postgres, release
 from tests.support.egress import EgressProxy
@@ -63,8 +64,15 @@ class Site:
             process.start()
             if process is stack.web:
                 wait_for(lambda: listens(stack.port), 90)
-            else:
-                stack.await_ready(len(stack.workers))
+            elif process is not stack.beat:
+                wait_for(partial(self._has_started, process), 90, "a worker")
+
+    def _has_started(self, worker):
+        """Not by /readyz, where an earlier release complains of the batched endpoint."""
+        assert worker.running, worker.output[-2000:]
+        return self.query(
+            "SELECT 1 FROM deliveries_heartbeat WHERE name LIKE %s", [f"%:{worker.pid}"]
+        )
 
     def _choose(self, version):
         """None is today's code."""

@@ -19,7 +19,7 @@ def test_the_pages_add_an_endpoint_and_show_its_key_commands_and_queue(
     key, [endpoint] = re.search(r"thp_\w+", page.text)[0], api.all("endpoints")
     id, path = endpoint["id"], f"/api/v1/endpoints/{endpoint['id']}/poll"
     api.publish_many(3)
-    assert "Last poll never Waiting 3" in text(client.get(to("endpoint", id)))
+    assert "Last pollnever Waiting3" in text(client.get(to("endpoint", id)))
 
     [taken] = api.with_key(key).post(path, {"limit": 1})["results"]
     end_leases()
@@ -27,7 +27,7 @@ def test_the_pages_add_an_endpoint_and_show_its_key_commands_and_queue(
     api.with_key(key).post(path, {"limit": 0, "acknowledge": [taken["id"]]})
     shown = text(client.get(to("endpoint", id)))
     assert f"--forward http://localhost:3000/hook \\ --from https://hooks.acme.test{path}" in shown
-    assert "Waiting 2" in shown and "Last poll never" not in shown
+    assert "Waiting2" in shown and "Last pollnever" not in shown
     logged = text(client.get(to("delivery", taken["id"])))
     assert "polled and acknowledged" in logged and "not acknowledged within" in logged
     assert key not in shown and ".invalid" not in shown + logged

@@ -29,9 +29,9 @@ def test_a_poll_gives_signed_requests_oldest_first_and_the_log_has_them(api):
     assert [d["status"] for d in api.deliveries()] == ["succeeded", "succeeded", "pending"]
 
     assert consumer.poll(first + rest) == []
-    logged = api.get(f"deliveries/{first[0]['id']}")
-    [attempt] = logged["attempts"]
-    assert (logged["body"], attempt["request_headers"]) == (first[0]["body"], first[0]["headers"])
+    [attempt] = api.get(f"deliveries/{first[0]['id']}")["attempts"]
+    assert attempt["request_headers"] == first[0]["headers"]
+    assert Delivery.objects.get(id=first[0]["id"]).body == first[0]["body"]
     stats = api.get(f"endpoints/{consumer.id}/stats")
     assert stats["last_polled_at"] and not stats["awaiting_poll"]
     assert api.get(f"endpoints/{consumer.id}")["last_success_at"]
