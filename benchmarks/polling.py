@@ -112,7 +112,7 @@ def consumers(stack, ids):
         await asyncio.sleep(number * 0.003)
         reader, writer = await asyncio.open_connection("127.0.0.1", stack.port)
         # The first waits are of every length, so that the later ones end evenly spread.
-        asked = {"wait_seconds": 1 + WAIT_SECONDS * (number * 0.618 % 1)}
+        asked = {"wait_seconds": 0.1 + (WAIT_SECONDS - 0.1) * (number * 0.618 % 1)}
         started.append(id)
         try:
             while True:

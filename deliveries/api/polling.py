@@ -97,7 +97,7 @@ class PollViewSet(ViewSet):
         poller: Any = request.auth
         if poller.endpoint_id != kwargs["pk"]:
             raise exceptions.NotFound("This polling key belongs to another endpoint.")
-        if request.query_params.keys() & PollSerializer().fields.keys():
+        if request.query_params and request.query_params.keys() & PollSerializer().fields.keys():
             raise exceptions.ValidationError("Send the parameters as JSON, in the body.")
 
     @extend_schema(request=PollSerializer, responses=PolledPageSerializer)

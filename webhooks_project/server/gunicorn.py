@@ -29,8 +29,8 @@ class Application:
     def __init__(self, threads: int) -> None:
         from webhooks_project.wsgi import application
 
-        whole_path = Threads(application, threads)
         # Middleware or routes of an operator's own may have to see every request.
+        whole_path = Threads(application, threads, has_short_paths=_is_as_shipped())
         self._handler = Shortcut(whole_path) if _is_as_shipped() else whole_path
         self._probes = ("/healthz", f"{public.prefix().encode().decode('latin-1')}/healthz")
         self.in_flight, self.polls = 0, whole_path.polls

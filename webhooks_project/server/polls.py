@@ -1,66 +1,64 @@
 """Polls that wait. Each is a response that is kept back, and has no thread and no connection.
 
-One query asks about all of their endpoints. A poll whose endpoint is ready runs through Django
-again, key and all. Any other gets the response that it already has.
+A poll whose endpoint is ready runs through Django again, key and all. Any other gets the empty
+response that it already has.
 """
 
 import asyncio
-import logging
 import resource
 import time
 from collections import Counter
 from collections.abc import Awaitable, Callable
-from functools import partial
-from typing import Any, TypeVar
+from http import HTTPStatus
+from typing import Protocol, TypeVar
 from weakref import WeakValueDictionary
 
-from django.db import Error
-
-from deliveries.destinations.polling import waiting
 from deliveries.destinations.polling.keys import Poller
-from webhooks import sql
+from webhooks.api.authentication import key_digest
 from webhooks.conf import conf
-from webhooks_project.server.exchange import Exchange
+from webhooks_project.server.exchange import Exchange, Headers
+from webhooks_project.server.renewals import Idle, Renewals
+from webhooks_project.server.watcher import InSlot, Watcher
 
-logger = logging.getLogger(__name__)
-
-T = TypeVar("T")
-#: Calls a function on a thread, in a slot of its own.
-InSlot = Callable[[Callable[[], Any]], Awaitable[Any]]
-
-#: The time between two queries: at least this, and as much for each endpoint.
-SHORTEST_PAUSE, PAUSE_EACH = 0.03, 0.000_08
 #: How many of an organization's woken polls run at once. The rest wait here, with no thread.
 WOKEN_AT_ONCE = 4
+
+
+class Response(Protocol):
+    status: int
+    headers: Headers
+    unsent: bytearray
+
+
+R = TypeVar("R", bound=Response)
 
 
 class Hold:
     """One request's `waiting.Holder`."""
 
-    is_repeat, deadline = False, 0.0
+    is_repeat, only_waits, seconds, deadline = False, False, 0.0, 0.0
     #: Set by a run that asks to wait.
     poller: Poller | None = None
 
     def __init__(self, polls: "WaitingPolls") -> None:
         self._polls = polls
 
-    def hold(self, poller: Poller, seconds: float) -> bool:
-        if self.is_repeat or self._polls.has_room(poller.organization_id):
-            self.poller, self.deadline = poller, self.deadline or time.monotonic() + seconds
+    def hold(self, poller: Poller, seconds: float, *, only_waits: bool) -> bool:
+        if self.deadline or self._polls.has_room(poller.organization_id):
+            self.poller, self.seconds, self.only_waits = poller, seconds, only_waits
+            self.deadline = self.deadline or time.monotonic() + seconds
         return self.poller is not None
 
 
 class WaitingPolls:
     """Only the event loop changes it."""
 
-    def __init__(self, in_slot: InSlot) -> None:
-        self._in_slot = in_slot
-        #: By endpoint, in the order of their arrival. A future's result says whether to run again.
-        self._waiting: dict[str, dict[asyncio.Future[bool], None]] = {}
+    def __init__(self, in_slot: InSlot, *, renews: bool) -> None:
+        self._watcher, self._renewals, self._renews = Watcher(in_slot), Renewals(), renews
+        self.close = self._watcher.close
         self._counts: Counter[str] = Counter()
-        self._total, self._is_closing = 0, False
+        self._total = 0
         self._woken: WeakValueDictionary[str, asyncio.Semaphore] = WeakValueDictionary()
-        self._watching: asyncio.Task[None] | None = None
         # Each is an open file, and other requests need some too.
         self._most = resource.getrlimit(resource.RLIMIT_NOFILE)[0] * 3 // 4
 
@@ -70,72 +68,43 @@ class WaitingPolls:
         most = self._most if own < WOKEN_AT_ONCE else self._most * 3 // 4
         return own < conf().organization_waiting_polls and self._total < most
 
-    async def serve(self, exchange: Exchange, run: Callable[[Hold], Awaitable[T]]) -> T:
-        hold = Hold(self)
+    async def serve(self, exchange: Exchange, run: Callable[[Hold], Awaitable[R]]) -> R | Idle:
+        """Any request, since only Django knows which is a poll."""
+        hold, idle = Hold(self), self._renewals.recall(exchange)
+        if idle and hold.hold(idle.poller, idle.seconds, only_waits=True):
+            return await self._keep(exchange, run, hold, idle)
         response = await run(hold)
-        if not hold.poller:
-            return response
+        hold.is_repeat = True
+        return await self._keep(exchange, run, hold, response) if hold.poller else response
+
+    async def _keep(
+        self, exchange: Exchange, run: Callable[[Hold], Awaitable[R]], hold: Hold, kept: R | Idle
+    ) -> R | Idle:
+        assert hold.poller
         owner, gone = hold.poller.organization_id, asyncio.ensure_future(exchange.until_gone())
         self._count(owner, 1)
         try:
-            while hold.poller and await self._wait(hold.poller.endpoint_id, hold.deadline, gone):
+            while poller := hold.poller:
+                unchecked = key_digest(exchange.environ) if isinstance(kept, Idle) else ""
+                if not await self._watcher.wait(poller.endpoint_id, hold.deadline, gone, unchecked):
+                    break
+                self._renewals.forget(exchange)
                 async with self._woken.setdefault(owner, asyncio.Semaphore(WOKEN_AT_ONCE)):
                     if gone.done():  # What it took would wait for a whole lease.
-                        break
-                    hold.poller, hold.is_repeat = None, True
-                    response = await run(hold)
+                        return kept
+                    hold.poller = None
+                    kept, hold.is_repeat = await run(hold), True
         finally:
             gone.cancel()
             self._count(owner, -1)
-        return response
-
-    def close(self) -> None:
-        """The process is stopping, so every poll gets its empty response now."""
-        self._is_closing = True
-        for futures in self._waiting.values():
-            for future in futures:
-                if not future.done():
-                    future.set_result(False)
+        may_renew = self._renews and hold.only_waits
+        if may_renew and poller and not isinstance(kept, Idle) and kept.status == HTTPStatus.OK:
+            idle = Idle(poller, hold.seconds, kept.headers, bytes(kept.unsent))
+            self._renewals.remember(exchange, idle)
+        return kept
 
     def _count(self, organization_id: str, change: int) -> None:
         self._total += change
         self._counts[organization_id] += change
         if not self._counts[organization_id]:
             del self._counts[organization_id]
-
-    async def _wait(self, endpoint_id: str, deadline: float, gone: asyncio.Future[Any]) -> bool:
-        if self._is_closing or (seconds := deadline - time.monotonic()) <= 0:
-            return False
-        woken = asyncio.get_running_loop().create_future()
-        self._waiting.setdefault(endpoint_id, {})[woken] = None
-        if not self._watching or self._watching.done():
-            self._watching = asyncio.create_task(self._watch())
-        try:
-            await asyncio.wait([woken, gone], timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
-        finally:
-            del self._waiting[endpoint_id][woken]
-            if not self._waiting[endpoint_id]:
-                del self._waiting[endpoint_id]
-        return woken.done() and bool(woken.result())
-
-    async def _watch(self) -> None:
-        """It wakes one of an endpoint's polls at a time, since that one may take everything."""
-        took = 0.0
-        while self._waiting:
-            await asyncio.sleep(max(SHORTEST_PAUSE, PAUSE_EACH * len(self._waiting), 3 * took))
-            ready, took = await self._in_slot(partial(_look, list(self._waiting)))
-            for endpoint_id in ready:
-                futures = self._waiting.get(endpoint_id, ())
-                if first := next((each for each in futures if not each.done()), None):
-                    first.set_result(True)
-
-
-def _look(endpoint_ids: list[str]) -> tuple[list[str], float]:
-    """Also gives how long it took, so that a slow database is asked less often."""
-    started = time.monotonic()
-    try:
-        return waiting.ready(endpoint_ids), min(1, time.monotonic() - started)
-    except Error as error:
-        logger.warning("Waiting polls cannot ask the database: %s", sql.explain(error))
-        sql.recover(error)
-        return [], 0.5

@@ -17,6 +17,7 @@ from deliveries.destinations.polling import waiting
 from webhooks import turns
 from webhooks_project.server.exchange import Exchange, Headers, Refused, allowed_seconds
 from webhooks_project.server.polls import Hold, WaitingPolls
+from webhooks_project.server.renewals import Idle
 from webhooks_project.server.slots import MOST_ASIDE, Slot, Slots, Turn
 from webhooks_project.server.spools import Spools
 
@@ -30,11 +31,13 @@ WATCHER = turns.Party(("waiting polls",), threads=1, most_waiting=0)
 
 
 class Threads:
-    def __init__(self, application: WSGIApplication, count: int) -> None:
+    def __init__(
+        self, application: WSGIApplication, count: int, *, has_short_paths: bool = False
+    ) -> None:
         self._application, self._count = application, count
         self._slots, self._spools = Slots(count), Spools()
         self._pool = ThreadPoolExecutor(count + MOST_ASIDE, thread_name_prefix="django")
-        self.polls = WaitingPolls(self._call)
+        self.polls = WaitingPolls(self._call, renews=has_short_paths)
 
     async def respond(self, exchange: Exchange) -> tuple[int, Headers]:
         environ = exchange.environ
@@ -44,9 +47,14 @@ class Threads:
         if exchange.has_more:
             request = await self._run_upload(exchange, caller)
         else:
-            request = await self.polls.serve(
+            served = await self.polls.serve(
                 exchange, lambda hold: self._run(exchange, caller, io.BytesIO(exchange.body), hold)
             )
+            if isinstance(served, Idle):
+                await exchange.begin(HTTPStatus.OK.value, served.headers)
+                await exchange.write(served.content, is_last=True)
+                return HTTPStatus.OK, served.headers
+            request = served
         if not request.has_stalled:  # A stalled download stays unfinished, so the client notices.
             with suppress(TimeoutError):
                 await self._finish(exchange, caller, request)

@@ -74,7 +74,8 @@ def poll(
     if results or not wait_seconds:
         return Page(results)
     if holder:
-        return Page([], is_early=not holder.hold(poller, wait_seconds))
+        only_waits = not acknowledge and through is None
+        return Page([], is_early=not holder.hold(poller, wait_seconds, only_waits=only_waits))
     if not (has_threads and _spare_thread.acquire(blocking=False)):
         return Page([], is_early=True)
     try:

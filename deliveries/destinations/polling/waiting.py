@@ -48,9 +48,12 @@ class Holder(Protocol):
     #: Whether the request has been run before.
     is_repeat: bool
 
-    def hold(self, poller: Poller, seconds: float) -> bool:
+    def hold(self, poller: Poller, seconds: float, *, only_waits: bool) -> bool:
         """Keep this run's response back for so long, counted from the first run, and run the
-        request again once the endpoint is `ready`. False if too many are waiting."""
+        request again once the endpoint is `ready`. False if too many are waiting.
+
+        With `only_waits`, the same request needs no run while its endpoint has nothing.
+        """
 
 
 holder: ContextVar[Holder | None] = ContextVar("holder", default=None)

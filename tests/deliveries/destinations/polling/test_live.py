@@ -15,6 +15,8 @@ from deliveries.models import Inbox, PollLease
 from tests.support.polling import Consumer, event_ids
 from tests.support.waiting import wait_for
 from webhooks import publish
+from webhooks.models import Throttle
+from webhooks.models.api_key import digest
 
 
 def begin_poll(stack, consumer, **asked):
@@ -120,3 +122,27 @@ def test_waiting_polls_hold_no_thread_are_limited_and_end_with_the_server(new_st
     assert 10 <= sum(b"retry-after" in response.lower() for response in responses) <= 21
     assert PollLease.objects.get().endpoint_id == many.id
     assert "Traceback" not in stack.logs
+
+
+def test_an_idle_consumers_next_poll_skips_django_and_is_checked_all_the_same(stack, live):
+    """Polls are not counted on the short path, which is how this test tells that it was taken."""
+    consumers, asked = [Consumer(live.new_organization()) for _ in range(4)], {"wait_seconds": 2}
+    idle, fed, rotated, disabled = consumers
+
+    def poll_all():
+        return [threads.submit(each.api.call, "POST", each.path, asked) for each in consumers]
+
+    with ThreadPoolExecutor(4) as threads:
+        first = [each.result() for each in poll_all()]
+        live.post(f"endpoints/{rotated.id}/rotate-polling-key")
+        live.post(f"endpoints/{disabled.id}/disable")
+        live.publish(organization=fed.endpoint["organization"])
+        Inbox.objects.filter(pk=idle.id).update(polled_at=None)
+        second = [each.result() for each in poll_all()]
+    assert [each.status_code for each in second] == [200, 200, 401, 409]
+    assert len(second[1].json()["results"]) == 1
+    assert second[0].content == first[0].content
+    assert second[0].headers.keys() == first[0].headers.keys()
+    await_poll(idle)
+    counted = Throttle.objects.filter(subject=digest(f"polls:{idle.endpoint['organization']}"))
+    assert counted.get().uses == 1
