@@ -125,12 +125,11 @@ class Client:
     def _talk(
         self, talk: Callable[[Link], None], connection: Connection, request: Request
     ) -> Reply:
-        link, reusable = Link(connection), False
+        link = Link(connection)
         try:
             talk(link)
-            reusable = link.is_reusable
         finally:
-            self._pool.release(connection, reusable=reusable)
+            self._pool.release(connection, reusable=link.is_reusable)
         return Reply()
 
     def _tidy(self) -> None:

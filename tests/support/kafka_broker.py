@@ -58,13 +58,12 @@ class KafkaBroker:
         shape = {"num_partitions": 3, "replication_factor": 1}
         with KafkaAdminClient(**self.options) as admin:
             admin.create_topics({name: shape | {"configs": own} for name, own in topics.items()})
-        for name in topics:
-            self.read(name)  # It waits until each partition has its leader.
+        self.read(list(topics)[-1])  # It waits until each partition has its leader.
 
     def read(self, topic):
         from kafka import KafkaConsumer, TopicPartition
 
-        consumer, records = KafkaConsumer(**self.options), []
+        consumer, records = KafkaConsumer(enable_auto_commit=False, **self.options), []
         consumer.assign(partitions := [TopicPartition(topic, n) for n in range(3)])
         consumer.seek_to_beginning()
         count = sum(consumer.end_offsets(partitions).values())

@@ -26,7 +26,7 @@ def jar():
 
 
 @cache
-def private_key(bits=2048):
+def private_key(bits):
     return rsa.generate_private_key(65537, bits)
 
 
@@ -59,7 +59,7 @@ class Stub(JsonServer):
 
         self.tokens.append(token := headers.get("authorization", "").removeprefix("Bearer "))
         shape = serialization.PublicFormat.SubjectPublicKeyInfo
-        public = {key_file()["private_key_id"]: private_key().public_key().public_bytes(PEM, shape)}
+        public = {key_file()["private_key_id"]: private_key(2048).public_key().public_bytes(PEM, shape)}
         try:
             jwt.decode(token, public, audience="https://pubsub.googleapis.com/")
         except ValueError:

@@ -89,7 +89,7 @@ class RabbitMq:
     def channel(self):
         import pika
 
-        with pika.BlockingConnection(pika.URLParameters(self.owners_url)) as connection:
+        with pika.Connection(pika.URLParameters(self.owners_url)) as connection:
             yield connection.channel()
 
     def declare(self, queue, *bindings, **arguments):

@@ -51,8 +51,8 @@ def clean(given: Any) -> str:
 def new_token(cleaned: str) -> Token:
     account, issued_at = json.loads(cleaned), int(time.time()) - BACKDATED
     head = {"typ": "JWT", "alg": "RS256", "kid": account["private_key_id"]}
-    claims = {"iss": account["client_email"], "sub": account["client_email"], "aud": AUDIENCE}
-    claims |= {"iat": issued_at, "exp": issued_at + LIFE}
+    claims = {"iss": account["client_email"], "sub": account["client_email"]}
+    claims |= {"iat": issued_at, "exp": issued_at + LIFE, "aud": AUDIENCE}
     signed = ".".join(_encode(json.dumps(part).encode()) for part in (head, claims))
     key = _load(account["private_key"], checks=False)
     signature = key.sign(signed.encode(), padding.PKCS1v15(), hashes.SHA256())

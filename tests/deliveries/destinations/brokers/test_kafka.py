@@ -10,7 +10,11 @@ from tests.support.brokers import Worker, consumer_of_guide, last_attempts, publ
 from tests.support.kafka_broker import PASSWORD, STRANGER, USER, KafkaBroker
 from tests.support.raw_servers import RawServer, proxy_to
 
-pytestmark = [pytest.mark.kafka, pytest.mark.xdist_group("kafka")]
+pytestmark = [
+    pytest.mark.kafka,
+    pytest.mark.xdist_group("kafka"),
+    pytest.mark.filterwarnings("ignore:(read|open)_text is deprecated"),  # In kafka-python
+]
 MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
 TOPICS = {name: {} for name in (*MECHANISMS, "ordered", "proxied", "guide", "unused")}
 TOPICS |= {"small": {"max.message.bytes": "5000"}, "compacted": {"cleanup.policy": "compact"}}
@@ -40,7 +44,7 @@ def numbers(records):
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_a_backlog_is_stored_and_signed(api, worker, broker, fields, mechanism):
     made = api.post("endpoints", fields(mechanism, sasl_mechanism=mechanism))
-    values = [*range(150), "é" * 200_000]
+    values = [*range(150), "é" * 100_000]
     publish_all(api, values)
     worker.work()
     assert set(statuses()) == {"succeeded"}

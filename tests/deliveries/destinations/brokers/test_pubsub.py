@@ -121,7 +121,7 @@ def test_each_response_has_its_meaning(api, worker, stub, response, status, is_s
     api.publish()
     worker.work()
     assert statuses() == [status] and words in Attempt.objects.get().error_detail
-    assert (Lane.objects.get().concurrency == 1) == is_slowed
+    assert (Lane.objects.get().width == 1) == is_slowed
 
 
 def test_a_refused_token_is_dropped_and_masked(api, worker, stub):

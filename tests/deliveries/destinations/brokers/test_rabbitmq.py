@@ -155,7 +155,7 @@ def test_a_full_queue_slows_the_endpoint_down(api, worker, broker, fields):
     for n in range(2):
         api.publish({"n": n})
         worker.work()
-    assert statuses() == ["succeeded", "pending"] and Lane.objects.get().concurrency == 1
+    assert statuses() == ["succeeded", "pending"] and Lane.objects.get().width == 1
     assert "(basic.nack). A queue is full" in last_attempts()[1].error_detail
 
 
