@@ -17,6 +17,8 @@ ROUTES = sorted(
     (method, route.removeprefix("/api/v1/"))
     for method, route in routes(urls.urlpatterns, part=r"{\1}")
     if not route.startswith(KEYLESS)
+    # These need an endpoint of another kind, and are walked in test_polling.py.
+    if not any(part in route for part in ("/destination", "/poll", "/auto-config"))
 )
 APP, ENDPOINT = "app/{app}", "app/{app}/endpoint/{endpoint}"
 READING = {each for each in ROUTES if each[0] == "GET"}
