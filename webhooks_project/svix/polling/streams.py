@@ -133,6 +133,7 @@ class Reading:
                 self._stream.head += len(new)
                 self._stream.save(update_fields=["head"])
                 return
+            count = polls.MAX_LIMIT  # Or passing over them would take a round for each.
 
     def _acknowledge(self) -> None:
         """One that has lost its lease stays open, and is acknowledged once it is taken again."""
