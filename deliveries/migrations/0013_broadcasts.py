@@ -20,7 +20,7 @@ STAGES = [
 
 
 class Migration(migrations.Migration):
-    dependencies = [("deliveries", "0011_polling")]
+    dependencies = [("deliveries", "0012_batch_indexes")]
 
     operations = [
         lock_together("deliveries_job"),
