@@ -59,7 +59,9 @@ class Stub(JsonServer):
 
         self.tokens.append(token := headers.get("authorization", "").removeprefix("Bearer "))
         shape = serialization.PublicFormat.SubjectPublicKeyInfo
-        public = {key_file()["private_key_id"]: private_key(2048).public_key().public_bytes(PEM, shape)}
+        public = {
+            key_file()["private_key_id"]: private_key(2048).public_key().public_bytes(PEM, shape)
+        }
         try:
             jwt.decode(token, public, audience="https://pubsub.googleapis.com/")
         except ValueError:

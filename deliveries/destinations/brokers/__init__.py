@@ -26,6 +26,13 @@ class Broker(Kind):
     def shown_url(self, url: str) -> str:
         return self.form.schemes.shown(url)
 
+    def shown_config(self, config: dict[str, Any]) -> dict[str, Any]:
+        from webhooks.credentials.private_authorities import describe
+
+        authorities = describe(pem) if (pem := config["ca_certificate"]) else []
+        names = (f"{name}, until {end:%Y-%m-%d}" for name, end in authorities)
+        return config | {"ca_certificate": "; ".join(names)}
+
     def needs_proof(self, config: dict[str, Any]) -> bool:
         return False  # No event leaves before the server has accepted the login.
 

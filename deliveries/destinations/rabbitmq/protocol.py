@@ -57,7 +57,7 @@ def frame(kind: int, channel: int, payload: bytes) -> bytes:
 
 def method(name: Method, shape: str = "", *values: Any) -> bytes:
     channel = 0 if name[0] == spec.Connection.CLASS_ID else CHANNEL
-    return frame(METHOD, channel, serialization.dumps(f"BB{shape}", [*name, *values]))
+    return frame(METHOD, channel, serialization.dumps(f"BB{shape}", (*name, *values)))
 
 
 GOODBYE = method(spec.Connection.Close, "BsBB", 200, "", 0, 0)
@@ -154,4 +154,4 @@ class Channel:
 def properties(id: str, event_type: str, headers: Mapping[str, str], size: int) -> bytes:
     content_type = next((v for n, v in headers.items() if n.lower() == "content-type"), "")
     values = [spec.Basic.CLASS_ID, 0, size, FLAGS, content_type[:255], headers, PERSISTENT]
-    return serialization.dumps("BBLBsFoss", [*values, id, event_type])
+    return serialization.dumps("BBLBsFoss", (*values, id, event_type))

@@ -140,12 +140,15 @@ def test_the_manuals_examples_work_and_store_no_secret_in_the_clear(api):
     assert PASSWORD not in stored and pubsub.key_file()["private_key"][100:140] not in stored
 
 
-def test_a_customer_pastes_a_url_with_its_login_which_stays_with_that_server(api, settings):
+def test_a_customer_pastes_a_url_with_its_login_which_stays_with_that_server(
+    api, settings, authority
+):
     settings.WEBHOOKS_OFFERS, settings.WEBHOOKS_VERIFY_ENDPOINTS = ["rabbitmq"], True
     hosted_portal.install(settings)
     portal, add = hosted_portal.member(api), f"{hosted_portal.ROOT}endpoints/add/?kind=rabbitmq"
     assert "amq.default" in text(portal.get(add))
     typed = {"events": "*", "config.server_url": f"amqps://me:{PASSWORD}%2F@mq.test/shop"}
+    typed["config.ca_certificate"] = authority.cert_pem.bytes().decode()
     portal.post(add, typed | {"config.routing_key": "orders"})
     endpoint = Endpoint.objects.get()
     assert endpoint.enabled and endpoint.config["username"] == "me"
@@ -153,6 +156,7 @@ def test_a_customer_pastes_a_url_with_its_login_which_stays_with_that_server(api
     assert PASSWORD not in str(everything_stored())
     page = text(portal.get(f"{hosted_portal.ROOT}endpoints/{endpoint.id}/"))
     assert "amqps://mq.test:5671/shop" in page and "https://mq.test" not in page
+    assert "O=trustme" in page and "BEGIN CERTIFICATE" not in page
     for other in ("amqps://other.test/shop", "amqp://mq.test:5671/shop"):
         change = {"config": endpoint.config | {"server_url": other}}
         assert api.refusal("PATCH", f"endpoints/{endpoint.id}", change)["code"] == "other_origin"

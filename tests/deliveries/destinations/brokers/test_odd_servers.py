@@ -12,6 +12,7 @@ from tests.support.brokers import statuses
 from tests.support.raw_servers import OK, RawServer, tls_context
 from webhooks.endpoints import redaction
 
+pytestmark = pytest.mark.slow
 PASSWORD = "Zk3Qm8xT1vB7"
 START = amqp.method((10, 10))
 

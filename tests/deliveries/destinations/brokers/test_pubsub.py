@@ -16,6 +16,8 @@ from tests.support.pubsub import error, fields
 from tests.support.raw_servers import OK, RawServer, always
 from tests.support.scripts import script
 
+pytestmark = pytest.mark.slow
+
 
 def on_emulator(test):
     return pytest.mark.pubsub_emulator(pytest.mark.xdist_group("pubsub")(test))

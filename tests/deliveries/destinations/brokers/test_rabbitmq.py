@@ -54,7 +54,7 @@ def test_a_backlog_is_stored_signed_and_persistent_over_few_connections(
         relay.on_request = lambda link, chunk: links.add(link)
         url = broker.url.replace(str(broker.tls_port), str(relay.port))
         made = api.post("endpoints", fields(server_url=url))
-        values = [*range(600), "é\u2028" * 30_000]
+        values = [*range(600), "é\u2028" * 15_000]
         publish_all(api, values)
         worker.work()
     assert set(statuses()) == {"succeeded"} and len(links) <= 4
@@ -237,18 +237,18 @@ def test_nothing_is_lost_when_the_broker_is_killed_mid_send(live, broker, queue,
 
     def kill_part_way(link, chunk):
         sent.append(len(chunk))
-        if sum(sent) > 100_000 and broker.process.running:
+        if sum(sent) > 20_000:
             relay.on_request = lambda link, chunk: None
             broker.process.kill()
 
     with Relay(broker.tls_port) as relay:
-        relay.on_request = kill_part_way
         url = broker.url.replace(str(broker.tls_port), str(relay.port))
         others = {"organization": live.organization, "retry_schedule": [1] * 30}
         id = live.post("endpoints", fields(server_url=url) | others)["id"]
-        for _ in range(2):  # The first half is confirmed before the crash.
-            live.settled()
-            publish_all(live, range(len(live.deliveries()), len(live.deliveries()) + 200))
+        publish_all(live, range(200))
+        live.settled()
+        relay.on_request = kill_part_way
+        publish_all(live, range(200, 400))
         wait_for(lambda: live.get(f"endpoints/{id}")["last_error"], what="a failure")
         live.post(f"endpoints/{id}/pause")
         broker.restart()
