@@ -158,5 +158,5 @@ def test_a_customer_pastes_a_url_with_its_login_which_stays_with_that_server(
     assert "amqps://mq.test:5671/shop" in page and "https://mq.test" not in page
     assert "O=trustme" in page and "BEGIN CERTIFICATE" not in page
     for other in ("amqps://other.test/shop", "amqp://mq.test:5671/shop"):
-        change = {"config": endpoint.config | {"server_url": other}}
+        change = {"config": endpoint.config | {"server_url": other, "ca_certificate": ""}}
         assert api.refusal("PATCH", f"endpoints/{endpoint.id}", change)["code"] == "other_origin"
