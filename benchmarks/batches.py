@@ -7,10 +7,11 @@ EVENTS = size(100, tiny=2)
 
 
 def batches(rig):
-    fast, slow = f"{rig.nginx.http}/read", f"{rig.nginx.http}/slow/0.05"
+    # `/fast` is the quickest for small bodies, but responds before it has read a large one.
+    fast, read, slow = (f"{rig.nginx.http}/{path}" for path in ("fast", "read", "slow/0.05"))
     return {
-        "busy, singly": _rate(rig, fast, 10, size(2000, tiny=2)),
-        "busy, in batches": _rate(rig, fast, 10, size(6000, tiny=4), EVENTS),
+        "busy, singly": _rate(rig, fast, 10, size(3000, tiny=2)),
+        "busy, in batches": _rate(rig, read, 10, size(6000, tiny=4), EVENTS),
         "ordered, singly": _rate(rig, slow, 1, size(50, tiny=2), ordered=True),
         "ordered, in batches": _rate(rig, slow, 1, size(3000, tiny=4), EVENTS, ordered=True),
     }

@@ -70,14 +70,16 @@ class Counts:
                 if status == "failed":
                     self._failures.add(delivery_id, change, source)
 
-    def attempted(self, endpoint_id: str, error: str, duration_ms: int, now: datetime) -> None:
+    def attempted(
+        self, endpoint_id: str, error: str, duration_ms: int, now: datetime, count: int = 1
+    ) -> None:
         minute = _minute(now)
-        self._changes[minute, "", f"{ATTEMPT}:{error or 'succeeded'}"] += 1
-        self._changes[minute, endpoint_id, "attempts"] += 1
-        self._changes[minute, endpoint_id, "duration_ms"] += duration_ms
+        self._changes[minute, "", f"{ATTEMPT}:{error or 'succeeded'}"] += count
+        self._changes[minute, endpoint_id, "attempts"] += count
+        self._changes[minute, endpoint_id, "duration_ms"] += duration_ms * count
         if error:
-            self._changes[minute, endpoint_id, "failed_attempts"] += 1
-        self.observed(RESPONSE, duration_ms, now)
+            self._changes[minute, endpoint_id, "failed_attempts"] += count
+        self.observed(RESPONSE, duration_ms, now, count)
 
     def script_failed(self, now: datetime) -> None:
         """Count a script's failure, which makes no attempt and so is in no other count."""
@@ -86,11 +88,11 @@ class Counts:
     def lost(self, what: str, count: int, now: datetime) -> None:
         self._changes[_minute(now), "", f"{LOST}:{what}"] += count
 
-    def observed(self, histogram: str, ms: int, now: datetime) -> None:
+    def observed(self, histogram: str, ms: int, now: datetime, count: int = 1) -> None:
         minute, index = _minute(now), bisect_left(BOUNDS_MS, ms)
         bound = BOUNDS_MS[index] if index < len(BOUNDS_MS) else "inf"
-        self._changes[minute, "", f"{histogram}:{bound}"] += 1
-        self._changes[minute, "", f"{histogram}:sum"] += ms
+        self._changes[minute, "", f"{histogram}:{bound}"] += count
+        self._changes[minute, "", f"{histogram}:sum"] += ms * count
 
     def write(self, writes: sql.Writes) -> None:
         if changes := [(*key, n) for key, n in self._changes.items() if n]:

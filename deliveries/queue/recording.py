@@ -6,12 +6,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-import msgspec
-
 from deliveries.counters import failures, tallies
 from deliveries.models import Attempt, Delivery, Error
 from deliveries.outages import periods, silence
-from deliveries.queue import addresses, expunged, leases, transformations
+from deliveries.queue import addresses, attempts, expunged, leases, transformations
 from deliveries.queue.clock import Clock
 from deliveries.queue.groups import membership
 from deliveries.sending import kinds
@@ -63,7 +61,7 @@ def record(
     ]
     if waiting := [each for each in settled if each.next_attempt_at and each.claim.batch_key]:
         _regroup(waiting)
-    _write(settled, clock)
+    _write(settled, clock, counts)
     if marked := [each.claim.delivery.id for each in settled if ours[each.claim.token]]:
         expunged.clear_after_attempt(Delivery.objects.filter(id__in=marked), outcomes)
     for each in settled:
@@ -80,18 +78,17 @@ def _regroup(waiting: list[Settled]) -> None:
     membership.split(each.claim for each in waiting if each.splits)
 
 
-def _write(settled: list[Settled], clock: Clock) -> None:
-    worker, writes = worker_name(), sql.Writes()
-    attempts, deliveries = [], []
+def _write(settled: list[Settled], clock: Clock, counts: tallies.Counts) -> None:
+    writes, made, deliveries = sql.Writes(), [], []
     for each in settled:
         row = _row(each, clock) | transformations.of_delivery(each.claim, each.result, each.status)
         if isinstance(sent := each.result, Sent):
             row |= _latest(each, sent)
-            attempts.append(_attempt_row(each.claim, sent, worker))
+            made.append((each.claim, sent))
         if each.claim.batch_key or each.claim.delivery.batch_key:
             row |= membership.columns(each.claim, is_pending=each.status == "pending")
         deliveries.append(row)
-    for rows in _by_columns(attempts):
+    for rows in _by_columns(attempts.store(made, worker_name(), clock.now, counts)):
         writes.insert(Attempt, rows)
     for rows in _by_columns(deliveries):
         writes.update(Delivery, rows)
@@ -190,28 +187,6 @@ def _latest(each: Settled, sent: Sent) -> sql.Row:
     return row
 
 
-def _attempt_row(claim: Claim, sent: Sent, worker: str) -> sql.Row:
-    headers = sent.reply.headers
-    row: sql.Row = {
-        "delivery_id": claim.delivery.id,
-        "number": claim.delivery.attempt_count + 1,
-        "trigger": claim.delivery.trigger,
-        "started_at": sent.started_at,
-        "duration_ms": sent.duration_ms,
-        "url": sent.masked_url or claim.endpoint.url,
-        "request_headers": sent.request_headers,
-        "status_code": sent.reply.status_code,
-        "error": sent.reply.error,
-        "error_detail": sent.reply.detail,
-        "response_headers": msgspec.json.encode(headers).decode() if headers else None,
-        "response_body": sent.reply.body,
-        "worker": worker,
-    }
-    return row | (
-        {"batch_id": sent.batch_id} if sent.batch_id else transformations.of_attempt(sent)
-    )
-
-
 def _count(each: Settled, clock: Clock, counts: tallies.Counts) -> None:
     delivery, sent, is_test = each.claim.delivery, each.result, each.claim.is_test
     source = failures.Source(each.claim.event_type, each.claim.endpoint.organization_id)
@@ -220,9 +195,7 @@ def _count(each: Settled, clock: Clock, counts: tallies.Counts) -> None:
     )
     if sent is Unsent.SCRIPT_ERROR and not is_test:
         counts.script_failed(clock.now)
-    if isinstance(sent, Sent) and not is_test:
-        counts.attempted(delivery.endpoint_id, sent.reply.error, sent.duration_ms, clock.now)
-        if each.status == "succeeded" and delivery.trigger == "automatic":
-            since = each.claim.endpoint.since_resuming(delivery.created_at)
-            waited = (clock.at(sent.ended) - since).total_seconds()
-            counts.observed(tallies.LATENCY, max(0, round(waited * 1000)), clock.now)
+    if isinstance(sent, Sent) and each.status == "succeeded" and delivery.trigger == "automatic":
+        since = each.claim.endpoint.since_resuming(delivery.created_at)
+        waited = (clock.at(sent.ended) - since).total_seconds()
+        counts.observed(tallies.LATENCY, max(0, round(waited * 1000)), clock.now)

@@ -70,6 +70,8 @@ def test_a_batch_is_signed_once_and_each_event_keeps_its_bytes_and_its_row(api, 
     [attempt] = api.get(f"deliveries/{members[1]['id']}")["attempts"]
     assert attempt["batch_id"] == attempt["request_headers"]["webhook-id"] == rest.id
     assert statuses(api) == ["succeeded"] * 6 and not Lease.objects.exists()
+    assert (attempt["number"], attempt["trigger"], attempt["status_code"]) == (1, "automatic", 200)
+    assert api.get(f"endpoints/{endpoint['id']}/stats")["attempts"] == 6
 
 
 def test_a_batch_waits_until_it_is_full_or_its_oldest_has_waited(api, receiver):
