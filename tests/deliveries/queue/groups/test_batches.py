@@ -9,6 +9,7 @@ from standardwebhooks import Webhook
 
 from deliveries.actions import endpoint_tests, expunging
 from deliveries.models import Attempt, Delivery, Lane, Lease
+from deliveries.models.queue import Speed
 from deliveries.queue import cycle, repair
 from deliveries.queue.capacity import LARGE_BYTES, Capacity
 from deliveries.queue.groups import outcomes, reading
@@ -17,7 +18,7 @@ from deliveries.testing import captured_requests
 from tests.support.cycles import lose_leases, run_cycle
 from tests.support.pages import everything_stored
 from tests.support.processes import free_port
-from tests.support.verification import attempts, work
+from tests.support.verification import SECRET, attempts, proving, work
 from webhooks import ids, publish, sql
 from webhooks.models import Endpoint, Event
 
@@ -306,3 +307,22 @@ def test_a_filling_batch_is_not_read_again_for_each_new_event(api):
     started = sql.now()
     run_cycle()
     assert Lane.objects.get().cool_until >= started + timedelta(seconds=0.9)
+
+
+def test_a_challenge_is_not_put_in_a_batch(api, receiver, settings):
+    settings.WEBHOOKS_VERIFY_ENDPOINTS = True
+    endpoint = add(api, hook := receiver.hook(proving()), secret=SECRET)
+    work()
+    assert b"events" not in hook.arrivals[0].body
+    assert api.get(f"endpoints/{endpoint['id']}")["verification"] == "challenge"
+
+
+def test_lanes_that_wait_for_memory_are_hardly_read_and_small_batches_still_go(api):
+    large = add(api, URL, events=100)["id"]
+    api.publish_many(100)
+    small = add(api, URL, events=100)["id"]
+    api.publish()
+    holders = {(Speed.NEW, "default")}
+    result = cycle.run([], Capacity(held_bytes=LARGE_BYTES, large_holders=holders))
+    assert [claim.endpoint.id for claim in result.claims] == [small]
+    assert Lane.objects.get(endpoint_id=large).due_at > result.clock.now
