@@ -13,6 +13,7 @@ import pytest
 from django.db import connection
 
 from tests.support import (
+    compose,
     disks,
     kafka_broker,
     pgbouncer,
@@ -23,6 +24,9 @@ from tests.support import (
     svix_1,
 )
 from tests.support.processes import ROOT
+
+#: It is installed apart, since every Celery process would load it as a plugin.
+FLOWER = Path(sys.prefix) / "flower"
 
 
 def can_have_own_network():
@@ -50,13 +54,20 @@ NEEDS = {
         "npm install --no-package-lock --prefix tests/node has not been run",
     ),
     "svix_1": (svix_1.FOLDER.exists, "`make test-all` has not installed Svix's 1.x SDK"),
+    "flower": (FLOWER.exists, "`make test-all` has not installed Flower"),
     "go": (lambda: shutil.which("go"), "go is not on PATH"),
     "ruby": (lambda: shutil.which("ruby"), "ruby is not on PATH"),
     "php": (lambda: shutil.which("php"), "php is not on PATH"),
     "curl": (lambda: shutil.which("curl") and shutil.which("bash"), "curl is not on PATH"),
     "nginx": (lambda: shutil.which("/usr/sbin/nginx"), "nginx is not installed"),
     "sqlite3": (lambda: shutil.which("sqlite3"), "sqlite3 is not on PATH"),
-    "compose": (lambda: shutil.which("docker-compose"), "docker-compose is not on PATH"),
+    "compose": (compose.command, "Docker Compose 2 or later is not on PATH"),
+    "helm": (lambda: shutil.which("helm"), "helm is not on PATH"),
+    "kubernetes": (
+        lambda: shutil.which("kube-apiserver") and shutil.which("etcd"),
+        "kube-apiserver or etcd is not on PATH",
+    ),
+    "promtool": (lambda: shutil.which("promtool"), "promtool is not on PATH"),
     "loopback_range": (lambda: sys.platform == "linux", "127.0.0.1 is the only loopback address"),
     "linux": (lambda: sys.platform == "linux", "this is not Linux"),
     "own_network": (can_have_own_network, "a process cannot have a network namespace here"),
