@@ -12,11 +12,13 @@ from typing import Any, NamedTuple
 from deliveries.models import Error
 from deliveries.outbound import Link
 from deliveries.outbound.replies import Failure
-from deliveries.outbound.sockets import MAX_BYTES
 
 #: Each request's key and version.
 PRODUCE, METADATA, HANDSHAKE, AUTHENTICATE = (0, 7), (3, 4), (17, 1), (36, 0)
 ALL_REPLICAS, NONE = -1, -1
+#: The worker's other requests wait while a response is parsed, so these bound that work.
+MOST_BYTES, METADATA_BYTES, MOST_BROKERS, MOST_PARTITIONS = 4096, 512 * 1024, 512, 4096
+TOO_MANY = f"At most {MOST_BROKERS} brokers and {MOST_PARTITIONS:,} partitions are supported."
 NOT_KAFKA = "The server does not speak Kafka's protocol on this port. Use its SASL_SSL listener."
 
 
@@ -61,13 +63,18 @@ class Response:
     def count(self) -> int:
         return int(self.numbers("i")[0])
 
+    def items(self, most: int, cause: str = NOT_KAFKA) -> range:
+        if (count := self.count()) > most:
+            raise Failure(Error.CONNECT, cause)
+        return range(count)
+
     def string(self) -> str:
         return self.take(*self.numbers("h")).decode(errors="replace")
 
 
 def start_login(link: Link, mechanism: str) -> None:
     response = _ask(link, HANDSHAKE, _string(mechanism))
-    [code], enabled = response.numbers("h"), [response.string() for _ in range(response.count())]
+    [code], enabled = response.numbers("h"), [response.string() for _ in response.items(32)]
     if code:
         raise Refused(code, f"it offers {', '.join(enabled[:10]) or 'no mechanism'}")
 
@@ -85,7 +92,7 @@ def partitions(link: Link, topic: str) -> list[Partition]:
     response = _ask(link, METADATA, struct.pack(">i", 1) + _string(topic) + b"\0")
     response.numbers("i")
     brokers = {}
-    for _ in range(response.count()):
+    for _ in response.items(MOST_BROKERS, TOO_MANY):
         id, host, port = response.count(), response.string(), response.count()
         brokers[id] = host[:255], port
         response.string()  # The rack
@@ -95,7 +102,7 @@ def partitions(link: Link, topic: str) -> list[Partition]:
         raise Refused(code)
     response.take(response.numbers("h")[0] + 1)  # Its name, and whether it is internal
     found = []
-    for _ in range(response.count()):
+    for _ in response.items(MOST_PARTITIONS, TOO_MANY):
         _code, number, leader = response.numbers("hii")
         found.append(Partition(number, *brokers.get(leader, ("", 0))))
         for _replicas in range(2):
@@ -122,7 +129,9 @@ def _ask(link: Link, api: tuple[int, int], body: bytes) -> Response:
     """One request is under way at a time, so its key will do as its correlation id."""
     link.write(_sized(struct.pack(">hhi", *api, api[0]) + _string("webhooks") + body))
     size, correlation = struct.unpack(">ii", link.read(8))
-    if correlation != api[0] or not 4 <= size <= MAX_BYTES:
+    if correlation != api[0] or not 4 <= size <= (
+        METADATA_BYTES if api == METADATA else MOST_BYTES
+    ):
         raise Failure(Error.CONNECT, NOT_KAFKA)
     return Response(link.read(size - 4))
 

@@ -22,6 +22,8 @@ Method = tuple[int, int]
 GREETING, HEAD, END = b"AMQP\0\0\x09\x01", struct.Struct(">BHI"), b"\xce"
 METHOD, PROPERTIES, BODY = 1, 2, 3
 CHANNEL, SMALLEST_FRAME, LARGEST_FRAME = 1, 4096, 128 * 1024
+#: A call reads this many frames beyond those that its messages can cause.
+SPARE_FRAMES, FRAMES_PER_MESSAGE = 100, 6
 #: The flags of the content type, the headers, the delivery mode, the id and the type.
 FLAGS, PERSISTENT = 0xB0A0, 2
 #: Without these, RabbitMQ refuses a login and blocks a publisher without a word.
@@ -68,6 +70,12 @@ def read_values(shape: str, payload: bytes, offset: int = 4) -> list[Any]:
         return list(serialization.loads(shape, payload, offset)[0])
 
 
+def read_reason(payload: bytes) -> tuple[int, str]:
+    """A reply's code and text. RabbitMQ may cut the text in the middle of a character."""
+    code, size = read_values("Bo", payload)
+    return code, payload[7 : 7 + size].decode(errors="replace")
+
+
 @contextmanager
 def _understood() -> Iterator[None]:
     try:
@@ -82,6 +90,7 @@ class Channel:
         self.session: Session = link.session or Session()
         #: Why the broker has stopped reading, while it has.
         self.blocked_by: str | None = None
+        self._frames_left = SPARE_FRAMES
 
     def log_in(self, username: str, password: str, virtual_host: str) -> None:
         self.link.write(GREETING)
@@ -109,6 +118,7 @@ class Channel:
         frames.append(frame(PROPERTIES, CHANNEL, properties))
         room = self.session.frame_size - HEAD.size - len(END)
         frames += (frame(BODY, CHANNEL, body[at : at + room]) for at in range(0, len(body), room))
+        self._frames_left += len(frames) + FRAMES_PER_MESSAGE
         return b"".join(frames)
 
     def expect(self, wanted: Method) -> bytes:
@@ -123,11 +133,11 @@ class Channel:
             class_id, method_id = read_values("BB", payload, 0)
             name = class_id, method_id
             if name == spec.Connection.Blocked:
-                [self.blocked_by] = read_values("s", payload)
+                self.blocked_by = payload[5:260].decode(errors="replace")
             elif name == spec.Connection.Unblocked:
                 self.blocked_by = None
             elif name in (spec.Channel.Close, spec.Connection.Close):
-                code, text = read_values("Bs", payload)
+                code, text = read_reason(payload)
                 is_channel, self.session.published = name == spec.Channel.Close, None
                 self.link.write(method((spec.Channel if is_channel else spec.Connection).CloseOk))
                 raise Closed(code, text, is_channel=is_channel)
@@ -136,11 +146,14 @@ class Channel:
 
     def returned_id(self) -> str:
         """That of the message that follows a `basic.return`. Its properties are as we sent them."""
-        return str(read_values("BBLBsSos", self._next(PROPERTIES), 0)[-1])
+        return str(read_values("BBLBsxos", self._next(PROPERTIES), 0)[-1])
 
     def _next(self, wanted: int) -> bytes:
         """Heartbeats and the body of a returned message are skipped."""
         while True:
+            self._frames_left -= 1
+            if self._frames_left < 0:
+                raise Failure(Error.CONNECT, "The server sent too much.")
             kind, _, size = HEAD.unpack(self.link.read(HEAD.size))
             if kind not in (METHOD, PROPERTIES, BODY, 8) or size > LARGEST_FRAME:
                 raise Failure(Error.CONNECT, NOT_AMQP)

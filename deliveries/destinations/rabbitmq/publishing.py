@@ -135,7 +135,7 @@ class Publishing(Call):
         while unconfirmed:
             name, payload = channel.next_method()
             if name == spec.Basic.Return:  # It comes before the message's confirmation.
-                code, text = protocol.read_values("Bs", payload)
+                code, text = protocol.read_reason(payload)
                 if (place := places.get(channel.returned_id())) is None:
                     raise Failure(Error.CONNECT, protocol.NOT_AMQP)
                 self._returned(place, f"{code} {text}")

@@ -14,6 +14,7 @@ from webhooks.endpoints import redaction
 
 pytestmark = pytest.mark.slow
 PASSWORD = "Zk3Qm8xT1vB7"
+MANY = struct.pack(">ii", 0, 40_000) + bytes(12 * 40_000)
 START = amqp.method((10, 10))
 
 
@@ -51,8 +52,12 @@ def acting_as_kafka(respond):
         ("rabbitmq", saying(b"AMQP\0\1\0\0"), "does not speak AMQP"),
         ("rabbitmq", saying(b"\1\0\0\xff\xff\xff\xff"), "does not speak AMQP"),
         ("rabbitmq", saying(START + amqp.method((10, 30))), "does not speak AMQP"),
-        ("rabbitmq", saying(amqp.frame(8, 0, bytes(4000)), forever=True), "sent too much"),
+        ("rabbitmq", saying(amqp.frame(8, 0, b"") * 200), "sent too much"),
         ("rabbitmq", saying(amqp.method((10, 50), "Bs", 403, f"\0{PASSWORD}")), "(403 ****)"),
+        ("rabbitmq", saying(amqp.frame(8, 0, bytes(100_000)), forever=True), "sent too much"),
+        ("rabbitmq", saying(amqp.method((10, 50), "Bs", 530, b"caf\xc3")), "(530 caf\ufffd)"),
+        ("kafka", saying(response(kafka.HANDSHAKE, bytes(5000))), "does not speak Kafka"),
+        ("kafka", acting_as_kafka(lambda key, body: MANY if key == 3 else bytes(8)), "At most 512"),
         ("kafka", saying(OK), "does not speak Kafka"),
         ("kafka", saying(response(kafka.HANDSHAKE, b"\0\0\x7f\xff\xff\xff")), "does not speak"),
         ("kafka", saying(response(kafka.HANDSHAKE, b"\0\x21\0\0\0\1\0\6GSSAPI")), "offers GSSAPI"),

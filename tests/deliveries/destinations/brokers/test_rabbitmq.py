@@ -120,7 +120,10 @@ def test_a_type_that_is_unrouted_or_forbidden_holds_back_and_repeats_no_other(
 ):
     broker.declare(queue, (exchange, "webhook_test"))
     api.post("event-types", {"name": "other.type"})
-    api.post("endpoints", fields(exchange=exchange, routing_key=""))
+    # This profile's signature is too long for its length to be read as ASCII.
+    api.post(
+        "endpoints", fields(exchange=exchange, routing_key="") | {"profile": "standard-ed25519"}
+    )
     types = ["webhook_test", "webhook_test", "other.type", "webhook_test"]
     api.post("events/batch", {"events": [api.event({"n": n}, t) for n, t in enumerate(types)]})
     worker.work()
