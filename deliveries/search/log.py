@@ -24,7 +24,7 @@ from webhooks.search.history import HistoryFinder
 
 def log_rows() -> QuerySet[Delivery]:
     """Deliveries with what a list shows of their endpoints. A join could cost the index's order."""
-    endpoints = Endpoint.with_deleted.only("url", "enabled", "deleted_at")
+    endpoints = Endpoint.with_deleted.only("url", "kind", "enabled", "deleted_at")
     return Delivery.objects.defer("frame").prefetch_related(Prefetch("endpoint", endpoints))
 
 

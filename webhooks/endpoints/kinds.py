@@ -33,6 +33,8 @@ class Kind:
     burst = 1
     #: The first step for an endpoint that was disabled because its destination is gone.
     remedy = ""
+    #: Without this, the log shows no method, URL or status for an attempt.
+    is_http = True
     #: The modules that it imports once it is used, and the extra of ours that installs them.
     needs: tuple[str, ...] = ()
     extra = ""
@@ -45,6 +47,14 @@ class Kind:
     def url(self, config: dict[str, Any]) -> str:
         """The http(s) address that pages and the log show. It must hold no secret."""
         return f"https://{self.name}.invalid/"
+
+    def shown_url(self, url: str) -> str:
+        """For pages, where the kind's own protocol has another scheme."""
+        return url
+
+    def shown_config(self, config: dict[str, Any]) -> dict[str, Any]:
+        """For the endpoint's page, where a value is too long to read."""
+        return config
 
     def needs_proof(self, config: dict[str, Any]) -> bool:
         """Whether event data could reach a stranger's server, which no customer may then choose

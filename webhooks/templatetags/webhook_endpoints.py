@@ -44,7 +44,8 @@ def _load(file: Path, engine: template.Engine) -> template.Template:
 
 @register.filter
 def settings_of_kind(endpoint: Endpoint) -> list[tuple[object, object]]:
-    fields, values = endpoint.destination.form.base_fields, endpoint.config or {}
+    kind = endpoint.destination
+    fields, values = kind.form.base_fields, kind.shown_config(endpoint.config or {})
     labels = {name: field.label or pretty_name(name) for name, field in fields.items()}
     return [(labels.get(n, n), v) for n, v in (values | endpoint.credentials).items() if v != ""]
 

@@ -123,7 +123,8 @@ def url_of(context: Any, endpoint: Endpoint, longest: int = 0) -> str:
         return f"{kinds.get(endpoint.kind).label} endpoint {endpoint.id}"
     if context.get("hides_urls"):
         return str(endpoint)
-    return Truncator(endpoint.url).chars(longest) if longest else endpoint.url
+    url = kinds.of(endpoint.kind, "", endpoint.url).shown_url(endpoint.url)
+    return Truncator(url).chars(longest) if longest else url
 
 
 @register.simple_tag(takes_context=True)
