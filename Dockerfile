@@ -1,7 +1,7 @@
 ARG BASE=docker.io/library/python:3.13-slim
 
 FROM $BASE AS build
-ARG EXTRAS=oidc,otel,transformations
+ARG EXTRAS=aws,kafka,oidc,otel,transformations
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/tenterhook \

@@ -34,7 +34,7 @@ test: $(VENV)/has-test
 
 # The benchmarks' test skips without wrk, so their packages are installed only beside it.
 test-all: $(VENV)/has-test $(VENV)/flower/flower-$(FLOWER).dist-info $(VENV)/svix-1/svix-$(SVIX_1).dist-info $(if $(shell command -v wrk),$(BENCH))
-	exec $(BIN)/pytest --numprocesses=auto $(ARGS)
+	exec $(BIN)/pytest --numprocesses=auto --dist=loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -63,7 +63,7 @@ def pytest_collection_finish():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
-    marks.add_to(items)  # Before `-m` reads them.
+    marks.add_to(items, config.getoption("quick"))  # Before `-m` reads them.
     yield
     if config.getoption("quick"):
         config.hook.pytest_deselected(items=[i for i in items if not i.get_closest_marker("quick")])

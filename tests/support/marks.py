@@ -95,6 +95,8 @@ OTHERS = {
 }
 #: Of the tests on the shared stack, `make test` runs those of an event's usual path.
 CORE = [ROOT / "tests" / name for name in ("webhooks", "deliveries/worker")]
+#: These take long to start, so the tests of each run in one process.
+SERVERS = ("rabbitmq", "kafka", "pubsub_emulator", "moto")
 #: These try every route, which takes seconds.
 WALKS = ("test_access.py", "test_audited_routes.py")
 
@@ -112,7 +114,7 @@ def runs_a_program(item):
     return any(mark.name in PROGRAMS for mark in item.iter_markers())
 
 
-def add_to(items):
+def add_to(items, is_quick):
     cases = defaultdict(list)
     for item in items:
         for name in FIXTURES.keys() & item.fixturenames:
@@ -120,11 +122,13 @@ def add_to(items):
         # A folder and an environment of its own are for a process of its own.
         if "tmp_path" in item.fixturenames and hasattr(item.module, "clean_environment"):
             item.add_marker("own_processes")
+        if server := next(filter(item.get_closest_marker, SERVERS), None):
+            item.add_marker(pytest.mark.xdist_group(server))
         if _is_quick(item):
             cases[item.function].append(item)
     for item in chain.from_iterable(map(_sample, cases.values())):
         item.add_marker("quick")
-        if "prepared" in item.fixturenames:  # In one process, so that the shared stack starts once.
+        if is_quick and "prepared" in item.fixturenames:  # So that the shared stack starts once.
             item.add_marker(pytest.mark.xdist_group("stack"))
 
 

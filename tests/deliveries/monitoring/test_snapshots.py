@@ -17,7 +17,7 @@ from tests.support.processes import listens
 from tests.support.stack import Stack
 from tests.support.waiting import wait_for
 
-pytestmark = pytest.mark.postgresql_server
+pytestmark = [pytest.mark.postgresql_server, pytest.mark.xdist_group("snapshots")]
 
 PREFIX = "tenterhook_oldest_snapshot_"
 SETTINGS = ("fsync=off", "autovacuum=off", "max_prepared_transactions=1")
