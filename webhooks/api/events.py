@@ -117,7 +117,7 @@ class EventViewSet(mixins.DestroyModelMixin, HistoryViewSet):
     )
     def create(self, request: Request) -> Response:
         """Publish an event. By the time of the 202, it and its deliveries are stored."""
-        content = bodies.read(request, max_body_bytes(), "four times WEBHOOKS_MAX_EVENT_BYTES")
+        content = read_body(request)
         return Response(summary(publish_one(read_draft(content, request.META))), status=202)
 
     @extend_schema(
@@ -155,14 +155,22 @@ def max_body_bytes() -> int:
     return conf().max_event_bytes * 4
 
 
+def read_body(request: Request) -> bytes:
+    return bodies.read(request, max_body_bytes(), "four times WEBHOOKS_MAX_EVENT_BYTES")
+
+
 def read_draft(content: bytes, environ: dict[str, Any]) -> Draft:
+    return _draft(read_options(content, environ), environ)
+
+
+def read_options(content: bytes, environ: dict[str, Any]) -> dict[str, Any]:
     options = _options(content)
     if header := idempotency.read_key(environ):
         if (options.get("idempotency_key") or header) != header:
             message = "It differs from the Idempotency-Key header. Send one of them."
             raise ValidationError({"idempotency_key": message})
         options["idempotency_key"] = header
-    return _draft(options, environ)
+    return options
 
 
 def _draft(options: dict[str, Any], environ: dict[str, Any]) -> Draft:
