@@ -49,3 +49,8 @@ def test_an_option_that_celery_does_not_know_is_named(tmp_path):
     done = run(tmp_path, "worker", "--concurency=2")
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert "--concurrency" in done.stderr
+
+
+def test_the_usage_waits_for_neither_django_nor_celery(tmp_path):
+    imported = run(tmp_path, "--help", PYTHONPROFILEIMPORTTIME=1).stderr.split()
+    assert {"webhooks_project.cli", "django", "celery"} & set(imported) == {"webhooks_project.cli"}
