@@ -125,14 +125,14 @@ class Pool:
         except BaseException:
             origin.busy -= 1
             origin.connected_at = started  # Waiting attempts now open their own.
-            raise
-        else:
-            origin.connected_at = time.monotonic()
-            origin.connect_seconds = origin.connected_at - started
-            connection.origin, connection.pause = name, pause
-            return connection
-        finally:
             self._wake(origin)
+            raise
+        if origin.connected_at == math.inf:  # After the first, each knows how long it will wait.
+            self._wake(origin)
+        origin.connected_at = time.monotonic()
+        origin.connect_seconds = origin.connected_at - started
+        connection.origin, connection.pause = name, pause
+        return connection
 
     def release(self, connection: Connection, *, reusable: bool) -> None:
         origin = self._origins[connection.origin]
