@@ -31,6 +31,8 @@ class Kind:
     #: Messages a second, once `burst` have gone at once, unless an endpoint has a limit of its own.
     rate: float | None = None
     burst = 1
+    #: The HTTP method that the log's pages show, if it is not POST.
+    method = ""
     #: The first step for an endpoint that was disabled because its destination is gone.
     remedy = ""
     #: Without this, the log shows no method, URL or status for an attempt.

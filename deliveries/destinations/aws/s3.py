@@ -35,7 +35,7 @@ class S3Form(forms.AwsForm):
 
 
 class S3(Aws):
-    label, form = "Amazon S3", S3Form
+    label, form, method = "Amazon S3", S3Form, "PUT"
     service, noun, permission = "s3", "bucket", "s3:PutObject"
     arrival = (
         "Each event is an object, with its headers as metadata. For MinIO or another compatible "
@@ -63,7 +63,7 @@ class S3(Aws):
 
     def call(self, entries: list[Entry], caller: Caller) -> Reply:
         [entry] = entries
-        return caller.call("PUT", **entry)
+        return caller.call(self.method, **entry)
 
     def read(self, reply: Reply, count: int) -> list[Entry | None]:
         """S3 responds with an ETag and no body. Anything else at a wrong address stored nothing."""

@@ -145,6 +145,14 @@ def test_the_key_survives_a_rotation_and_is_stored_nowhere_in_the_clear(api, rec
     assert not any(each in str(everything_stored()) for each in aws.KEY.values())
 
 
+def test_the_log_shows_that_an_object_was_put(api, receiver, operator, to):
+    api.post("endpoints", aws.fields("s3", receiver.hook((200, {"ETag": '"a"'}, b""))))
+    api.publish()
+    work()
+    [stored] = api.deliveries(status="succeeded")
+    assert "PUT http" in text(operator.get(to("delivery", stored["id"])))
+
+
 def test_the_address_guard_applies(api, receiver, settings):
     hook = receiver.hook()
     for kind in aws.CONFIGS:
