@@ -109,10 +109,9 @@ def consumers(stack, ids):
     waits, started, done = [], [], threading.Event()
 
     async def consume(number, id):
-        await asyncio.sleep(number * 0.003)
+        await asyncio.sleep(WAIT_SECONDS * number / len(ids))  # So that the waits end evenly.
         reader, writer = await asyncio.open_connection("127.0.0.1", stack.port)
-        # The first waits are of every length, so that the later ones end evenly spread.
-        asked = {"wait_seconds": 0.1 + (WAIT_SECONDS - 0.1) * (number * 0.618 % 1)}
+        asked = {"wait_seconds": WAIT_SECONDS, "acknowledge": []}
         started.append(id)
         try:
             while True:
@@ -133,7 +132,7 @@ def consumers(stack, ids):
     with ThreadPoolExecutor(1) as thread:
         running = thread.submit(asyncio.run, run())
         try:
-            wait_for(lambda: len(started) == len(ids))
+            wait_for(lambda: len(started) == len(ids), 90)
             wait_for(lambda: not query(stack, NOT_YET, [ids]))
             yield waits
         finally:

@@ -1,5 +1,7 @@
 """From a claim to its signed message."""
 
+from collections.abc import Iterator
+
 import msgspec
 
 from deliveries.sending import kinds
@@ -41,6 +43,15 @@ def prepare(claim: Claim, now: float, run: transforming.Run = processes.run_once
     return Message(claim, body, headers, envelope, private, transformed, batch_id)
 
 
+def prepare_plain(claims: list[Claim], now: float) -> Iterator[Message]:
+    """Quicker, for many of one endpoint that has no script, batches or headers of its own."""
+    secrets = _live_secrets(claims[0], now) if claims else []
+    for claim in claims:
+        values, envelope, body = _render(claim, now)
+        headers = claim.renderer.headers(values, body, secrets)
+        yield Message(claim, body, headers, envelope, {}, None)
+
+
 def _render_batch(first: Claim, now: float) -> tuple[rendering.Values, str, bytes]:
     """The values are the batch's own, but for the time, which is its first event's."""
     rendered = []
@@ -76,8 +87,12 @@ def _render(claim: Claim, now: float) -> tuple[rendering.Values, str, bytes]:
 
 
 def _signed_headers(claim: Claim, values: rendering.Values, body: bytes) -> dict[str, str]:
-    stored = live(msgspec.json.decode(claim.endpoint.encrypted_secrets), values.sent)
-    return claim.renderer.headers(values, body, [decrypt(token) for token, _ in stored])
+    return claim.renderer.headers(values, body, _live_secrets(claim, values.sent))
+
+
+def _live_secrets(claim: Claim, now: float) -> list[str]:
+    stored = live(msgspec.json.decode(claim.endpoint.encrypted_secrets), now)
+    return [decrypt(token) for token, _ in stored]
 
 
 def _added_headers(transformed: Transformed, of_profile: dict[str, str]) -> dict[str, str]:

@@ -1,13 +1,14 @@
 """Ending poll leases. Each becomes an attempt: a success if it was acknowledged, else a timeout."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
 
 from deliveries.counters.tallies import Counts
-from deliveries.models import Attempt, Delivery, Error
+from deliveries.models import Error
 from deliveries.queue import clock
 from deliveries.queue.endpoints import IS_PAUSED
 from deliveries.queue.recording import worker_name
@@ -15,7 +16,8 @@ from webhooks import sql
 from webhooks.models import Health
 
 #: A delivery that is never acknowledged keeps coming back. Its log stops growing here.
-MOST_LOGGED = 20
+MOST_LOGGED, EVERY_ATTEMPT = 20, 2**31 - 1
+MILLISECOND = timedelta(milliseconds=1)
 LOCK = f"""
     SELECT endpoint_id, last_number,
         (SELECT url FROM webhooks_endpoint e WHERE e.id = i.endpoint_id),
@@ -23,14 +25,31 @@ LOCK = f"""
         coalesce((SELECT recent FROM webhooks_health h WHERE h.endpoint_id = i.endpoint_id), '')
     FROM deliveries_inbox i WHERE endpoint_id = %s FOR NO KEY UPDATE
 """
-END = """
-    DELETE FROM deliveries_polllease WHERE endpoint_id = %s AND {}
-    RETURNING delivery_id, taken_at, expires_at, envelope, headers
+LEASES = """
+    SELECT delivery_id, taken_at, expires_at FROM deliveries_polllease WHERE endpoint_id = %s AND {}
 """
 DELIVERIES = """
-    SELECT id, status, "trigger", attempt_count FROM deliveries_delivery WHERE id IN %s
+    SELECT id, status, "trigger" FROM deliveries_delivery WHERE id IN %s
     ORDER BY id FOR NO KEY UPDATE
 """
+# The headers and envelopes stay in the database. Fetching them would slow a consumer by a sixth.
+LOG = """
+    INSERT INTO deliveries_attempt (delivery_id, number, "trigger", started_at, request_headers,
+        duration_ms, url, error, error_detail, response_body, worker)
+    SELECT d.id, attempt_count + 1, "trigger", taken_at, headers, %s, %s, %s, %s, '', %s
+    FROM deliveries_polllease p JOIN deliveries_delivery d ON d.id = p.delivery_id
+    WHERE p.delivery_id IN %s AND attempt_count < %s
+"""
+TRIED = """
+    UPDATE deliveries_delivery AS d SET attempt_count = attempt_count + 1, counted = true,
+        frame = (SELECT envelope FROM deliveries_polllease p WHERE p.delivery_id = d.id), {}
+    WHERE id IN %s
+"""
+# Also if it was skipped while the consumer had it, as with a request in flight.
+SUCCEEDED = TRIED.format(
+    "status = 'succeeded', reason = '', error = '', next_attempt_at = NULL, finished_at = %s"
+)
+TIMED_OUT = TRIED.format("error = %s")
 
 
 class Locked(NamedTuple):
@@ -45,15 +64,12 @@ class Ended(NamedTuple):
     delivery_id: UUID
     taken_at: datetime
     expires_at: datetime
-    envelope: str
-    headers: str
 
 
 class Leased(NamedTuple):
     id: UUID
     status: str
     trigger: str
-    attempt_count: int
 
 
 class Turn:
@@ -94,33 +110,27 @@ def end_expired(own: Turn, before: datetime) -> None:
 
 
 def _end(own: Turn, condition: str, values: list[object], *, is_success: bool) -> None:
-    found = sql.fetch(Ended, END.format(condition), [own.inbox.endpoint_id, *values])
-    if not (leases := {lease.delivery_id: lease for lease in found}):
+    endpoint_id, error = own.inbox.endpoint_id, "" if is_success else Error.TIMEOUT.value
+    found = sql.fetch(Ended, LEASES.format(condition), [endpoint_id, *values])
+    if not (took := {id: max(start, min(own.now, end)) - start for id, start, end in found}):
         return
-    worker, attempts, rows = worker_name(), [], []
-    for delivery in sql.fetch(Leased, DELIVERIES, [list(leases)]):
-        lease, is_test = leases[delivery.id], delivery.trigger == "test"
-        attempt = _attempt(own, delivery, lease, worker, is_success)
-        if is_success or attempt["number"] <= MOST_LOGGED:
-            attempts.append(attempt)
+    deliveries = sql.fetch(Leased, DELIVERIES, [list(took)])
+    by_duration = defaultdict(list)  # Those of one poll have the same.
+    for id, status, trigger in deliveries:
+        ms, is_test = took[id] // MILLISECOND, trigger == "test"
+        by_duration[ms].append(id)
         if not is_test:
-            own.counts.attempted(
-                own.inbox.endpoint_id, attempt["error"], attempt["duration_ms"], own.now
-            )
-        row = {"id": delivery.id, "attempt_count": attempt["number"], "frame": lease.envelope}
-        row |= {"error": attempt["error"], "counted": True}
+            own.counts.attempted(endpoint_id, error, ms, own.now)
         if is_success:
-            # Also if it was skipped while the consumer had it, as with a request in flight.
-            row |= {"status": "succeeded", "reason": "", "next_attempt_at": None}
-            row["finished_at"] = own.now
-            own.counts.moved(
-                delivery.id, own.inbox.endpoint_id, delivery.status, "succeeded", is_test=is_test
-            )
-        rows.append(row)
-    own.writes.insert(Attempt, attempts)
-    own.writes.update(Delivery, rows)
-    _note_health(own, len(rows), is_success)
-    own.writes.send()
+            own.counts.moved(id, endpoint_id, status, "succeeded", is_test=is_test)
+    for ms, ids in by_duration.items():
+        detail = error and f"It was polled, and not acknowledged within {ms / 1000:g} s."
+        most = MOST_LOGGED if error else EVERY_ATTEMPT
+        sql.execute_soon(LOG, [ms, own.inbox.url, error, detail, worker_name(), ids, most])
+    ids = [delivery.id for delivery in deliveries]
+    sql.execute_soon(TIMED_OUT if error else SUCCEEDED, [error or own.now, ids])
+    sql.execute_soon("DELETE FROM deliveries_polllease WHERE delivery_id IN %s", [list(took)])
+    _note_health(own, len(ids), is_success)
 
 
 def _note_health(own: Turn, count: int, is_success: bool) -> None:
@@ -131,22 +141,4 @@ def _note_health(own: Turn, count: int, is_success: bool) -> None:
         news["last_success_at"] = own.now
     row = {"endpoint_id": own.inbox.endpoint_id, "consecutive_failures": 0, "last_error": ""}
     if count:
-        own.writes.insert(Health, [row | news], sql.replacing(["endpoint_id"], list(news)))
-
-
-def _attempt(own: Turn, delivery: Leased, lease: Ended, worker: str, is_success: bool) -> sql.Row:
-    seconds = max(0, (min(own.now, lease.expires_at) - lease.taken_at).total_seconds())
-    detail = "" if is_success else f"It was polled, and not acknowledged within {seconds:g} s."
-    return {
-        "delivery_id": delivery.id,
-        "number": delivery.attempt_count + 1,
-        "trigger": delivery.trigger,
-        "started_at": lease.taken_at,
-        "duration_ms": round(seconds * 1000),
-        "url": own.inbox.url,
-        "request_headers": lease.headers,
-        "error": "" if is_success else Error.TIMEOUT.value,
-        "error_detail": detail,
-        "response_body": "",
-        "worker": worker,
-    }
+        sql.insert(Health, [row | news], sql.replacing(["endpoint_id"], list(news)))

@@ -92,14 +92,15 @@ def _lease(
     gone = [each for each in deliveries if each.event_id not in events]
     skipping.skip_unless_locked(gone, "expunged", own.now, own.counts)
     deliveries = [each for each in deliveries if each.event_id in events]
-    renderer, signed_at = renderer_of(endpoint), time.time()
+    renderer = renderer_of(endpoint)
+    claims = [Claim(d, endpoint, renderer, 0, 0, event=events[d.event_id]) for d in deliveries]
+    messages = preparing.prepare_plain(claims, time.time())
     common = {"endpoint_id": endpoint.id, "consumer": consumer, "taken_at": own.now}
     common["expires_at"] = own.now + timedelta(seconds=seconds)
     polled, rows = [], []
-    for number, delivery in enumerate(deliveries, own.inbox.last_number + 1):
+    for number, message in enumerate(messages, own.inbox.last_number + 1):
+        delivery = message.claim.delivery
         event = events[delivery.event_id]
-        claim = Claim(delivery, endpoint, renderer, token=0, start_by=0, event=event)
-        message = preparing.prepare(claim, signed_at)
         polled.append(Polled(delivery.id, message.headers, message.body.decode(), number, event))
         row = {"delivery_id": delivery.id, "number": number, "envelope": message.envelope}
         rows.append(row | common | {"headers": msgspec.json.encode(message.headers).decode()})
