@@ -52,7 +52,7 @@ TARGETS = [
 # The most that a figure may be, by how its name begins. The first that fits applies.
 LIMITS = {"p99, one organization": 500, "p99, ": 1000, "API p99, ": 1000, "worker MB": 250}
 LIMITS |= {"start of catching up": 60_000, "slowest new event while": 2000}
-LIMITS |= {"polled p50": 100}
+LIMITS |= {"polled p50": 100, "% of the cores for waiting polls": 10}
 # The least that a figure may be.
 FLOORS = {"polled drain": 5000}
 

@@ -12,8 +12,9 @@ from contextlib import contextmanager
 
 import msgspec
 
-from benchmarks.rig import DATA, add_endpoints, backlog, query, requests_per_second
+from benchmarks.rig import CORES, DATA, add_endpoints, backlog, query, requests_per_second
 from benchmarks.sizes import size
+from benchmarks.usage import cpu_seconds
 from tests.support.waiting import wait_for
 
 BACKLOG, WAITING, WOKEN = size((30_000, 1000, 150), tiny=(5, 3, 3))
@@ -86,6 +87,7 @@ def waiting(rig, stack):
 
     before = publish_rate()
     with consumers(stack, ids) as waits:
+        used = share_of_cores([stack.web, rig.postgres.process])
         beside = publish_rate()
         for id in ids[:: WAITING // WOKEN][:WOKEN]:
             stack.api.publish(f"sent at {time.time()}", organization=id)
@@ -96,9 +98,17 @@ def waiting(rig, stack):
         # The mean of two, since the log grows in between.
         "single, before waiting polls": (before + publish_rate()) / 2,
         "single, beside waiting polls": beside,
+        "% of the cores for waiting polls": used,
         "polled p50": cuts[49],
         "polled p99": cuts[98],
     }
+
+
+def share_of_cores(processes):
+    """With no other traffic. It is far steadier than the ratio of two rates."""
+    before, seconds = cpu_seconds(processes), size(5, tiny=0.1)
+    time.sleep(seconds)
+    return 100 * (cpu_seconds(processes) - before) / seconds / CORES
 
 
 @contextmanager

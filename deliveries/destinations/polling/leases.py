@@ -104,8 +104,12 @@ def acknowledge_through(endpoint_id: str, consumer: str, number: int) -> None:
         _end(own, "consumer = %s AND number <= %s", [consumer, number], is_success=True)
 
 
+def time_out(own: Turn, delivery_ids: list[UUID]) -> None:
+    """The deliveries keep their places in the queue."""
+    _end(own, "delivery_id IN %s", [delivery_ids], is_success=False)
+
+
 def end_expired(own: Turn, before: datetime) -> None:
-    """Their deliveries keep their places in the queue."""
     _end(own, "expires_at <= %s", [before], is_success=False)
 
 

@@ -30,16 +30,17 @@ FULL = (
     f"{MOST_LEASED:,} messages have been polled and not acknowledged. "
     "Acknowledge them, or wait until their leases end."
 )
-#: Conditions, for a query in which `d` is a delivery, and one in which `e` is an endpoint. With
-#: EXISTS, PostgreSQL could read the whole table.
-IS_FREE = "(SELECT 1 FROM deliveries_polllease p WHERE p.delivery_id = d.id) IS NULL"
-IS_BLOCKED = """CASE WHEN e.ordered THEN (
-    SELECT 1 FROM deliveries_polllease p WHERE p.endpoint_id = e.id
-        AND (SELECT status FROM deliveries_delivery d WHERE d.id = p.delivery_id) = 'pending'
-    LIMIT 1
-) IS NOT NULL ELSE false END"""
+#: Parts of a query in which `d` is a delivery, `e` an endpoint and `p` a lease. Each `%s` is the
+#: time. With EXISTS, PostgreSQL could read the whole table.
+IS_FREE = """(
+    SELECT 1 FROM deliveries_polllease p WHERE p.delivery_id = d.id AND p.expires_at > %s
+) IS NULL"""
+IS_OF_PENDING = "(SELECT status FROM deliveries_delivery d WHERE d.id = p.delivery_id) = 'pending'"
+OWN_LEASES = "FROM deliveries_polllease p WHERE p.endpoint_id = e.id AND p.expires_at"
+IS_BLOCKED = f"""CASE WHEN e.ordered
+    THEN (SELECT 1 {OWN_LEASES} > %s AND {IS_OF_PENDING} LIMIT 1) IS NOT NULL ELSE false END"""
 HELD = f"""
-    SELECT (SELECT count(*) FROM deliveries_polllease p WHERE p.endpoint_id = e.id), {IS_BLOCKED}
+    SELECT (SELECT count(*) {OWN_LEASES} > %s), (SELECT 1 {OWN_LEASES} <= %s LIMIT 1), {IS_BLOCKED}
     FROM webhooks_endpoint e WHERE e.id = %s
 """
 OLDEST = f"""
@@ -62,16 +63,21 @@ class Polled(NamedTuple):
 def take(endpoint_id: str, limit: int, lease_seconds: float, consumer: str = "") -> list[Polled]:
     """An ordered endpoint gives nothing while any of its deliveries is leased."""
     with leases.turn(endpoint_id) as own:
-        leases.end_expired(own, own.now)
         endpoints = endpoints_soon([endpoint_id], own.now)
-        held = sql.execute_soon(HELD, [endpoint_id])
-        oldest = sql.fetch_soon(DeliveryRow, OLDEST, [endpoint_id, limit])
+        held = sql.execute_soon(HELD, [own.now, own.now, own.now, endpoint_id])
+        oldest = sql.fetch_soon(DeliveryRow, OLDEST, [endpoint_id, own.now, limit])
         if own.inbox.paused or not (oldest() and endpoints()[0].enabled):
             return []
-        [(leased, is_blocked)] = held()
+        [(leased, any_expired, is_blocked)] = held()
         if leased >= MOST_LEASED:
             raise Conflict(FULL)
         chosen = [] if is_blocked else _within_size(oldest()[: MOST_LEASED - leased])
+        if chosen and any_expired:
+            # Only those that are taken again. The others may yet be acknowledged late.
+            ids = [each.id for each in chosen]
+            leases.time_out(own, ids)
+            again = {each.id: each for each in candidates.by_id(ids)}
+            chosen = [again[id] for id in ids if id in again]
         return _lease(own, endpoints()[0], chosen, lease_seconds, consumer) if chosen else []
 
 

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from typing import Protocol
 
 from deliveries.destinations.polling.keys import Poller
-from deliveries.destinations.polling.taking import IS_BLOCKED, IS_FREE
+from deliveries.destinations.polling.taking import IS_BLOCKED, IS_FREE, IS_OF_PENDING, OWN_LEASES
 from deliveries.queue import clock
 from deliveries.queue.endpoints import IS_PAUSED
 from webhooks import sql
@@ -26,20 +26,20 @@ READY = f"""
     ELSE (
         SELECT CASE
             WHEN {IS_PAUSED} THEN false
-            WHEN (
-                SELECT 1 FROM deliveries_polllease p
-                WHERE p.endpoint_id = e.id AND p.expires_at <= {{}} LIMIT 1
-            ) IS NOT NULL THEN true
             WHEN {IS_BLOCKED} THEN false
             ELSE coalesce(
                 (SELECT 1 FROM ({PENDING.format("DESC", 8)}) d WHERE {IS_FREE} LIMIT 1),
-                (SELECT 1 FROM ({PENDING.format("ASC", 1)}) d WHERE {IS_FREE})
+                (SELECT 1 FROM ({PENDING.format("ASC", 1)}) d WHERE {IS_FREE}),
+                (SELECT 1 FROM (SELECT delivery_id {OWN_LEASES} <= %s
+                    ORDER BY expires_at DESC LIMIT 8) p WHERE {IS_OF_PENDING} LIMIT 1)
             ) IS NOT NULL
         END FROM webhooks_endpoint e WHERE e.id = asked.value
     ) END
 """
-ON_POSTGRESQL = READY.format("unnest(%s::text[]) AS asked (value)", "statement_timestamp()")
-ON_SQLITE = READY.format("json_each(%s) AS asked", "%s")
+ON_POSTGRESQL = READY.replace("%s", "statement_timestamp()").format(
+    "unnest(%s::text[]) AS asked (value)"
+)
+ON_SQLITE = READY.format("json_each(%s) AS asked")
 
 
 class Holder(Protocol):
@@ -62,7 +62,8 @@ holder: ContextVar[Holder | None] = ContextVar("holder", default=None)
 def ready(endpoint_ids: Collection[str]) -> list[str]:
     """Those of the endpoints whose next poll would take something. It is one round trip."""
     if not sql.is_postgresql():
-        return sql.fetch_column(str, ON_SQLITE, [list(endpoint_ids), sql.now()])
+        times = [sql.now()] * READY.count("%s")
+        return sql.fetch_column(str, ON_SQLITE, [list(endpoint_ids), *times])
     with sql.pipelined():
         clock.begin_soon()  # It pins the planner to the indexes.
         found = sql.execute_soon(ON_POSTGRESQL, [list(endpoint_ids)])

@@ -55,6 +55,17 @@ def test_what_is_not_acknowledged_returns_first_with_the_same_bytes(api, monkeyp
     assert api.get(f"endpoints/{consumer.id}")["health"] == "healthy"
 
 
+def test_a_late_acknowledgement_counts_for_what_no_other_poll_has_taken(api):
+    consumer, ids = Consumer(api), published(api, 3)
+    slow = consumer.poll()
+    end_leases()
+    assert event_ids(consumer.poll(limit=1)) == ids[:1]
+    assert waiting.ready([consumer.id]) == [consumer.id]
+    assert consumer.poll(slow[1:]) == waiting.ready([consumer.id]) == []
+    logged = [(d["status"], d["attempt_count"]) for d in api.deliveries()]
+    assert logged == [("pending", 1), ("succeeded", 1), ("succeeded", 1)]
+
+
 def test_an_ordered_endpoint_gives_no_more_while_any_is_leased(api):
     consumer, ids = Consumer(api, ordered=True), published(api, 5)
     a, _ = consumer.poll(limit=2)
