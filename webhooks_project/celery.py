@@ -1,8 +1,7 @@
-import os
-
 from celery import Celery
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "webhooks_project.settings")
+TOOLS = "webhooks_project.management.celery_tools"
 
-app = Celery("tenterhook")
+app = Celery("tenterhook", include=[TOOLS])
+app.events.dispatcher_cls = f"{TOOLS}:Events"
 app.config_from_object("django.conf:settings", namespace="CELERY")

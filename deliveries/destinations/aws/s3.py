@@ -19,7 +19,7 @@ class S3Form(forms.AwsForm):
         r"(s3://|arn:aws[a-z-]*:s3:::)?(?!.*\.\.)[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]/?",
         "Use the bucket's name alone, in lower case. A folder goes in the prefix.",
     )
-    prefix = django_forms.CharField(
+    prefix = django_forms.CharField(  # type: ignore[assignment]
         required=False, max_length=200, help_text="A folder for the objects, such as webhooks/."
     )
 
@@ -66,5 +66,6 @@ class S3(Aws):
         return caller.call("PUT", **entry)
 
     def read(self, reply: Reply, count: int) -> list[Entry | None]:
-        """S3 responds with no body. A web page at a wrong address has stored nothing."""
-        return [None if reply.body.strip() else {}]
+        """S3 responds with an ETag and no body. Anything else at a wrong address stored nothing."""
+        has_tag = reply.whole and reply.whole.headers.get("etag")
+        return [{} if has_tag and not reply.body.strip() else None]
