@@ -49,6 +49,7 @@ class Dispatcher:
         self._thread = ThreadPoolExecutor(1, "dispatcher", initializer=sql.own_this_thread)
         self._client = Client()
         self._senders = Senders(self._client, self._on_outcomes)
+        self._deadline = Deadline(self._client.loop)
         self._lock = threading.Lock()
         self._running = self._stopping = False
         self._nudged, self._news = threading.Event(), threading.Event()
@@ -57,7 +58,6 @@ class Dispatcher:
         self._renewal = Renewal(self._held.copy)
         self._batching, self._hold, self._turns = batching.Batching(), Hold(), Turns()
         self._bounds = Bounds()
-        self._deadline = Deadline(self._client.loop)
         self._failures, self._alarm = Failures(), Alarm(self.wake)
         self._polls_until = self._give_up_at = 0.0
         self._planned = self._recruited = self._wrong_key_until = 0.0
@@ -165,7 +165,8 @@ class Dispatcher:
     def _cycle(self, outcomes: list[Outcome]) -> cycle.Result:
         busy = self._held.difference(outcome.claim for outcome in outcomes)
         capacity = Capacity.beside(busy, self._senders.queued, self.slots, self._turns)
-        capacity.batch = 0 if self._stopping else self._hold.limit(capacity.batch)
+        capacity.is_stopping = self._stopping
+        capacity.batch = 0 if capacity.is_stopping else self._hold.limit(capacity.batch)
         capacity.finished = lambda: pacing.places_freed(self._outcomes.copy(), busy)
         batch = capacity.batch
         try:
