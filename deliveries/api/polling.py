@@ -89,7 +89,7 @@ class PollingKeySerializer(serializers.Serializer):
 
 class PollViewSet(ViewSet):
     queryset = Endpoint.objects.all()
-    authentication_classes = [PollingKeyAuthentication]  # type: ignore[list-item]
+    authentication_classes = [PollingKeyAuthentication]
     own_idempotency = ("poll",)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:

@@ -124,7 +124,8 @@ def _over_quota(own: leases.Turn, endpoint: EndpointRow, chosen: list[DeliveryRo
     refused = quota.charge([(each, endpoint) for each in chosen], own.now, own.writes, reports)
     if refused:
         kept = [each for each in chosen if each not in refused]
-        paid_for = [*kept, *sql.fetch(skipping.Found, LEASED, [endpoint.id])]
+        leased = sql.fetch(skipping.Found, LEASED, [endpoint.id])
+        paid_for: list[skipping.Identified] = [*kept, *leased]
         reason = "plan" if endpoint.max_endpoints == 0 else "quota"
         skipping.skip_over_quota(refused, paid_for, own.now, own.counts, reason)
     operational.announce(reports)

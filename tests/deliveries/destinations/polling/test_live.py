@@ -12,6 +12,7 @@ import pytest
 from django.db import transaction
 
 from deliveries.models import Inbox, PollLease
+from tests.support import manual
 from tests.support.polling import Consumer, event_ids
 from tests.support.waiting import wait_for
 from webhooks import publish
@@ -146,3 +147,13 @@ def test_an_idle_consumers_next_poll_skips_django_and_is_checked_all_the_same(st
     await_poll(idle)
     counted = Throttle.objects.filter(subject=digest(f"polls:{idle.endpoint['organization']}"))
     assert counted.get().uses == 1
+
+
+@pytest.mark.curl
+def test_the_manuals_example(stack, live):
+    adding, polling = manual.blocks("how-to/let-customers-poll.md", "sh")
+    [made] = manual.call_with(live, adding, {"org_globex": live.organization})
+    event = live.publish()["id"]
+    command = polling.replace("https://hooks.example.com", stack.url)
+    output = manual.run(command, ENDPOINT=made["id"], POLLING_KEY=made["polling_key"])
+    assert event_ids(json.loads(output)["results"]) == [event]
