@@ -249,7 +249,7 @@ def test_the_wait_is_no_backlog_during_the_pause_or_after_it(api, scope):
     age_deliveries(hours=5)
     assert measure_backlog().oldest_due_seconds > 3600
     api.post(f"{path}/pause")
-    assert measure_backlog() == (10, 0, 0)
+    assert measure_backlog() == (10, 0, 0, 0)
     assert "tenterhook_paused_endpoints 1.0" in api.call("GET", "/metrics").text
     api.post(f"{path}/resume")
     run_cycle(map(answered, claims))
