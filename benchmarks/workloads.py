@@ -5,6 +5,7 @@ import time
 from benchmarks import large, others
 from benchmarks.admin import admin
 from benchmarks.batches import batch_flood, batches
+from benchmarks.broadcasts import broadcast
 from benchmarks.catching_up import catch_up
 from benchmarks.databases import backup, distant, long_backup
 from benchmarks.hanging import flood, hanging, provider
@@ -201,6 +202,7 @@ WORKLOADS = {
         disablings,
         erasure,
         catch_up,
+        broadcast,
         runaways,
         slow_scripts,
         backup,

@@ -63,7 +63,7 @@ def pytest_collection_finish():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
-    marks.add_to(items)  # Before `-m` reads them.
+    marks.add_to(items, config.getoption("quick"))  # Before `-m` reads them.
     yield
     if config.getoption("quick"):
         config.hook.pytest_deselected(items=[i for i in items if not i.get_closest_marker("quick")])
@@ -89,7 +89,8 @@ def pytest_xdist_auto_num_workers():
 def pytest_runtest_setup(item):
     for name, (is_met, lack) in marks.NEEDS.items():
         if item.get_closest_marker(name) and not is_met():
-            (pytest.fail if os.environ.get("TESTS_MAY_NOT_SKIP") else pytest.skip)(lack)
+            is_required = os.environ.get("TESTS_MAY_NOT_SKIP") and name not in marks.MAY_SKIP
+            (pytest.fail if is_required else pytest.skip)(lack)
 
 
 @pytest.hookimpl(wrapper=True)

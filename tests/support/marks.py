@@ -12,7 +12,17 @@ from pathlib import Path
 import pytest
 from django.db import connection
 
-from tests.support import compose, disks, pgbouncer, postgres, release, svix_1
+from tests.support import (
+    compose,
+    disks,
+    kafka_broker,
+    pgbouncer,
+    postgres,
+    pubsub,
+    rabbitmq,
+    release,
+    svix_1,
+)
 from tests.support.processes import ROOT
 
 #: It is installed apart, since every Celery process would load it as a plugin.
@@ -33,6 +43,9 @@ NEEDS = {
     "postgresql": (lambda: connection.vendor == "postgresql", "DATABASE_URL is not PostgreSQL"),
     "postgresql_server": (postgres.binaries, "PostgreSQL's server programs are not installed"),
     "pgbouncer": (pgbouncer.program, "PgBouncer is not installed"),
+    "rabbitmq": (rabbitmq.program, "RabbitMQ is not installed"),
+    "kafka": (kafka_broker.is_installed, "Kafka's broker is not in the environment's kafka folder"),
+    "pubsub_emulator": (pubsub.jar, "Java, or gcloud with its Pub/Sub emulator, is not installed"),
     "small_disk": (disks.can_mount, "this user may not mount a tmpfs"),
     "chromium": (lambda: shutil.which("chromium"), "chromium is not on PATH"),
     "node": (lambda: shutil.which("node"), "node is not on PATH"),
@@ -66,6 +79,8 @@ NEEDS = {
     "bench": (lambda: find_spec("django_webhook"), "the `bench` extra is not installed"),
     "ptrace": (can_trace, "this user may not trace another process"),
 }
+#: No package registry has these, so their tests may skip even with TESTS_MAY_NOT_SKIP.
+MAY_SKIP = {"pubsub_emulator"}
 #: A test with one of these needs runs another program, which takes time.
 PROGRAMS = NEEDS.keys() - {"postgresql", "loopback_range", "linux"}
 
@@ -80,6 +95,8 @@ OTHERS = {
 }
 #: Of the tests on the shared stack, `make test` runs those of an event's usual path.
 CORE = [ROOT / "tests" / name for name in ("webhooks", "deliveries/worker")]
+#: These take long to start, so the tests of each run in one process.
+SERVERS = ("rabbitmq", "kafka", "pubsub_emulator", "moto")
 #: These try every route, which takes seconds.
 WALKS = ("test_access.py", "test_audited_routes.py")
 
@@ -97,7 +114,7 @@ def runs_a_program(item):
     return any(mark.name in PROGRAMS for mark in item.iter_markers())
 
 
-def add_to(items):
+def add_to(items, is_quick):
     cases = defaultdict(list)
     for item in items:
         for name in FIXTURES.keys() & item.fixturenames:
@@ -105,11 +122,13 @@ def add_to(items):
         # A folder and an environment of its own are for a process of its own.
         if "tmp_path" in item.fixturenames and hasattr(item.module, "clean_environment"):
             item.add_marker("own_processes")
+        if server := next(filter(item.get_closest_marker, SERVERS), None):
+            item.add_marker(pytest.mark.xdist_group(server))
         if _is_quick(item):
             cases[item.function].append(item)
     for item in chain.from_iterable(map(_sample, cases.values())):
         item.add_marker("quick")
-        if "prepared" in item.fixturenames:  # In one process, so that the shared stack starts once.
+        if is_quick and "prepared" in item.fixturenames:  # So that the shared stack starts once.
             item.add_marker(pytest.mark.xdist_group("stack"))
 
 
