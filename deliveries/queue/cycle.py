@@ -256,6 +256,8 @@ class Cycle:
                 for group in each.front.groups[: each.taken]:
                     if made := claim(each.endpoint, group.rows):
                         membership.unite(made, group, each.front.limits)
+                        if each.endpoint.ordered:  # The quota may have refused its first member.
+                            each.lane.blocker_id = made[0].delivery.id
                     else:
                         each.lane.in_flight -= 1
             elif each.taken:

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from deliveries.counters import failures, tallies
 from deliveries.models import Attempt, Delivery, Error
 from deliveries.outages import periods, silence
-from deliveries.queue import addresses, attempts, expunged, leases, transformations
+from deliveries.queue import addresses, attempts, expunged, leases, responses, transformations
 from deliveries.queue.clock import Clock
 from deliveries.queue.groups import membership
 from deliveries.sending import kinds
@@ -47,6 +47,8 @@ def record(
     outcomes = [outcome for outcome in outcomes if outcome.claim.token in ours]
     failed = []
     for claim, sent in outcomes:
+        if isinstance(sent, Sent) and sent.batch_id and claim.delivery.id not in present:
+            responses.blank(sent.reply)  # It may repeat what was erased, and the others share it.
         if isinstance(sent, Sent) and (kind := kinds.of(claim.endpoint)):
             kind.record(claim, sent)
             if sent.verdict is not Verdict.DELIVERED:

@@ -1,5 +1,6 @@
 """Putting back in the queue what a dead worker, a restore or an edit by hand left out of it."""
 
+from collections import Counter
 from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
@@ -7,7 +8,7 @@ from uuid import UUID
 from django.db import transaction
 
 from deliveries.counters.tallies import Counts
-from deliveries.models import Delivery
+from deliveries.models import Delivery, Lease
 from deliveries.queue import clock, leases, skipping
 from deliveries.queue.endpoints import IS_HELD
 from deliveries.waking.notices import Notices
@@ -65,14 +66,10 @@ def free_expired_leases() -> int:
     So a lease is first marked as overdue (the column `doubted`), and freed only if its holder
     then misses another renewal. Just after an outage it gets a whole lease to reconnect in.
     """
-    # One sweep at a time, or two could each free a part of a batch.
-    if not sql.try_lock("leases"):
-        return 0
     now, whole = sql.now(), conf().lease_seconds
     grace = whole if sql.was_unavailable_within(whole) else leases.renew_seconds() * 1.5
-    freed = sql.fetch(Freed, FREE.format(EXPIRED), [now, True])
-    if keys := list({lease.batch_key for lease in freed if lease.batch_key}):
-        # Its other leases go too, even if they were locked or have just been renewed.
+    freed = sql.fetch(Freed, FREE.format(f"{EXPIRED} AND batch_key IS NULL"), [now, True])
+    if keys := _lock_expired_batches(now):
         freed += sql.fetch(Freed, FREE.format("batch_key IN %s"), [keys])
     sql.execute(
         f"UPDATE deliveries_lease SET doubted = true, expires_at = %s WHERE {EXPIRED}",
@@ -81,6 +78,17 @@ def free_expired_leases() -> int:
     if freed:
         _put_back(freed, now)
     return len(freed)
+
+
+def _lock_expired_batches(now: datetime) -> list[int]:
+    """A batch is freed whole, or left to the next sweep. Waiting for a lock could deadlock."""
+    expired = Lease.objects.filter(expires_at__lt=now, doubted=True).exclude(batch_key=None)
+    if not (keys := set(expired.values_list("batch_key", flat=True))):
+        return []
+    own = Lease.objects.filter(batch_key__in=keys).values_list("batch_key", flat=True)
+    locked, stored = Counter(own.select_for_update(skip_locked=True)), Counter(own)
+    keys &= set(expired.values_list("batch_key", flat=True))  # Its holder may have woken.
+    return [key for key in keys if key and locked[key] == stored[key]]
 
 
 def _put_back(freed: list[Freed], now: datetime) -> None:

@@ -13,6 +13,7 @@ from django.db.models.functions import Length
 from django.db.models.lookups import GreaterThan
 
 from deliveries.models import Attempt, DisableEmail
+from deliveries.outbound import Reply
 from deliveries.queue import lanes
 from deliveries.sending import masking
 from webhooks import sql
@@ -46,10 +47,10 @@ def expunge(attempts: QuerySet[Attempt], spared: Container[int] = ()) -> list[Fa
     """The attempts keep their statuses and the kinds of their errors. Returns what they had."""
     rows = attempts.values_list("id", "error", "error_detail", "delivery_id", "batch_id")
     found = [row for row in rows if row[0] not in spared]
-    _blank(row[:3] for row in found)
+    _blank_stored(row[:3] for row in found)
     # The other members have the same response. One that is locked is being erased or expunged.
     if batch_ids := list({batch_id for *_, batch_id in found if batch_id}):
-        _blank(sql.execute(OF_BATCHES, [batch_ids, EXPUNGED]))
+        _blank_stored(sql.execute(OF_BATCHES, [batch_ids, EXPUNGED]))
     return [Failure(delivery_id, error, detail) for _, error, detail, delivery_id, _ in found]
 
 
@@ -59,7 +60,13 @@ def expunge_shared(delivery_ids: list[UUID]) -> None:
     expunge(own.filter(GreaterThan(Length("response_body"), masking.BRIEF)))
 
 
-def _blank(attempts: Iterable[tuple[int, str, str]]) -> None:
+def blank(reply: Reply) -> None:
+    """For one that is still to be stored."""
+    reply.body, reply.headers = reply.body and EXPUNGED, {}
+    reply.detail = redaction.without_response(reply.error, reply.detail)
+
+
+def _blank_stored(attempts: Iterable[tuple[int, str, str]]) -> None:
     by_detail = defaultdict(list)
     for id, error, detail in attempts:
         by_detail[redaction.without_response(error, detail)].append(id)

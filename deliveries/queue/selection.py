@@ -20,9 +20,6 @@ Open = tuple[LaneRow, EndpointRow]
 
 # A lane whose next body does not fit is deferred this long, so that those behind it are reached.
 DEFERRAL = timedelta(seconds=0.25)
-# A batch that is filling is left alone this long for each member, once it has more than a few.
-# Otherwise each new event would have all of them read again.
-REST, FEW = timedelta(milliseconds=1), 10
 
 
 @dataclass(slots=True)
@@ -152,6 +149,8 @@ def _read_candidates(
         id = each.endpoint.id
         if each.front:
             _offer_groups(each, each.front, now)
+            if each.front.is_read:
+                capacity.turns.note_reading(each.endpoint.organization_id)
         else:
             each.candidates = [blockers[id]] if id in blockers else reads[id].found
 
@@ -199,6 +198,5 @@ def _advance(selection: Selection, now: datetime) -> None:
         group = front.groups[selection.taken]
         if not selection.endpoint.ordered:
             lane.head_at = group.head_at
-        if group.due_at > now and len(group.rows) > FEW:
-            rested_at = min(group.due_at, now + REST * len(group.rows))
+        if rested_at := group.rests_until(front.limits, now):
             lane.cool_until = max(rested_at, lane.cool_until or rested_at)

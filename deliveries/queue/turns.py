@@ -27,6 +27,11 @@ class Turns:
     def last_of(self, organization_id: str) -> float:
         return self._served_at.get(organization_id, 0)
 
+    def note_reading(self, organization_id: str) -> None:
+        """Reading a lane's groups uses a turn too, even if none is ready to go."""
+        self._served_at.pop(organization_id, None)
+        self._served_at[organization_id] = time.monotonic()
+
     def note(self, claims: Iterable[Claim]) -> None:
         now, served_at = time.monotonic(), self._served_at
         for claim in claims:

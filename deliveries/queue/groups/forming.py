@@ -17,6 +17,8 @@ ENVELOPE_BYTES = 200
 #: What a member costs besides its data. It makes the memory for bodies bound their number too.
 MEMBER_BYTES = 512
 MOST_WITH_A_SCRIPT = 32
+#: How long a filling batch is left alone for each member, once it has more than a few.
+SHORTEST_REST, LONGEST_REST, FEW = timedelta(milliseconds=1), timedelta(milliseconds=10), 10
 
 
 class Limits(NamedTuple):
@@ -40,6 +42,15 @@ class Group:
 
     def memory(self, limits: Limits) -> int:
         return sum(row.size for row in self.rows) + limits.member_bytes * (len(self.rows) - 1)
+
+    def rests_until(self, limits: Limits, now: datetime) -> datetime | None:
+        """Halfway to when it should be full. Otherwise each new event would have it read again."""
+        count = len(self.rows)
+        if self.due_at <= now or count <= FEW:
+            return None
+        halfway = (now - self.head_at) * (limits.count - count) / count / 2
+        rest = min(max(halfway, SHORTEST_REST * count), LONGEST_REST * count)
+        return min(self.due_at, now + rest)
 
 
 def limits_of(endpoint: EndpointRow) -> Limits | None:

@@ -4,6 +4,7 @@ import json
 from datetime import timedelta
 
 import pytest
+from django.db import transaction
 from django.db.models import F
 from standardwebhooks import Webhook
 
@@ -15,7 +16,7 @@ from deliveries.queue.capacity import LARGE_BYTES, Capacity
 from deliveries.queue.groups import outcomes, reading
 from deliveries.sending.claims import Outcome, Unsent
 from deliveries.testing import captured_requests
-from tests.support.cycles import lose_leases, run_cycle
+from tests.support.cycles import answered, elsewhere, lose_leases, run_cycle
 from tests.support.pages import everything_stored
 from tests.support.processes import free_port
 from tests.support.verification import SECRET, attempts, proving, work
@@ -326,3 +327,49 @@ def test_lanes_that_wait_for_memory_are_hardly_read_and_small_batches_still_go(a
     result = cycle.run([], Capacity(held_bytes=LARGE_BYTES, large_holders=holders))
     assert [claim.endpoint.id for claim in result.claims] == [small]
     assert Lane.objects.get(endpoint_id=large).due_at > result.clock.now
+
+
+def test_filling_batches_use_their_organizations_turn(api, monkeypatch):
+    monkeypatch.setattr(reading, "ROWS_PER_CYCLE", 2)
+    other, turns = api.new_organization(), Capacity().turns
+    add(other, URL)
+    other.publish()
+    run_cycle(map(answered, cycle.run([], Capacity(turns=turns)).claims))
+    for _ in range(3):
+        add(api, URL, wait=300)
+    api.publish_many(3)
+    other.publish()
+    assert [len(cycle.run([], Capacity(turns=turns)).claims) for _ in range(2)] == [0, 1]
+
+
+def test_an_ordered_batch_holds_the_queue_when_the_quota_refuses_its_first_member(api):
+    api.post("plans", {"name": "small", "daily_deliveries": 1})
+    api = api.new_organization(plan="small")
+    add(api, URL, ordered=True)
+    api.publish_many(2)
+    older, newer = Delivery.objects.order_by("id")
+    Delivery.objects.filter(id=newer.id).update(next_attempt_at=ids.EPOCH)
+    [claim] = run_cycle()
+    assert claim.delivery.id == Lane.objects.get().blocker_id == older.id
+
+
+def test_a_response_that_repeats_a_member_that_was_erased_in_flight_is_not_stored(api, receiver):
+    add(api, receiver.hook(lambda arrival: (500, {}, arrival.body)))
+    api.publish()
+    event = api.publish({"name": "Zebulon Quartermaine"})
+    made = attempts(run_cycle())
+    Event.objects.get(id=event["id"]).delete()
+    run_cycle(made)
+    assert Attempt.objects.exists() and "Quartermaine" not in str(everything_stored())
+
+
+@pytest.mark.postgresql
+def test_the_sweep_leaves_a_batch_whole_while_one_of_its_leases_is_locked(lent_stack):
+    add(lent_stack.api, URL)
+    lent_stack.api.publish_many(4)
+    run_cycle()
+    Lease.objects.update(expires_at=ids.EPOCH, doubted=True)
+    with transaction.atomic():
+        Lease.objects.select_for_update().get(batch_place=2)
+        assert elsewhere(repair.free_expired_leases) == 0
+    assert repair.free_expired_leases() == 4

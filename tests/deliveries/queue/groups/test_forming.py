@@ -18,6 +18,15 @@ def row(at=-1, size=10, is_new=True, key=None, retries=0):
 
 
 @pytest.mark.parametrize(
+    ("count", "age", "rest"), [(10, 9, 0), (500, 0.1, 0.5), (500, 4, 2), (500, 50, 5), (500, 59, 1)]
+)
+def test_a_filling_batch_rests_longer_the_slower_it_fills(count, age, rest):
+    limits = LIMITS._replace(count=1000, size=10**6)
+    [group] = cut([row(-age)] * count, limits, NOW, is_all=True)
+    assert (group.rests_until(limits, NOW) or NOW) == NOW + timedelta(seconds=rest)
+
+
+@pytest.mark.parametrize(
     ("found", "is_all", "expected"),
     [
         # Each group's members, the seconds until it may go, and whether it is known in full.
