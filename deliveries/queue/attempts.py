@@ -30,8 +30,9 @@ def store(
             batches[claim.request_id].append((claim, sent))
             continue
         delivery = claim.delivery
-        own = {"delivery_id": delivery.id, "number": delivery.attempt_count + 1}
-        rows.append(own | {"trigger": delivery.trigger} | _request(claim, sent, worker))
+        rows.append(row := _request(claim, sent, worker))
+        row["delivery_id"], row["trigger"] = delivery.id, delivery.trigger
+        row["number"] = delivery.attempt_count + 1
         if not claim.is_test:
             counts.attempted(delivery.endpoint_id, sent.reply.error, sent.duration_ms, now)
     for members in batches.values():

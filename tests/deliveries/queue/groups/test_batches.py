@@ -313,6 +313,7 @@ def test_a_filling_batch_is_not_read_again_for_each_new_event(api):
 def test_a_challenge_is_not_put_in_a_batch(api, receiver, settings):
     settings.WEBHOOKS_VERIFY_ENDPOINTS = True
     endpoint = add(api, hook := receiver.hook(proving()), secret=SECRET)
+    endpoint_tests.queue(Endpoint.objects.get(), "webhook_test", "{}")
     work()
     assert b"events" not in hook.arrivals[0].body
     assert api.get(f"endpoints/{endpoint['id']}")["verification"] == "challenge"
@@ -365,6 +366,7 @@ def test_a_response_that_repeats_a_member_that_was_erased_in_flight_is_not_store
 
 @pytest.mark.postgresql
 def test_the_sweep_leaves_a_batch_whole_while_one_of_its_leases_is_locked(lent_stack):
+    lent_stack.await_ready(workers=0)
     add(lent_stack.api, URL)
     lent_stack.api.publish_many(4)
     run_cycle()
