@@ -62,6 +62,7 @@ class Capacity:
     finished: Callable[[], Counter[str]] = Counter
     #: Tests are otherwise claimed whatever `batch` is.
     is_stopping: bool = False
+    takes_groups: bool = True
     #: By speed: the requests in flight, and the most that one organization has of them.
     _by_speed: list[int] = field(init=False)
     _largest: list[int] = field(init=False)

@@ -27,7 +27,7 @@ from deliveries.queue.capacity import Capacity
 from deliveries.queue.endpoints import events_soon, load_events, renderer_of
 from deliveries.queue.gathering import Bounds, Gathering
 from deliveries.queue.groups import membership
-from deliveries.queue.groups.outcomes import spoken_for
+from deliveries.queue.groups.outcomes import fill_a_cycle, spoken_for
 from deliveries.queue.health import HealthUpdates
 from deliveries.queue.pacing import INITIAL_CONCURRENCY, LaneRow
 from deliveries.queue.rate_limits import lock_shared
@@ -86,6 +86,7 @@ class Cycle:
         starting = clock.begin_soon()
         self.outcomes, self.ending = outcomes, leases.end([each.claim for each in outcomes])
         self.capacity, self.gathered = capacity, Gathering(capacity, bounds)
+        capacity.takes_groups = not fill_a_cycle(outcomes)
         self.clock = starting()
         self.now = self.clock.now
         self.result = Result(self.clock)

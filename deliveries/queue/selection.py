@@ -143,7 +143,7 @@ def _read_candidates(
             # One more than is wanted shows when the lane is next due.
             reads[id] = candidates.Read(head, each.wanted + 1)
     candidates.read(reads, ahead)
-    if fronts := [each.front for each in selections if each.front]:
+    if capacity.takes_groups and (fronts := [each.front for each in selections if each.front]):
         reading.read(fronts, ahead, now)
     for each in selections:
         id = each.endpoint.id

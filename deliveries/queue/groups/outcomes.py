@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from deliveries.queue.recording import Settled
 
 #: A cycle stores about so many, besides those of deliveries that went alone.
-MEMBERS_PER_CYCLE = 2000
+MEMBERS_PER_CYCLE = 500
 #: Where a call's messages fared differently, the last of these says how the endpoint is.
 RANKS = (
     *(Verdict.REFUSED, Verdict.RETRY, Verdict.DELIVERED),
@@ -35,6 +35,11 @@ def for_one_cycle(outcomes: list[Outcome]) -> list[Outcome]:
             taken += own
             left -= len(own) - 1
     return taken
+
+
+def fill_a_cycle(outcomes: list[Outcome]) -> bool:
+    """Then it claims no groups. Other endpoints move once in a cycle, so cycles must stay short."""
+    return sum(claim.place > 0 for claim, _ in outcomes) >= MEMBERS_PER_CYCLE
 
 
 def spoken_for(settled: list["Settled"]) -> set[Claim]:

@@ -375,3 +375,15 @@ def test_the_sweep_leaves_a_batch_whole_while_one_of_its_leases_is_locked(lent_s
         Lease.objects.select_for_update().get(batch_place=2)
         assert elsewhere(repair.free_expired_leases) == 0
     assert repair.free_expired_leases() == 4
+
+
+def test_a_cycle_that_records_many_members_claims_only_single_deliveries(api, monkeypatch):
+    monkeypatch.setattr(outcomes, "MEMBERS_PER_CYCLE", 3)
+    add(api, URL, ordered=True)
+    api.publish_many(8)
+    claims = run_cycle()
+    single = api.endpoint(URL)["id"]
+    api.publish()
+    result = cycle.run(list(map(answered, claims)), Capacity())
+    assert [claim.endpoint.id for claim in result.claims] == [single] and result.left_work
+    assert len(run_cycle()) == 4
