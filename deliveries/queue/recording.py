@@ -48,7 +48,7 @@ def record(
     failed = []
     for claim, sent in outcomes:
         if isinstance(sent, Sent) and sent.batch_id and claim.delivery.id not in present:
-            responses.blank(sent.reply)  # It may repeat what was erased, and the others share it.
+            responses.blank(sent)  # It may repeat what was erased, and the others share it.
         if isinstance(sent, Sent) and (kind := kinds.of(claim.endpoint)):
             kind.record(claim, sent)
             if sent.verdict is not Verdict.DELIVERED:

@@ -13,9 +13,9 @@ from django.db.models.functions import Length
 from django.db.models.lookups import GreaterThan
 
 from deliveries.models import Attempt, DisableEmail
-from deliveries.outbound import Reply
 from deliveries.queue import lanes
 from deliveries.sending import masking
+from deliveries.sending.claims import Sent
 from webhooks import sql
 from webhooks.endpoints import redaction
 from webhooks.models import Endpoint, Health
@@ -60,8 +60,9 @@ def expunge_shared(delivery_ids: list[UUID]) -> None:
     expunge(own.filter(GreaterThan(Length("response_body"), masking.BRIEF)))
 
 
-def blank(reply: Reply) -> None:
-    """For one that is still to be stored."""
+def blank(sent: Sent) -> None:
+    """For a response that is still to be stored."""
+    reply = sent.reply
     reply.body, reply.headers = reply.body and EXPUNGED, {}
     reply.detail = redaction.without_response(reply.error, reply.detail)
 

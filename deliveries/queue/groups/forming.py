@@ -22,7 +22,7 @@ SHORTEST_REST, LONGEST_REST, FEW = timedelta(milliseconds=1), timedelta(millisec
 
 
 class Limits(NamedTuple):
-    count: int
+    members: int
     size: int
     wait: timedelta = timedelta(0)
     is_batch: bool = False
@@ -48,7 +48,7 @@ class Group:
         count = len(self.rows)
         if self.due_at <= now or count <= FEW:
             return None
-        halfway = (now - self.head_at) * (limits.count - count) / count / 2
+        halfway = (now - self.head_at) * (limits.members - count) / count / 2
         rest = min(max(halfway, SHORTEST_REST * count), LONGEST_REST * count)
         return min(self.due_at, now + rest)
 
@@ -96,7 +96,7 @@ def cut(found: list[DeliveryRow], limits: Limits, now: datetime, *, is_all: bool
             groups.append(filling := Group([], head_at, due_at + limits.wait))
             size = row.size + ENVELOPE_BYTES
         filling.rows.append(row)
-        is_full = len(filling.rows) == limits.count or size >= limits.size
+        is_full = len(filling.rows) == limits.members or size >= limits.size
         if is_full or not is_new:  # Someone may be waiting for what is sent again.
             filling.due_at = min(filling.due_at, due_at)
         if is_full:
@@ -104,7 +104,7 @@ def cut(found: list[DeliveryRow], limits: Limits, now: datetime, *, is_all: bool
     if filling and not is_all:
         filling.due_at, filling.is_whole = now, False
     elif not is_all:
-        groups.append(Group([row], head_at, now, is_whole=False))
+        groups.append(Group([row], row.next_attempt_at or now, now, is_whole=False))
     return groups
 
 

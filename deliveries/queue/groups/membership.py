@@ -19,7 +19,7 @@ NONE: sql.Row = {"batch_key": None, "batch_place": None}
 
 
 def size_of(key: int) -> int:
-    return key % 2**SIZE_BITS
+    return key % (1 << SIZE_BITS)
 
 
 def unite(claims: list[Claim], group: Group, limits: Limits) -> None:

@@ -71,7 +71,7 @@ def _read_queues(
         fronts, reads, asked = [], {}, 0
         while waiting and asked < left:
             fronts.append(front := waiting.popleft())
-            count = front.limits.count * max(1, min(front.wanted, share // front.limits.count))
+            count = front.limits.members * max(1, min(front.wanted, share // front.limits.members))
             count = int(min(count, front.most_rows))
             reads[front.endpoint_id] = candidates.Read(front.head, count + 1)
             asked += count

@@ -21,7 +21,7 @@ def row(at=-1, size=10, is_new=True, key=None, retries=0):
     ("count", "age", "rest"), [(10, 9, 0), (500, 0.1, 0.5), (500, 4, 2), (500, 50, 5), (500, 59, 1)]
 )
 def test_a_filling_batch_rests_longer_the_slower_it_fills(count, age, rest):
-    limits = LIMITS._replace(count=1000, size=10**6)
+    limits = LIMITS._replace(members=1000, size=10**6)
     [group] = cut([row(-age)] * count, limits, NOW, is_all=True)
     assert (group.rests_until(limits, NOW) or NOW) == NOW + timedelta(seconds=rest)
 
