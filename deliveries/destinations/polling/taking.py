@@ -30,16 +30,17 @@ FULL = (
     f"{MOST_LEASED:,} messages have been polled and not acknowledged. "
     "Acknowledge them, or wait until their leases end."
 )
-#: Conditions, for a query in which `d` is a delivery, and one in which `e` is an endpoint. With
-#: EXISTS, PostgreSQL could read the whole table.
-IS_FREE = "(SELECT 1 FROM deliveries_polllease p WHERE p.delivery_id = d.id) IS NULL"
-IS_BLOCKED = """CASE WHEN e.ordered THEN (
-    SELECT 1 FROM deliveries_polllease p WHERE p.endpoint_id = e.id
-        AND (SELECT status FROM deliveries_delivery d WHERE d.id = p.delivery_id) = 'pending'
-    LIMIT 1
-) IS NOT NULL ELSE false END"""
+#: Parts of a query in which `d` is a delivery, `e` an endpoint and `p` a lease. Each `%s` is the
+#: time. With EXISTS, PostgreSQL could read the whole table.
+IS_FREE = """(
+    SELECT 1 FROM deliveries_polllease p WHERE p.delivery_id = d.id AND p.expires_at > %s
+) IS NULL"""
+IS_OF_PENDING = "(SELECT status FROM deliveries_delivery d WHERE d.id = p.delivery_id) = 'pending'"
+OWN_LEASES = "FROM deliveries_polllease p WHERE p.endpoint_id = e.id AND p.expires_at"
+IS_BLOCKED = f"""CASE WHEN e.ordered
+    THEN (SELECT 1 {OWN_LEASES} > %s AND {IS_OF_PENDING} LIMIT 1) IS NOT NULL ELSE false END"""
 HELD = f"""
-    SELECT (SELECT count(*) FROM deliveries_polllease p WHERE p.endpoint_id = e.id), {IS_BLOCKED}
+    SELECT (SELECT count(*) {OWN_LEASES} > %s), (SELECT 1 {OWN_LEASES} <= %s LIMIT 1), {IS_BLOCKED}
     FROM webhooks_endpoint e WHERE e.id = %s
 """
 OLDEST = f"""
@@ -62,16 +63,21 @@ class Polled(NamedTuple):
 def take(endpoint_id: str, limit: int, lease_seconds: float, consumer: str = "") -> list[Polled]:
     """An ordered endpoint gives nothing while any of its deliveries is leased."""
     with leases.turn(endpoint_id) as own:
-        leases.end_expired(own, own.now)
         endpoints = endpoints_soon([endpoint_id], own.now)
-        held = sql.execute_soon(HELD, [endpoint_id])
-        oldest = sql.fetch_soon(DeliveryRow, OLDEST, [endpoint_id, limit])
+        held = sql.execute_soon(HELD, [own.now, own.now, own.now, endpoint_id])
+        oldest = sql.fetch_soon(DeliveryRow, OLDEST, [endpoint_id, own.now, limit])
         if own.inbox.paused or not (oldest() and endpoints()[0].enabled):
             return []
-        [(leased, is_blocked)] = held()
+        [(leased, any_expired, is_blocked)] = held()
         if leased >= MOST_LEASED:
             raise Conflict(FULL)
         chosen = [] if is_blocked else _within_size(oldest()[: MOST_LEASED - leased])
+        if chosen and any_expired:
+            # Only those that are taken again. The others may yet be acknowledged late.
+            ids = [each.id for each in chosen]
+            leases.time_out(own, ids)
+            again = {each.id: each for each in candidates.by_id(ids)}
+            chosen = [again[id] for id in ids if id in again]
         return _lease(own, endpoints()[0], chosen, lease_seconds, consumer) if chosen else []
 
 
@@ -92,14 +98,15 @@ def _lease(
     gone = [each for each in deliveries if each.event_id not in events]
     skipping.skip_unless_locked(gone, "expunged", own.now, own.counts)
     deliveries = [each for each in deliveries if each.event_id in events]
-    renderer, signed_at = renderer_of(endpoint), time.time()
+    renderer = renderer_of(endpoint)
+    claims = [Claim(d, endpoint, renderer, 0, 0, event=events[d.event_id]) for d in deliveries]
+    messages = preparing.prepare_plain(claims, time.time())
     common = {"endpoint_id": endpoint.id, "consumer": consumer, "taken_at": own.now}
     common["expires_at"] = own.now + timedelta(seconds=seconds)
     polled, rows = [], []
-    for number, delivery in enumerate(deliveries, own.inbox.last_number + 1):
+    for number, message in enumerate(messages, own.inbox.last_number + 1):
+        delivery = message.claim.delivery
         event = events[delivery.event_id]
-        claim = Claim(delivery, endpoint, renderer, token=0, start_by=0, event=event)
-        message = preparing.prepare(claim, signed_at)
         polled.append(Polled(delivery.id, message.headers, message.body.decode(), number, event))
         row = {"delivery_id": delivery.id, "number": number, "envelope": message.envelope}
         rows.append(row | common | {"headers": msgspec.json.encode(message.headers).decode()})
@@ -117,7 +124,8 @@ def _over_quota(own: leases.Turn, endpoint: EndpointRow, chosen: list[DeliveryRo
     refused = quota.charge([(each, endpoint) for each in chosen], own.now, own.writes, reports)
     if refused:
         kept = [each for each in chosen if each not in refused]
-        paid_for = [*kept, *sql.fetch(skipping.Found, LEASED, [endpoint.id])]
+        leased = sql.fetch(skipping.Found, LEASED, [endpoint.id])
+        paid_for: list[skipping.Identified] = [*kept, *leased]
         reason = "plan" if endpoint.max_endpoints == 0 else "quota"
         skipping.skip_over_quota(refused, paid_for, own.now, own.counts, reason)
     operational.announce(reports)
