@@ -11,6 +11,7 @@ from benchmarks.databases import backup, distant, long_backup
 from benchmarks.hanging import flood, hanging, provider
 from benchmarks.memory import memory
 from benchmarks.origins import crowds, origins
+from benchmarks.polling import polling
 from benchmarks.product import product
 from benchmarks.queues import sqs
 from benchmarks.recovery import recovery
@@ -190,6 +191,7 @@ WORKLOADS = {
         batch_flood,
         publishing,
         svix,
+        polling,
         isolation,
         hanging,
         provider,

@@ -63,6 +63,10 @@ class Attempt(models.Model):
         return "OPTIONS" if self.is_handshake else self.transformed_method or "POST"
 
     @property
+    def was_polled(self) -> bool:
+        return self.url == "https://polling.invalid/" and not self.status_code
+
+    @property
     def succeeded(self) -> bool:
         return not self.error
 

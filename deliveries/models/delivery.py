@@ -83,6 +83,7 @@ class Delivery(models.Model):
         CANCELLED = "cancelled", "The transformation cancelled it"
         SCRIPT_ERROR = "script_error", "The transformation failed"
         EXPUNGED = "expunged", "The event's data was expunged"
+        UNREAD = "unread", "No poll acknowledged it in time"
 
     id = models.UUIDField(primary_key=True, editable=False)
     event = models.ForeignKey(Event, models.CASCADE, related_name="deliveries", db_index=False)

@@ -37,8 +37,9 @@ class EndpointForm(endpoint.EndpointForm):
         endpoint.is_edited_by_customer = True
         profile, fields = endpoint.profile, self.fields
         timeout, usual = profile.timeout_seconds, schedules.write(profile.retry_schedule)
-        fields["timeout_seconds"].help_text = f"In seconds. The default is {timeout}."
-        fields["retry_schedule"].help_text = f"{schedules.HELP} The default is {usual}."
+        if "retry_schedule" in fields:
+            fields["timeout_seconds"].help_text = f"In seconds. The default is {timeout}."
+            fields["retry_schedule"].help_text = f"{schedules.HELP} The default is {usual}."
         if url := fields.get("url"):
             url.help_text = f"{URL_HELP}{url.help_text}"
             url.error_messages.update(URL_ERRORS)

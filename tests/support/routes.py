@@ -11,6 +11,8 @@ from webhooks.models import AuditEntry
 
 PUBLIC = {"home", "schema", "docs", "healthz", "readyz", "no-such-route"}
 PUBLIC |= {"oidc-login", "oidc-callback", "accent", "tenterhook_portal_accent"}
+#: It takes no API key, and has tests of its own.
+PUBLIC |= {"polls-poll"}
 #: Namespaces of pages, which have their own logins and tests.
 OWN_LOGIN = {"admin", "portal", "portal_embed", "webhooks_guide"}
 SHARED = {"event-types": "token.revoked", "profiles": "standard"}

@@ -15,7 +15,7 @@ from tests.support import hosted_portal
 from tests.support.pages import named_routes
 from tests.support.portal import logged_in
 from tests.support.routes import PUBLISHING, ROUTES, furnish, path_to, undone, without_a_worker
-from webhooks.models import AuditEntry, Profile
+from webhooks.models import AuditEntry, Endpoint, Profile
 
 SECRET = "whsec_" + "SECRET00" * 4
 PASSWORD, OLD_PASSWORD = "SECRET-and-long-enough", "SECRET-of-old"
@@ -72,6 +72,9 @@ def ids(api, client, monkeypatch):
 
 def suited(ids, route):
     """The usual event is scheduled, so that it can be cancelled. Only a past one can be sent."""
+    if route.endswith(("rekey", "rotate-polling-key")):
+        polled = Endpoint.objects.create(kind="polling", organization_id=ids["organizations"])
+        return ids | {"endpoints": polled.id}
     return ids | {"events": Delivery.objects.get().event_id} if route.endswith("send") else ids
 
 
@@ -172,9 +175,9 @@ def test_every_page_of_the_portal_that_writes_or_exports_leaves_one_entry(
     else:
         hosted_portal.install(settings)
         user = (client := hosted_portal.member(api)).user.username
-    own = {"endpoint": ids["endpoints"], "delivery": ids["deliveries"]}
 
     def visit(route):
+        own = {"endpoint": suited(ids, route.name)["endpoints"], "delivery": ids["deliveries"]}
         arguments = [own[route.name.partition("_")[0]]] if "{}" in route.path else []
         path = reverse(f"{namespace}:{route.name}", args=arguments)
         form = FORM | {"endpoint_ids": ids["endpoints"]}

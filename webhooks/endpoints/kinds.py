@@ -26,6 +26,8 @@ class Kind:
     credentials: tuple[str, ...] = ()
     #: Its endpoints are given a URL, headers and authentication, and have no `config`.
     takes_url = False
+    #: The endpoint's fields that mean nothing for it. They are refused, and pages leave them out.
+    lacks: tuple[str, ...] = ()
     #: Its messages carry the profile's signature, so pages show the secret and how to verify.
     is_signed = True
     #: Messages a second, once `burst` have gone at once, unless an endpoint has a limit of its own.

@@ -122,6 +122,8 @@ class EndpointForm(forms.ModelForm):
             self.fields[kind.path_of(name)] = field
         self.initial.update({kind.path_of(name): value for name, value in values.items()})
         self._of_kind = [] if kind.takes_url else list(map(kind.path_of, kind.form.base_fields))
+        for name in kind.lacks:
+            self.fields.pop(name, None)
         self.order_fields([MAIN[0], *self._of_kind, *MAIN[1:], *MORE])
 
     def kind_names(self) -> list[str]:

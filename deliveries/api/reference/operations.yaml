@@ -81,6 +81,7 @@ samples:
     events: [invoice.*]
     profile: standard
     secret: whsec_YW4tZXhhbXBsZS1zZWNyZXQtb25seSEh
+    polling_key: null
     public_key: null
     public_keys: []
     headers: {}
@@ -136,6 +137,15 @@ samples:
     paused_until: null
     held_by_pause: 0
     blocked_by: null
+    last_polled_at: null
+    awaiting_poll: 0
+  polling_endpoint:
+    id: ep_019cade1d5c07e52a1c94b7d30f6e815
+    polling_key: thp_an-example-key-only
+  polled:
+    id: 019cade1-d5c0-7b18-8e42-6a0f5d93c7e1
+    headers: {Content-Type: application/json, webhook-id: msg_019cade1d5c07d64953fb17c28e0a4d6, webhook-timestamp: "1772443800", webhook-signature: "v1,K5oZfzN95Z9UVu1EsfQmfVNQhnkZ2pj9o9NDN/H/pI4="}
+    body: '{"type":"invoice.paid","timestamp":"2026-03-02T09:30:00.000Z","data":{"invoice":"INV-1042","amount":120}}'
   event:
     id: &event msg_019cade1d5c07d64953fb17c28e0a4d6
     type: invoice.paid
@@ -471,6 +481,20 @@ operations:
     response:
       grace_ends_at: "2026-03-03T09:30:00Z"
       note: Until the grace period ends, each request is signed with every live secret.
+  endpoints_poll_create:
+    about: polling_endpoint
+    returns: polled
+    summary: Poll an endpoint
+    description: >-
+      Acknowledges messages of a polling endpoint, and returns its oldest ones, signed now. Those
+      that are not acknowledged come again after `lease_seconds`. It takes the endpoint's polling
+      key, and no API key.
+    request: {acknowledge: [019cade1-d5c0-7a03-9b7d-41c8e2f60a95], limit: 100, wait_seconds: 20}
+  endpoints_rotate_polling_key_create:
+    about: polling_endpoint
+    summary: Rotate an endpoint's polling key
+    description: >-
+      Makes a new polling key. The old one stops working at once, and messages wait meanwhile.
   endpoints_disable_create:
     about: endpoint
     summary: Disable an endpoint

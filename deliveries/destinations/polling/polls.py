@@ -56,10 +56,10 @@ def poll(
         Throttle.objects.spend(subject, limit=most, seconds=60, of="polls a minute")
         keys.note_poll(poller)
         if acknowledge:
-            with _share_of(poller):
+            with share_of(poller):
                 leases.acknowledge(id, acknowledge)
         if through is not None:
-            with _share_of(poller):
+            with share_of(poller):
                 leases.acknowledge_through(id, consumer, through)
     if not limit:
         return Page([])
@@ -67,7 +67,7 @@ def poll(
         raise Conflict(DISABLED)
 
     def take() -> list[Polled]:
-        with _share_of(poller):
+        with share_of(poller):
             return taking.take(id, limit, lease_seconds, consumer)
 
     results = take() if poller.has_pending else []
@@ -84,7 +84,7 @@ def poll(
         _spare_thread.release()
 
 
-def _share_of(poller: Poller) -> AbstractContextManager[None]:
+def share_of(poller: Poller) -> AbstractContextManager[None]:
     """Polls have threads apart from the organization's other calls, so they lock nobody out."""
     return turns.of_organization(f"{poller.organization_id} polls", only_reads=False)
 

@@ -184,3 +184,9 @@ class EndpointSerializer(pausing.PausableSerializer, ModelSerializer):
 
 class NewEndpointSerializer(EndpointSerializer):
     secret = parts.new_secret_field()
+    polling_key = serializers.CharField(
+        read_only=True, allow_null=True, help_text="For the kind `polling`. It is shown this once."
+    )
+
+    class Meta(EndpointSerializer.Meta):
+        fields = [*EndpointSerializer.Meta.fields, "polling_key"]

@@ -159,6 +159,8 @@ class Endpoint(Pausable):
 
     #: Whether a move between HMAC and Ed25519 has just given it a new secret or key pair.
     was_rekeyed = False
+    #: Known only to the instance that has added a polling endpoint.
+    polling_key: str | None = None
     #: Set it before saving a customer's edit, which may not take stored headers to another origin.
     is_edited_by_customer = False
     #: Set it to have a chat service's URL encrypted even if its connector is `none`.

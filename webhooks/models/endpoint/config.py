@@ -112,6 +112,7 @@ def _require_offer(row: "Endpoint") -> None:
 
 def refuse_what_needs_a_url(row: "Endpoint") -> None:
     _refuse(row, {name: getattr(row, name) for name in OF_A_URL})
+    _refuse(row, {name: getattr(row, name) not in (None, "") for name in row.destination.lacks})
 
 
 def _refuse(row: "Endpoint", values: dict[str, Any]) -> None:

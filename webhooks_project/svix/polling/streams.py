@@ -44,7 +44,7 @@ class Page(NamedTuple):
 def opened(poller: Poller) -> Iterator["Reading"]:
     """One transaction, within the organization's limits on polls."""
     polls.poll(poller, limit=0)
-    with polls._share_of(poller), sql.brief_transaction():
+    with polls.share_of(poller), sql.brief_transaction():
         rows = Stream.objects.select_for_update()
         yield Reading(poller, rows.get_or_create(endpoint_id=poller.endpoint_id)[0])
 
