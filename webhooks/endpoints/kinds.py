@@ -31,8 +31,12 @@ class Kind:
     #: Messages a second, once `burst` have gone at once, unless an endpoint has a limit of its own.
     rate: float | None = None
     burst = 1
+    #: The HTTP method that the log's pages show, if it is not POST.
+    method = ""
     #: The first step for an endpoint that was disabled because its destination is gone.
     remedy = ""
+    #: Without this, the log shows no method, URL or status for an attempt.
+    is_http = True
     #: The modules that it imports once it is used, and the extra of ours that installs them.
     needs: tuple[str, ...] = ()
     extra = ""
@@ -45,6 +49,14 @@ class Kind:
     def url(self, config: dict[str, Any]) -> str:
         """The http(s) address that pages and the log show. It must hold no secret."""
         return f"https://{self.name}.invalid/"
+
+    def shown_url(self, url: str) -> str:
+        """For pages, where the kind's own protocol has another scheme."""
+        return url
+
+    def shown_config(self, config: dict[str, Any]) -> dict[str, Any]:
+        """For the endpoint's page, where a value is too long to read."""
+        return config
 
     def needs_proof(self, config: dict[str, Any]) -> bool:
         """Whether event data could reach a stranger's server, which no customer may then choose
