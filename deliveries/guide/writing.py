@@ -91,6 +91,8 @@ def _sections(guide: Guide) -> list[Section]:
     hidden = () if conf().verify_endpoints else ("verifying-your-url",)
     ids = [id for id in SECTIONS if id not in hidden]
     *usual, event_types = [Section(id, SECTIONS[id], prose(id, guide)) for id in ids]
+    if offers.BATCH in guide.offered:
+        usual.append(Section("batches", "Batches", prose("batches", guide)))
     return [*usual, *_of_kinds(guide), event_types]
 
 

@@ -46,6 +46,8 @@ class EndpointForm(endpoint.EndpointForm):
         is_offered = offers.is_offered(endpoint.kind, endpoint.organization)
         for name in (*conf().withheld_fields, *(() if is_offered else self._of_kind)):
             fields.pop(name, None)
+        if not offers.is_offered(offers.BATCH, endpoint.organization):
+            fields.pop("batch", None)
 
     def kind_names(self) -> list[str]:
         return offers.kinds_for(self.instance.organization)

@@ -14,7 +14,7 @@ LONGEST_TEXT, LONGEST_LIST = 200, 200
 #: Besides these, numbers, flags, times, choices and references are shown.
 SHOWN_FIELDS = {
     *("name", "description", "category", "email", "events", "channels", "retry_schedule"),
-    *("success_statuses", "kind", "offers", "user", "username", "first_name", "last_name"),
+    *("success_statuses", "kind", "offers", "batch", "user", "username", "first_name", "last_name"),
 }
 #: The system sets these, though a form could.
 BOOKKEEPING = ("created_at", "due_at", "stage", "cursor", "last_login", "date_joined")
@@ -23,7 +23,7 @@ HARMLESS = (models.BooleanField, models.IntegerField, models.FloatField, models.
 SHOWN_DETAILS = {
     *("organization", "endpoint", "endpoint_ids", "event", "event_type", "user"),
     *("status", "error", "since", "until", "period", "tests", "channel"),
-    *("retrying", "status_code"),
+    *("retrying", "status_code", "batch"),
 }
 #: These may hold anything, so an entry says only that there was one.
 SEARCHES = ("q", "search")

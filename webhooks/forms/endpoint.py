@@ -10,6 +10,7 @@ from webhooks.conf import conf
 from webhooks.endpoints import kinds
 from webhooks.errors import Conflict, Unavailable
 from webhooks.forms import schedules
+from webhooks.forms.batch import BatchField
 from webhooks.forms.fields import (
     KEPT,
     SECRET_HELP,
@@ -64,13 +65,14 @@ class EndpointForm(forms.ModelForm):
         help_text="Statuses that count as delivered, in addition to 2xx, with commas between them. "
         "Google Apps Script needs 302. No redirect is followed.",
     )
+    batch = BatchField()
 
     class Meta:
         model = Endpoint
         fields = [
             *MAIN,
             *("channels", "connector", "secret", "filter", "ordered", "rate_limit"),
-            *("timeout_seconds", "retry_schedule", "success_statuses", "metadata"),
+            *("timeout_seconds", "retry_schedule", "success_statuses", "batch", "metadata"),
         ]
         field_classes = {"metadata": JSONField}
         widgets = {"metadata": code_area(2)}
@@ -108,7 +110,7 @@ class EndpointForm(forms.ModelForm):
         values = stored if kind.takes_url else (endpoint.config or {}) | endpoint.credentials
         del self.fields["url"], self.fields["connector"]  # They are in `Meta` to be validated.
         if not kind.takes_url:
-            del self.fields["success_statuses"]
+            del self.fields["success_statuses"], self.fields["batch"]
         for name, field in deepcopy(kind.form.base_fields).items():
             field.label = field.label or pretty_name(name)
             if name in kind.credentials:

@@ -94,6 +94,7 @@ samples:
     success_statuses: []
     rate_limit: null
     ordered: false
+    batch: null
     filter: null
     channels: null
     metadata: {}
@@ -174,6 +175,7 @@ samples:
     started_at: *then
     method: POST
     transformed_body: null
+    batch_id: null
     url: *url
     request_headers: {webhook-id: *event, webhook-timestamp: "1772443800"}
   delivery:

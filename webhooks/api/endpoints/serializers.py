@@ -93,6 +93,11 @@ class EndpointSerializer(pausing.PausableSerializer, ModelSerializer):
         allow_null=True,
         help_text="Statuses that count as delivered, in addition to 2xx. No redirect is followed.",
     )
+    batch = json_field(
+        parts.BATCH,
+        allow_null=True,
+        help_text="Send several events in one request. Null sends each in its own.",
+    )
     filter = json_field(
         OBJECT, allow_null=True, help_text="Only events whose data matches this filter are sent."
     )
@@ -127,7 +132,7 @@ class EndpointSerializer(pausing.PausableSerializer, ModelSerializer):
             *("secret", "public_key", "public_keys", "headers"),
             *("oauth2", "client_certificate", "ca_certificate", "certificates_expire_at"),
             *("timeout_seconds", "retry_schedule", "success_statuses", "rate_limit", "ordered"),
-            *("filter", "channels", "metadata", "transformation"),
+            *("batch", "filter", "channels", "metadata", "transformation"),
             *("enabled", "health", "disabled_reason", *pausing.FIELDS),
             *("verification", "verification_error", "verified_at", "allowed_rate"),
             *("consecutive_failures", "last_success_at", "last_error"),
