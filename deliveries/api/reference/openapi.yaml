@@ -510,6 +510,11 @@ paths:
         endpoint.
       parameters:
       - in: query
+        name: batch
+        schema:
+          type: string
+        description: The `batch_id` of one of its attempts.
+      - in: query
         name: channel
         schema:
           type: string
@@ -742,6 +747,7 @@ paths:
                   started_at: '2026-03-02T09:30:00Z'
                   method: POST
                   transformed_body: null
+                  batch_id: null
                   url: https://globex.example/webhooks
                   request_headers:
                     webhook-id: msg_019cade1d5c07d64953fb17c28e0a4d6
@@ -1192,6 +1198,7 @@ paths:
                   success_statuses: []
                   rate_limit: null
                   ordered: false
+                  batch: null
                   filter: null
                   channels: null
                   metadata: {}
@@ -1307,6 +1314,7 @@ paths:
                 success_statuses: []
                 rate_limit: null
                 ordered: false
+                batch: null
                 filter: null
                 channels: null
                 metadata: {}
@@ -1325,6 +1333,7 @@ paths:
                 last_error: null
                 grace_ends_at: null
                 created_at: '2026-03-02T09:30:00Z'
+                polling_key: null
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.
@@ -1423,6 +1432,7 @@ paths:
                 success_statuses: []
                 rate_limit: null
                 ordered: false
+                batch: null
                 filter: null
                 channels: null
                 metadata: {}
@@ -1535,6 +1545,7 @@ paths:
                 success_statuses: []
                 rate_limit: null
                 ordered: false
+                batch: null
                 filter: null
                 channels: null
                 metadata: {}
@@ -1660,6 +1671,7 @@ paths:
                 success_statuses: []
                 rate_limit: null
                 ordered: false
+                batch: null
                 filter:
                   amount:
                     $gte: 100
@@ -1847,6 +1859,7 @@ paths:
                   webhook-id: msg_019cade1d5c07d64953fb17c28e0a4d6
                   webhook-timestamp: '1772443800'
                 transformed_body: null
+                batch_id: null
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.
@@ -1951,6 +1964,7 @@ paths:
                 success_statuses: []
                 rate_limit: null
                 ordered: false
+                batch: null
                 filter: null
                 channels: null
                 metadata: {}
@@ -2074,6 +2088,7 @@ paths:
                 success_statuses: []
                 rate_limit: null
                 ordered: false
+                batch: null
                 filter: null
                 channels: null
                 metadata: {}
@@ -2197,6 +2212,7 @@ paths:
                 success_statuses: []
                 rate_limit: null
                 ordered: false
+                batch: null
                 filter: null
                 channels: null
                 metadata: {}
@@ -2269,6 +2285,99 @@ paths:
               schema:
                 $ref: '#/components/schemas/Error'
       summary: Pause an endpoint
+  /api/v1/endpoints/{id}/poll/:
+    post:
+      operationId: endpoints_poll_create
+      description: Acknowledges messages of a polling endpoint, and returns its oldest
+        ones, signed now. Those that are not acknowledged come again after `lease_seconds`.
+        It takes the endpoint's polling key, and no API key.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          pattern: ^[A-Za-z0-9_.:@-]+$
+        required: true
+        example: ep_019cade1d5c07e52a1c94b7d30f6e815
+      tags:
+      - endpoints
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PollRequest'
+            example:
+              acknowledge:
+              - 019cade1-d5c0-7a03-9b7d-41c8e2f60a95
+              limit: 100
+              wait_seconds: 20
+      security:
+      - pollingKey: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PolledPage'
+              example:
+                results:
+                - id: 019cade1-d5c0-7b18-8e42-6a0f5d93c7e1
+                  headers:
+                    Content-Type: application/json
+                    webhook-id: msg_019cade1d5c07d64953fb17c28e0a4d6
+                    webhook-timestamp: '1772443800'
+                    webhook-signature: v1,K5oZfzN95Z9UVu1EsfQmfVNQhnkZ2pj9o9NDN/H/pI4=
+                  body: '{"type":"invoice.paid","timestamp":"2026-03-02T09:30:00.000Z","data":{"invoice":"INV-1042","amount":120}}'
+          description: ''
+        '400':
+          description: The input is wrong; `attr` names the field.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '401':
+          description: The API key is missing, unknown, revoked or expired.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '403':
+          description: The key's organization or `access` does not allow this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '404':
+          description: There is no such object for this key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '409':
+          description: The object's current state does not allow this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '413':
+          description: The body is too large.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '429':
+          description: An organization's key has called too often. See `Retry-After`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '503':
+          description: The database or a worker is unavailable.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+      summary: Poll an endpoint
   /api/v1/endpoints/{id}/replay/:
     post:
       operationId: endpoints_replay_create
@@ -2415,6 +2524,7 @@ paths:
                 success_statuses: []
                 rate_limit: null
                 ordered: false
+                batch: null
                 filter: null
                 channels: null
                 metadata: {}
@@ -2483,6 +2593,88 @@ paths:
               schema:
                 $ref: '#/components/schemas/Error'
       summary: Resume an endpoint
+  /api/v1/endpoints/{id}/rotate-polling-key/:
+    post:
+      operationId: endpoints_rotate_polling_key_create
+      description: Makes a new polling key. The old one stops working at once, and
+        messages wait meanwhile.
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          maxLength: 255
+        description: For 24 hours, a request with the same key gets the first response,
+          or a 409 if its body differs.
+      - in: path
+        name: id
+        schema:
+          type: string
+          pattern: ^[A-Za-z0-9_.:@-]+$
+        required: true
+        example: ep_019cade1d5c07e52a1c94b7d30f6e815
+      tags:
+      - endpoints
+      security:
+      - apiKey: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PollingKey'
+              example:
+                polling_key: thp_an-example-key-only
+          description: ''
+        '400':
+          description: The input is wrong; `attr` names the field.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '401':
+          description: The API key is missing, unknown, revoked or expired.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '403':
+          description: The key's organization or `access` does not allow this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '404':
+          description: There is no such object for this key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '409':
+          description: The object's current state does not allow this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '413':
+          description: The body is too large.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '429':
+          description: An organization's key has called too often. See `Retry-After`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '503':
+          description: The database or a worker is unavailable.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+      summary: Rotate an endpoint's polling key
   /api/v1/endpoints/{id}/rotate-secret/:
     post:
       operationId: endpoints_rotate_secret_create
@@ -2628,6 +2820,8 @@ paths:
                 paused_until: null
                 held_by_pause: 0
                 blocked_by: null
+                last_polled_at: null
+                awaiting_poll: 0
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.
@@ -2724,6 +2918,7 @@ paths:
                   webhook-id: msg_019cade1d5c07d64953fb17c28e0a4d6
                   webhook-timestamp: '1772443800'
                 transformed_body: null
+                batch_id: null
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.
@@ -2931,6 +3126,7 @@ paths:
                 success_statuses: []
                 rate_limit: null
                 ordered: false
+                batch: null
                 filter: null
                 channels: null
                 metadata: {}
@@ -4259,6 +4455,105 @@ paths:
               schema:
                 $ref: '#/components/schemas/Error'
       summary: Publish a batch of events
+  /api/v1/events/broadcast/:
+    post:
+      operationId: events_broadcast
+      description: Starts a job that publishes the event to each organization, exactly
+        once. The same idempotency key and content return the same job.
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+      tags:
+      - events
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/BroadcastRequest'
+            example:
+              type: invoice.paid
+              data:
+                invoice: INV-1042
+                amount: 120
+              idempotency_key: announcement-7
+        required: true
+      security:
+      - apiKey: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+              example:
+                id: job_019cade1d5c07fc6bfa1d90e0a3c47f2
+                kind: broadcast
+                status: running
+                stage: publishing
+                enabled: 0
+                queued: 0
+                total: 4200
+                error: ''
+                since: null
+                until: null
+                organization: null
+                filters:
+                  event_type: invoice.paid
+                enable: false
+                created_at: '2026-03-02T09:30:00Z'
+                finished_at: null
+          description: ''
+        '400':
+          description: The input is wrong; `attr` names the field.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '401':
+          description: The API key is missing, unknown, revoked or expired.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '403':
+          description: The key's organization or `access` does not allow this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '404':
+          description: There is no such object for this key.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '409':
+          description: The object's current state does not allow this.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '413':
+          description: The body is too large.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '429':
+          description: An organization's key has called too often. See `Retry-After`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+        '503':
+          description: The database or a worker is unavailable.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Error'
+      summary: Broadcast an event to every organization
   /api/v1/jobs/:
     get:
       operationId: jobs_list
@@ -4275,6 +4570,7 @@ paths:
         schema:
           type: string
           enum:
+          - broadcast
           - recovery
           - replay
           - retry
@@ -4282,6 +4578,7 @@ paths:
           * `recovery` - Recovery
           * `retry` - Retry
           * `replay` - Replay
+          * `broadcast` - Broadcast
       - name: limit
         required: false
         in: query
@@ -6824,11 +7121,13 @@ components:
       - full
       - publish
       - read
+      - backend
       type: string
       description: |-
         * `full` - Full
         * `publish` - Publish
         * `read` - Read
+        * `backend` - Backend
     ActorTypeEnum:
       type: string
       enum:
@@ -6857,11 +7156,12 @@ components:
           allOf:
           - $ref: '#/components/schemas/AccessEnum'
           description: |-
-            A publish key can only publish events, and a read key can only read.
+            A publish key can only publish events, and a read key can only read. A backend key can publish, make portal links, and create and change organizations, including their plans.
 
             * `full` - Full
             * `publish` - Publish
             * `read` - Read
+            * `backend` - Backend
         hint:
           type: string
           readOnly: true
@@ -6955,7 +7255,14 @@ components:
           readOnly: true
           description: The body, if a script ran for this attempt. Automatic retries
             repeat it.
+        batch_id:
+          type:
+          - string
+          - 'null'
+          readOnly: true
+          description: The batch that carried it, if one did.
       required:
+      - batch_id
       - delivery
       - duration_ms
       - error
@@ -7055,6 +7362,34 @@ components:
             $ref: '#/components/schemas/Event'
       required:
       - results
+    BroadcastRequest:
+      type: object
+      properties:
+        type:
+          type: string
+          minLength: 1
+        data:
+          description: Any JSON value except null. It arrives as written.
+        timestamp:
+          type: string
+          format: date-time
+          description: When the event happened.
+        channels:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+            pattern: ^[A-Za-z0-9_.:+-]{1,128}$
+          maxItems: 10
+          description: An endpoint that names channels must share one of these.
+        idempotency_key:
+          type: string
+          minLength: 1
+          maxLength: 255
+      required:
+      - data
+      - type
     BulkRetryRequest:
       type: object
       description: 'The filters of the log. None may be empty or null: that would
@@ -7081,6 +7416,11 @@ components:
         event:
           type: string
           minLength: 1
+          maxLength: 255
+        batch:
+          type: string
+          minLength: 1
+          description: The `batch_id` of one of its attempts.
           maxLength: 255
         event_type:
           type: string
@@ -7329,7 +7669,8 @@ components:
           maxLength: 2052
         kind:
           type: string
-          description: '`http`, or another installed kind. It cannot be changed.'
+          description: '`http`, or another installed kind. An organization''s key
+            may choose only those that are offered to it. It cannot be changed.'
         config:
           type:
           - object
@@ -7357,7 +7698,7 @@ components:
         organization:
           type: string
           description: The default is the key's organization, or `default` for an
-            operator.
+            operator unless the installation requires one.
         events:
           type: array
           items:
@@ -7489,6 +7830,28 @@ components:
         ordered:
           type: boolean
           description: Send one at a time, in the order in which events were accepted.
+        batch:
+          type:
+          - object
+          - 'null'
+          properties:
+            max_events:
+              type: integer
+              minimum: 1
+              maximum: 1000
+              default: 100
+            max_wait_seconds:
+              type: number
+              minimum: 0
+              maximum: 300
+              default: 1
+            max_bytes:
+              type: integer
+              minimum: 1000
+              maximum: 4000000
+              default: 1000000
+          description: Send several events in one request. Null sends each in its
+            own.
         filter:
           type:
           - object
@@ -7620,7 +7983,8 @@ components:
         kind:
           type: string
           minLength: 1
-          description: '`http`, or another installed kind. It cannot be changed.'
+          description: '`http`, or another installed kind. An organization''s key
+            may choose only those that are offered to it. It cannot be changed.'
         config:
           type:
           - object
@@ -7649,7 +8013,7 @@ components:
           type: string
           minLength: 1
           description: The default is the key's organization, or `default` for an
-            operator.
+            operator unless the installation requires one.
         events:
           type: array
           items:
@@ -7769,6 +8133,28 @@ components:
         ordered:
           type: boolean
           description: Send one at a time, in the order in which events were accepted.
+        batch:
+          type:
+          - object
+          - 'null'
+          properties:
+            max_events:
+              type: integer
+              minimum: 1
+              maximum: 1000
+              default: 100
+            max_wait_seconds:
+              type: number
+              minimum: 0
+              maximum: 300
+              default: 1
+            max_bytes:
+              type: integer
+              minimum: 1000
+              maximum: 4000000
+              default: 1000000
+          description: Send several events in one request. Null sends each in its
+            own.
         filter:
           type:
           - object
@@ -8103,11 +8489,11 @@ components:
         queued:
           type: integer
           readOnly: true
-          description: Deliveries queued so far.
+          description: Deliveries queued so far, or organizations a broadcast reached.
         total:
           type: integer
           readOnly: true
-          description: Deliveries found so far.
+          description: Deliveries found so far, or organizations a broadcast covers.
         error:
           type: string
           readOnly: true
@@ -8136,7 +8522,8 @@ components:
           - 'null'
           additionalProperties: {}
           readOnly: true
-          description: The other filters of a bulk retry or a replay.
+          description: The other filters of a bulk retry or a replay, or what a broadcast
+            sends.
         enable:
           type: boolean
           readOnly: true
@@ -8183,11 +8570,13 @@ components:
       - recovery
       - retry
       - replay
+      - broadcast
       type: string
       description: |-
         * `recovery` - Recovery
         * `retry` - Retry
         * `replay` - Replay
+        * `broadcast` - Broadcast
     NewApiKey:
       type: object
       description: Refuses unknown fields. Read-only ones pass, so that an object
@@ -8208,11 +8597,12 @@ components:
           allOf:
           - $ref: '#/components/schemas/AccessEnum'
           description: |-
-            A publish key can only publish events, and a read key can only read.
+            A publish key can only publish events, and a read key can only read. A backend key can publish, make portal links, and create and change organizations, including their plans.
 
             * `full` - Full
             * `publish` - Publish
             * `read` - Read
+            * `backend` - Backend
         hint:
           type: string
           readOnly: true
@@ -8264,11 +8654,12 @@ components:
           allOf:
           - $ref: '#/components/schemas/AccessEnum'
           description: |-
-            A publish key can only publish events, and a read key can only read.
+            A publish key can only publish events, and a read key can only read. A backend key can publish, make portal links, and create and change organizations, including their plans.
 
             * `full` - Full
             * `publish` - Publish
             * `read` - Read
+            * `backend` - Backend
         expires_at:
           type:
           - string
@@ -8291,7 +8682,8 @@ components:
           maxLength: 2052
         kind:
           type: string
-          description: '`http`, or another installed kind. It cannot be changed.'
+          description: '`http`, or another installed kind. An organization''s key
+            may choose only those that are offered to it. It cannot be changed.'
         config:
           type:
           - object
@@ -8319,7 +8711,7 @@ components:
         organization:
           type: string
           description: The default is the key's organization, or `default` for an
-            operator.
+            operator unless the installation requires one.
         events:
           type: array
           items:
@@ -8457,6 +8849,28 @@ components:
         ordered:
           type: boolean
           description: Send one at a time, in the order in which events were accepted.
+        batch:
+          type:
+          - object
+          - 'null'
+          properties:
+            max_events:
+              type: integer
+              minimum: 1
+              maximum: 1000
+              default: 100
+            max_wait_seconds:
+              type: number
+              minimum: 0
+              maximum: 300
+              default: 1
+            max_bytes:
+              type: integer
+              minimum: 1000
+              maximum: 4000000
+              default: 1000000
+          description: Send several events in one request. Null sends each in its
+            own.
         filter:
           type:
           - object
@@ -8556,6 +8970,12 @@ components:
           type: string
           format: date-time
           readOnly: true
+        polling_key:
+          type:
+          - string
+          - 'null'
+          readOnly: true
+          description: For the kind `polling`. It is shown this once.
       required:
       - allowed_rate
       - certificates_expire_at
@@ -8570,6 +8990,7 @@ components:
       - last_success_at
       - pause
       - paused
+      - polling_key
       - public_key
       - public_keys
       - verification
@@ -8588,7 +9009,8 @@ components:
         kind:
           type: string
           minLength: 1
-          description: '`http`, or another installed kind. It cannot be changed.'
+          description: '`http`, or another installed kind. An organization''s key
+            may choose only those that are offered to it. It cannot be changed.'
         config:
           type:
           - object
@@ -8617,7 +9039,7 @@ components:
           type: string
           minLength: 1
           description: The default is the key's organization, or `default` for an
-            operator.
+            operator unless the installation requires one.
         events:
           type: array
           items:
@@ -8738,6 +9160,28 @@ components:
         ordered:
           type: boolean
           description: Send one at a time, in the order in which events were accepted.
+        batch:
+          type:
+          - object
+          - 'null'
+          properties:
+            max_events:
+              type: integer
+              minimum: 1
+              maximum: 1000
+              default: 100
+            max_wait_seconds:
+              type: number
+              minimum: 0
+              maximum: 300
+              default: 1
+            max_bytes:
+              type: integer
+              minimum: 1000
+              maximum: 4000000
+              default: 1000000
+          description: Send several events in one request. Null sends each in its
+            own.
         filter:
           type:
           - object
@@ -9125,7 +9569,8 @@ components:
         kind:
           type: string
           minLength: 1
-          description: '`http`, or another installed kind. It cannot be changed.'
+          description: '`http`, or another installed kind. An organization''s key
+            may choose only those that are offered to it. It cannot be changed.'
         config:
           type:
           - object
@@ -9154,7 +9599,7 @@ components:
           type: string
           minLength: 1
           description: The default is the key's organization, or `default` for an
-            operator.
+            operator unless the installation requires one.
         events:
           type: array
           items:
@@ -9274,6 +9719,28 @@ components:
         ordered:
           type: boolean
           description: Send one at a time, in the order in which events were accepted.
+        batch:
+          type:
+          - object
+          - 'null'
+          properties:
+            max_events:
+              type: integer
+              minimum: 1
+              maximum: 1000
+              default: 100
+            max_wait_seconds:
+              type: number
+              minimum: 0
+              maximum: 300
+              default: 1
+            max_bytes:
+              type: integer
+              minimum: 1000
+              maximum: 4000000
+              default: 1000000
+          description: Send several events in one request. Null sends each in its
+            own.
         filter:
           type:
           - object
@@ -9401,6 +9868,14 @@ components:
           minimum: 0
           description: The day is UTC's, and retries do not count. Leave it empty
             for no limit.
+        offers:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The kinds of endpoint besides `http` that its organizations
+            may set up, and `batch` for batches. Null follows the installation's setting.
     PatchedProfileRequest:
       type: object
       description: Refuses unknown fields. Read-only ones pass, so that an object
@@ -9508,6 +9983,14 @@ components:
           minimum: 0
           description: The day is UTC's, and retries do not count. Leave it empty
             for no limit.
+        offers:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The kinds of endpoint besides `http` that its organizations
+            may set up, and `batch` for batches. Null follows the installation's setting.
       required:
       - name
     PlanRequest:
@@ -9535,8 +10018,87 @@ components:
           minimum: 0
           description: The day is UTC's, and retries do not count. Leave it empty
             for no limit.
+        offers:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The kinds of endpoint besides `http` that its organizations
+            may set up, and `batch` for batches. Null follows the installation's setting.
       required:
       - name
+    PollRequest:
+      type: object
+      description: Refuses unknown fields. Read-only ones pass, so that an object
+        can be sent back.
+      properties:
+        acknowledge:
+          type: array
+          items:
+            type: string
+            format: uuid
+          description: The ids of results that have been handled. Repeating one does
+            no harm.
+          maxItems: 1000
+        limit:
+          type: integer
+          maximum: 1000
+          minimum: 0
+          default: 100
+          description: The most results to return. With 0, the call only acknowledges.
+        wait_seconds:
+          type: number
+          format: double
+          maximum: 60
+          minimum: 0
+          default: 0.0
+          description: How long to wait if there is nothing. If the server cannot
+            wait, its empty response has a `Retry-After` header.
+        lease_seconds:
+          type: number
+          format: double
+          maximum: 3600
+          minimum: 1
+          default: 30.0
+          description: A result that is not acknowledged in this time is returned
+            again.
+    Polled:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          description: The delivery's id, to acknowledge it by.
+        headers:
+          type: object
+          additionalProperties:
+            type: string
+          description: With a signature made just now.
+        body:
+          type: string
+          description: The signature covers its UTF-8 bytes.
+      required:
+      - body
+      - headers
+      - id
+    PolledPage:
+      type: object
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Polled'
+      required:
+      - results
+    PollingKey:
+      type: object
+      properties:
+        polling_key:
+          type: string
+          description: It is shown this once.
+      required:
+      - polling_key
     PortalLink:
       type: object
       description: Refuses unknown fields. Read-only ones pass, so that an object
@@ -9830,6 +10392,8 @@ components:
         organization:
           type: string
           minLength: 1
+          description: The default is `default`, unless the installation requires
+            one.
         timestamp:
           type: string
           format: date-time
@@ -9876,6 +10440,7 @@ components:
       - cancelled
       - script_error
       - expunged
+      - unread
       type: string
       description: |-
         * `exhausted` - It ran out of retries
@@ -9892,6 +10457,7 @@ components:
         * `cancelled` - The transformation cancelled it
         * `script_error` - The transformation failed
         * `expunged` - The event's data was expunged
+        * `unread` - No poll acknowledged it in time
     RecoveryRequest:
       type: object
       description: Refuses unknown fields. Read-only ones pass, so that an object
@@ -10061,6 +10627,7 @@ components:
       - counting
       - finding
       - queueing
+      - publishing
       type: string
       description: |-
         * `enabling` - Enabling endpoints
@@ -10068,6 +10635,7 @@ components:
         * `counting` - Counting deliveries
         * `finding` - Finding the deliveries that match
         * `queueing` - Queueing deliveries at each endpoint's pace
+        * `publishing` - Publishing to each organization, at the workers' pace
     Stats:
       type: object
       properties:
@@ -10120,14 +10688,26 @@ components:
           - 'null'
           format: uuid
           description: The failing delivery that holds up an ordered endpoint's queue.
+        last_polled_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: For a polling endpoint, to within a minute.
+        awaiting_poll:
+          type: integer
+          description: What a polling endpoint's consumers have not acknowledged,
+            up to 100,000.
       required:
       - attempts
       - average_duration_ms
+      - awaiting_poll
       - blocked_by
       - circuit_open
       - failed
       - failed_attempts
       - held_by_pause
+      - last_polled_at
       - paused_until
       - pending
       - retrying
@@ -10270,5 +10850,8 @@ components:
             is a 409.
   securitySchemes:
     apiKey:
+      type: http
+      scheme: bearer
+    pollingKey:
       type: http
       scheme: bearer
