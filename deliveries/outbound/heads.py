@@ -19,6 +19,7 @@ KEPT_HEADERS = frozenset(
         *(b"content-encoding", b"content-length", b"content-type"),
         *(b"x-ratelimit-remaining", b"x-ratelimit-reset-after"),  # Discord's, on a success too
         *(b"webhook-allowed-origin", b"webhook-allowed-rate", b"webhook-challenge-response"),
+        b"etag",  # S3's proof that an object was stored
         *map(str.encode, debug_headers.OF_SUCCESSES),
     }
 )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from deliveries.counters import failures, tallies
-from deliveries.models import Attempt, Delivery, Error
+from deliveries.models import Attempt, Delivery
 from deliveries.outages import periods, silence
 from deliveries.queue import addresses, attempts, expunged, leases, responses, transformations
 from deliveries.queue.clock import Clock
@@ -154,8 +154,7 @@ def _settle_failure(
         return Settled(claim, sent, next_attempt_at=due_at, is_excused=True)
     if sent.delay is None:
         # One event may be the cause, so each half gets a last attempt, down to single events.
-        was_read = sent.verdict is not Verdict.UNREACHABLE or sent.reply.error == Error.TIMEOUT
-        if is_divisible and was_read:
+        if is_divisible and sent.may_have_been_read:
             due_at = ended_at + timedelta(seconds=sent.retry_after)
             return Settled(claim, sent, next_attempt_at=due_at, splits=True)
         return Settled(claim, sent, "failed", "exhausted")

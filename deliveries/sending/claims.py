@@ -8,6 +8,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 from uuid import UUID
 
+from deliveries.models import Error
 from deliveries.models.queue import Speed
 from deliveries.outbound import Reply
 from deliveries.sending.verdicts import Verdict
@@ -236,6 +237,11 @@ class Sent:
     delay_in_outage: float | None = None
     transformed: Transformed | None = None
     batch_id: str | None = None
+
+    @property
+    def may_have_been_read(self) -> bool:
+        """Whether what the request held could be the cause of its failure."""
+        return self.verdict is not Verdict.UNREACHABLE or self.reply.error == Error.TIMEOUT
 
     def overrule(self, error: str = "", detail: str = "") -> None:
         """Count it as a failure with this error, or without one as a success."""

@@ -20,7 +20,8 @@ SECRET_NAME = re.compile("encrypted|secret|password|credential|digest|token|(^|_
 NOT_SECRET = {
     *("deliveries.Lease.token", "sessions.Session.session_key", "svix.ImportRecord.key"),
     *("webhooks.Event.idempotency_key", "webhooks.IdempotentRequest.digest"),
-    "webhooks.Throttle.key",
+    *("webhooks.Throttle.key", "deliveries.Job.idempotency_key"),
+    *("deliveries.Delivery.batch_key", "deliveries.Lease.batch_key"),
 }
 
 
