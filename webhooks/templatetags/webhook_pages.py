@@ -119,9 +119,7 @@ def last_error(endpoint: Endpoint, for_operator: bool) -> str:
 
 @register.simple_tag(takes_context=True)
 def url_of(context: Any, endpoint: Endpoint, longest: int = 0) -> str:
-    if endpoint.url.endswith(".invalid/") and endpoint.kind != kinds.HTTP:  # It has no address.
-        return f"{kinds.get(endpoint.kind).label} endpoint {endpoint.id}"
-    if context.get("hides_urls"):
+    if context.get("hides_urls") or not endpoint.has_address:
         return str(endpoint)
     url = kinds.of(endpoint.kind, "", endpoint.url).shown_url(endpoint.url)
     return Truncator(url).chars(longest) if longest else url

@@ -197,7 +197,14 @@ class Endpoint(Pausable):
 
     def __str__(self) -> str:
         # It reaches logs, messages and the admin's history, where no token of the URL belongs.
+        if not self.has_address:
+            return f"{kinds.get(self.kind).label} endpoint {self.id}"
         return redaction.name(self.id, self.url)
+
+    @property
+    def has_address(self) -> bool:
+        """A kind that has none, such as polling, stores a placeholder as its URL."""
+        return not self.url.endswith(".invalid/") or self.kind == kinds.HTTP
 
     @property
     def destination(self) -> kinds.Kind:
