@@ -260,7 +260,7 @@ class SendEvent(Action):
         """Tick these, and list them before the newest others."""
         ids = [id for id in endpoint_ids if id.isprintable()][:LISTED]
         own = Endpoint.objects.filter(organization=self.subject.organization_id, enabled=True)
-        rows = own.order_by("-id").values_list("id", "url")
+        rows = own.order_by("-id").as_choices()
         urls = dict([*rows.filter(id__in=ids), *rows[:LISTED]])
         sent = self.subject.deliveries.filter(endpoint__in=list(urls))
         statuses = dict(sent.values_list("endpoint_id", "status"))

@@ -84,7 +84,7 @@ class LogFinder(log.LogFinder):
 
     def endpoint_choices(self) -> QuerySet:
         endpoints = Endpoint.with_deleted.filter(organization=self._organization_id)
-        return endpoints.order_by("-id").values_list("id", "url")
+        return endpoints.order_by("-id").as_choices()
 
     def clean_endpoint(self) -> str:
         id: str = self.cleaned_data["endpoint"]

@@ -131,7 +131,7 @@ class LogFinder(HistoryFinder):
         endpoints = Endpoint.with_deleted.order_by("-id")
         if self.is_valid():
             endpoints = endpoints.filter(*self.equal_to("organization"))
-        return endpoints.values_list("id", "url")
+        return endpoints.as_choices()
 
     @property
     def selects_for_retry(self) -> bool:

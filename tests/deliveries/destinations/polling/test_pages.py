@@ -30,7 +30,8 @@ def test_the_pages_add_an_endpoint_and_show_its_key_commands_and_queue(
     assert "Waiting2" in shown and "Last pollnever" not in shown
     logged = text(client.get(to("delivery", taken["id"])))
     assert "polled and acknowledged" in logged and "not acknowledged within" in logged
-    assert key not in shown and (site == "admin" or ".invalid" not in shown + logged)
+    assert key not in shown
+    assert ".invalid" not in shown + logged + text(client.get(to("delivery")))
 
     new = shown_secret(client.post(to("endpoint", id, "rekey"), {"post": "yes"}))
     assert [api.with_key(k).call("POST", path).status_code for k in (key, new)] == [401, 200]
