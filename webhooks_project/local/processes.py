@@ -10,15 +10,13 @@ import time
 from contextlib import suppress
 from typing import Self
 
-from webhooks.conf import conf
-
 PR_SET_PDEATHSIG = 1
 STOP_SECONDS = 75  # A worker finishes its requests in flight, and a timeout is at most 60 s.
 
 
 class Processes:
-    def __init__(self) -> None:
-        self.stopping = threading.Event()
+    def __init__(self, stop_seconds: float | None = None) -> None:
+        self.stopping, self._stop_seconds = threading.Event(), stop_seconds or STOP_SECONDS
         self._running: dict[str, subprocess.Popen[bytes]] = {}
         self._must_kill = False
 
@@ -29,7 +27,7 @@ class Processes:
 
     def __exit__(self, *exc_info: object) -> None:
         self.stopping.set()
-        kill_at = time.monotonic() + (conf().stop_seconds or STOP_SECONDS)
+        kill_at = time.monotonic() + self._stop_seconds
         # Redis goes last, since the others need it to end cleanly.
         roles = [process for name, process in self._running.items() if name != "redis"]
         self._end(roles, kill_at)

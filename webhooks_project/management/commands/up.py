@@ -12,6 +12,7 @@ from rich.console import Console
 
 from deliveries.models import Heartbeat
 from webhooks import sql
+from webhooks.conf import conf
 from webhooks_project.config import embedded
 from webhooks_project.config.environment import env
 from webhooks_project.local import banner
@@ -39,7 +40,7 @@ class Command(BaseCommand):
         call_command("migrate", verbosity=0)
         started_at, local = sql.now(), {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         welcome = banner.compose(local, port, startup.grant_first_access())
-        with Processes() as processes:
+        with Processes(conf().stop_seconds) as processes:
             show = Demo(self.console, processes.stopping) if demo else None
             if show:
                 show.set_up()
