@@ -18,6 +18,7 @@ from django.conf import settings
 from django.db import transaction
 from django.test import Client
 
+from deliveries.worker import tuning
 from tests.support import examples, marks, watchdog
 from tests.support.api import Api
 from tests.support.configuration import API_KEY
@@ -41,6 +42,7 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     gc.set_threshold(50_000)  # At the default, much of a run is spent looking for garbage.
+    tuning.allow_open_files()  # A sending loop has no end, so each that a test makes keeps a few.
     marks.register(config)
     examples.configure(is_quick=config.getoption("quick"))
     settings.SCRATCH.mkdir(exist_ok=True)

@@ -1,12 +1,13 @@
 """Servers on loopback that say exactly the bytes a test gives them."""
 
 import re
-import select
 import socket
 import socketserver
 import ssl
 import threading
 from contextlib import suppress
+
+from tests.support.waiting import readable
 
 OK = b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok"
 OK_AND_CLOSE = OK.replace(b"OK\r\n", b"OK\r\nConnection: close\r\n")
@@ -103,7 +104,7 @@ def proxy_to(port):
         with socket.create_connection(("127.0.0.1", port)) as upstream:
             other = {peer.link: upstream, upstream: peer.link}
             while True:
-                for ready in select.select(list(other), [], [])[0]:
+                for ready in readable(other, None):
                     if not (data := ready.recv(65536)):
                         return None
                     other[ready].sendall(data)

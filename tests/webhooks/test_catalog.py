@@ -1,6 +1,5 @@
 import io
 import json
-import select
 import socket
 import subprocess
 
@@ -9,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.core.management import CommandError, call_command
 
 from tests.support.processes import ROOT, TENTERHOOK, clean_environment
+from tests.support.waiting import readable
 from webhooks import publish
 from webhooks.forms.fields import JSONField
 from webhooks.models import EventType
@@ -111,7 +111,7 @@ def test_a_schema_never_causes_a_fetch(api, tmp_path):
         ):
             error = api.refusal("POST", "event-types", {"name": "a", "schema": schema})
             assert error["attr"] == "schema"
-        assert select.select([server], [], [], 0)[0] == []
+        assert readable([server]) == []
 
 
 def test_a_schema_may_refer_to_itself(api):

@@ -5,7 +5,7 @@
 # requests in this order.
 
 samples:
-  plan: {name: team, max_endpoints: 10, daily_deliveries: 50000}
+  plan: {name: team, max_endpoints: 10, daily_deliveries: 50000, offers: null}
   organization:
     id: org_globex
     name: Globex

@@ -2,13 +2,13 @@
 
 import io
 import json
-import select
 import socket
 from pathlib import Path
 
 import pytest
 from django.core.management import CommandError, call_command
 
+from tests.support.waiting import readable
 from webhooks import publish
 from webhooks.host import event_types
 from webhooks.models import EventType
@@ -119,7 +119,7 @@ def test_nothing_is_fetched(load, tmp_path):
                 with pytest.raises(CommandError, match=r"Webhook 'a': .* Nothing is fetched"):
                     load(document)
         load(with_body({"examples": {"a": {"externalValue": url}, "b": {"$ref": url}}}))
-        assert select.select([server], [], [], 0)[0] == []
+        assert readable([server]) == []
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def test_the_names_of_the_first_sdks_are_taken_and_given(svix, api, app):
 def test_one_of_our_own_can_be_read_and_sent_back_without_loss(svix, api):
     ours = {"events": ["token.*"], "rate_limit": 0.5, "metadata": {"n": [1]}, "profile": "hex"}
     before = api.endpoint("https://me:password@receiver.test/", **ours)
-    del before["secret"]
+    del before["secret"], before["polling_key"]
     read = svix.endpoint.get("default", before["id"])
     assert (read.event_types, read.throttle_rate, read.metadata) == (["token.*"], 1, {"n": "[1]"})
     assert "password" not in read.url

@@ -1,7 +1,6 @@
 """Through `tenterhook serve`, beside real workers."""
 
 import json
-import select
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -14,7 +13,7 @@ from django.db import transaction
 from deliveries.models import Inbox, PollLease
 from tests.support import manual
 from tests.support.polling import Consumer, event_ids
-from tests.support.waiting import wait_for
+from tests.support.waiting import readable, wait_for
 from webhooks import publish
 from webhooks.models import Throttle
 from webhooks.models.api_key import digest
@@ -109,7 +108,7 @@ def test_waiting_polls_hold_no_thread_are_limited_and_end_with_the_server(new_st
         await_poll(gone)
     with ExitStack() as cleanup:
         links = [cleanup.enter_context(begin_poll(stack, many, wait_seconds=60)) for _ in range(60)]
-        wait_for(lambda: len(select.select(links, [], [], 0)[0]) >= 10, what="the limit")
+        wait_for(lambda: len(readable(links)) >= 10, what="the limit")
         [server] = psutil.Process(stack.web.pid).children()
         assert server.num_threads() < 20
         many.poll(limit=0)  # It queues behind the others, so they have all begun.
