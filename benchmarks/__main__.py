@@ -62,7 +62,7 @@ parser = argparse.ArgumentParser(
 )
 known = WORKLOADS | ON_REQUEST
 parser.add_argument(
-    "workloads", nargs="*", help=f"Of: {', '.join(known)}. The default is all but the last."
+    "workloads", nargs="*", help=f"Of: {', '.join(known)}. The default is all but the last two."
 )
 parser.add_argument("--runs", type=int, default=3)
 parser.add_argument(

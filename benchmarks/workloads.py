@@ -78,6 +78,14 @@ def peer(rig):
     }
 
 
+def lone(rig):
+    """Only the latencies of `isolation` and `peer`, one straight after the other."""
+    with rig.stack() as stack, timed_hook() as hook:
+        _, (p50, p99) = quiet_latency(stack, hook)
+    theirs = min(others.peer_latency(rig, f"{pool}, one per core") for pool in ("solo", "prefork"))
+    return {"p50": p50, "p99": p99, "peer p50": theirs[0], "peer p99": theirs[1]}
+
+
 def busy(rig):
     with rig.stack() as stack:
         return {"busy": busy_rate(rig, stack)}
@@ -218,4 +226,4 @@ WORKLOADS = {
     )
 }
 #: These run only when they are named.
-ON_REQUEST = {"long_backup": long_backup}
+ON_REQUEST = {"lone": lone, "long_backup": long_backup}

@@ -19,10 +19,10 @@ def getaddrinfo(host, *args, **kwargs):
 
 
 def plant_bugs():
-    from deliveries.queue import recording
+    from deliveries.queue import attempts
     from deliveries.wire import rendering
 
-    real_body, real_row = rendering.body, recording._attempt_row
+    real_body, real_row = rendering.body, attempts._request
 
     def body(envelope, data):
         if "bug while sending" in data:
@@ -33,7 +33,7 @@ def plant_bugs():
         unstorable = {"duration_ms": -1} if "bug while recording" in sent.reply.body else {}
         return real_row(claim, sent, worker) | unstorable
 
-    rendering.body, recording._attempt_row = body, attempt_row
+    rendering.body, attempts._request = body, attempt_row
 
 
 if __name__ == "__main__":

@@ -31,7 +31,8 @@ def test_a_failed_test_is_never_retried_and_touches_neither_health_nor_quota(
     assert (attempt["succeeded"], attempt["error"]) == (False, "status")
     [delivery] = live.deliveries()
     assert (delivery["status"], delivery["attempt_count"]) == ("failed", 1)
-    assert live.get(f"endpoints/{endpoint['id']}") | {"secret": endpoint["secret"]} == endpoint
+    del endpoint["secret"], endpoint["polling_key"]
+    assert live.get(f"endpoints/{endpoint['id']}") == endpoint
     assert live.get(f"organizations/{live.organization}/usage")["deliveries_today"] == 0
     live.refusal("POST", f"deliveries/{delivery['id']}/retry", status=409)
     assert (

@@ -144,4 +144,5 @@ def test_the_openapi_document_has_the_header_on_every_post_that_changes_somethin
         if "post" in methods
     }
     assert counts.pop("/api/v1/endpoints/{id}/try-transformation/") == 0
+    assert counts.pop("/api/v1/endpoints/{id}/poll/") == 0  # Acknowledging twice does no harm.
     assert set(counts.values()) == {1}
