@@ -80,11 +80,13 @@ def waiting(rig, stack):
     others = add_endpoints(stack, f"{rig.nginx.http}/fast", 1)
 
     def publish_rate():
-        url = f"{stack.url}/api/v1/events"
-        rate = requests_per_second(stack, url, others.event(DATA), 8, seconds=6)
+        """Each sample has new connections, which may all happen to reach one web process."""
+        load = (stack, f"{stack.url}/api/v1/events", others.event(DATA), 8)
+        rates = [requests_per_second(*load, seconds=2, warm_up=0) for _ in range(size(5, tiny=1))]
         wait_for(lambda: not others.get("deliveries?status=pending&limit=1")["results"])
-        return rate
+        return statistics.median(rates)
 
+    query(stack, "VACUUM ANALYZE")  # Or autovacuum would clear up after `drain` in one phase alone.
     before = publish_rate()
     with consumers(stack, ids) as waits:
         used = share_of_cores([stack.web, rig.postgres.process])
