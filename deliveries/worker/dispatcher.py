@@ -36,6 +36,7 @@ GATHER = 0.02  # The longest that an outcome waits for others to be recorded wit
 RECRUIT = 0.25  # Between requests for one more worker, while work is left over.
 UNPROMPTED = 0.25  # How long a busy worker does without wake-ups, before it needs the next.
 REPLAN = 3  # How long the database's query plans are kept.
+FIRST_TRIPS = 5  # Any one round trip may be slow for other reasons than distance.
 PROBLEM_SECONDS = 30
 LAST_TRY_SECONDS = 60  # How long a stopping worker waits for the database to take its outcomes.
 UNAVAILABLE = (OperationalError, InterfaceError)  # A released name. Use `sql.is_unavailable`.
@@ -157,10 +158,13 @@ class Dispatcher:
 
     def _replan(self) -> None:
         """This costs the database almost nothing, so it also measures the round trip."""
-        if (now := time.monotonic()) > self._planned + REPLAN:
-            self._planned = now
+        if (now := time.monotonic()) <= self._planned + REPLAN:
+            return
+        self._planned, trips = now, self._batching.round_trips
+        for _ in range(1 if trips else FIRST_TRIPS):
+            started = time.monotonic()
             clock.forget_plans()
-            self._batching.round_trips.append(time.monotonic() - now)
+            trips.append(time.monotonic() - started)
 
     def _cycle(self, outcomes: list[Outcome]) -> cycle.Result:
         busy = self._held.difference(outcome.claim for outcome in outcomes)
