@@ -19,7 +19,7 @@ from deliveries.models.polling import POLLING
 from webhooks import sql
 from webhooks.errors import Conflict
 from webhooks.forms.actions import Action
-from webhooks.forms.fields import UtcField, as_typed
+from webhooks.forms.fields import UtcField, as_typed, endpoint_labels
 from webhooks.models import Endpoint, EventType
 from webhooks.models.fields import no_nul
 
@@ -260,7 +260,7 @@ class SendEvent(Action):
         """Tick these, and list them before the newest others."""
         ids = [id for id in endpoint_ids if id.isprintable()][:LISTED]
         own = Endpoint.objects.filter(organization=self.subject.organization_id, enabled=True)
-        rows = own.order_by("-id").as_choices()
+        rows = endpoint_labels(own.order_by("-id"))
         urls = dict([*rows.filter(id__in=ids), *rows[:LISTED]])
         sent = self.subject.deliveries.filter(endpoint__in=list(urls))
         statuses = dict(sent.values_list("endpoint_id", "status"))

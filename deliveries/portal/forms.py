@@ -10,7 +10,7 @@ from deliveries.search import log
 from webhooks.conf import conf
 from webhooks.endpoints import offers, redaction
 from webhooks.forms import endpoint, schedules
-from webhooks.forms.fields import select_or_type
+from webhooks.forms.fields import endpoint_labels, select_or_type
 from webhooks.models import Endpoint, EventType, Organization
 from webhooks.search import finders
 from webhooks.search.fields import search_field
@@ -84,7 +84,7 @@ class LogFinder(log.LogFinder):
 
     def endpoint_choices(self) -> QuerySet:
         endpoints = Endpoint.with_deleted.filter(organization=self._organization_id)
-        return endpoints.order_by("-id").as_choices()
+        return endpoint_labels(endpoints.order_by("-id"))
 
     def clean_endpoint(self) -> str:
         id: str = self.cleaned_data["endpoint"]

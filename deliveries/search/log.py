@@ -14,7 +14,7 @@ from deliveries.models.delivery import NOT_RECEIVED_STATUSES, RETRYING
 from deliveries.search.conditions import status_in
 from deliveries.wire import batches
 from webhooks import ids
-from webhooks.forms.fields import select_or_type
+from webhooks.forms.fields import endpoint_labels, select_or_type
 from webhooks.models import Endpoint, Event
 from webhooks.search.fields import StatusCodeField, search_field
 from webhooks.search.filters import Cost, Filter, History, Values
@@ -131,7 +131,7 @@ class LogFinder(HistoryFinder):
         endpoints = Endpoint.with_deleted.order_by("-id")
         if self.is_valid():
             endpoints = endpoints.filter(*self.equal_to("organization"))
-        return endpoints.as_choices()
+        return endpoint_labels(endpoints)
 
     @property
     def selects_for_retry(self) -> bool:

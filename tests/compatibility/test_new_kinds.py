@@ -13,11 +13,11 @@ pytestmark = pytest.mark.release
 def test_a_released_worker_leaves_them_to_a_new_one(released, lent_stack, receiver):
     lent_stack.await_ready(workers=0)
     api, usual = lent_stack.api, receiver.hook()
-    hooks = {kind: receiver.hook() for kind in (*aws.CONFIGS, "pubsub")}
+    hooks = {kind: receiver.hook() for kind in aws.CONFIGS}
     hooks["sqs"].answer(aws.stores_all)
     hooks["s3"].answer((200, {"ETag": '"a"'}, b""))
-    fields = {kind: aws.fields(kind, hooks[kind]) for kind in aws.CONFIGS}
-    fields["pubsub"] = pubsub.fields(hooks["pubsub"].url)
+    fields = {kind: aws.fields(kind, hook) for kind, hook in hooks.items()}
+    fields["pubsub"] = pubsub.fields(f"http://127.0.0.1:{free_port()}")
     for kind, scheme, target in (("rabbitmq", "amqp", "exchange"), ("kafka", "kafka", "topic")):
         config = {"server_url": f"{scheme}://127.0.0.1:{free_port()}", "username": "me"}
         fields[kind] = {"kind": kind, "config": config | {target: "orders"}}

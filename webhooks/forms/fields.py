@@ -6,12 +6,12 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import Case, Q, QuerySet, TextField, When
 from django.forms.fields import InvalidJSONInput
 from django.forms.utils import ErrorList
 
 from webhooks import payloads, times
-from webhooks.endpoints import key_pairs
+from webhooks.endpoints import key_pairs, kinds
 from webhooks.endpoints.urls import MASK
 from webhooks.models import Organization
 from webhooks.subscriptions import channels
@@ -34,6 +34,13 @@ class OrganizationPicker(forms.TextInput):
     def __init__(self, empty: str | None = None) -> None:
         attrs = {"autocomplete": "off", "spellcheck": "false", "data-picks": "organization"}
         super().__init__({**attrs, "placeholder": empty or "Its id"})
+
+
+def endpoint_labels(endpoints: QuerySet) -> QuerySet:
+    """Each id with its URL, or with itself where the URL is only a placeholder."""
+    has_none = Q(url__endswith=".invalid/") & ~Q(kind=kinds.HTTP)
+    label = Case(When(has_none, then="id"), default="url", output_field=TextField())
+    return endpoints.values_list("id", label)
 
 
 def select_or_type(options: QuerySet, empty: str | None = None) -> forms.Widget:

@@ -5823,6 +5823,7 @@ paths:
                 - name: team
                   max_endpoints: 10
                   daily_deliveries: 50000
+                  offers: null
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.
@@ -5897,6 +5898,7 @@ paths:
                 name: team
                 max_endpoints: 10
                 daily_deliveries: 50000
+                offers: null
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.
@@ -5973,6 +5975,7 @@ paths:
                 name: team
                 max_endpoints: 10
                 daily_deliveries: 50000
+                offers: null
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.
@@ -6047,6 +6050,7 @@ paths:
                 name: team
                 max_endpoints: 20
                 daily_deliveries: 50000
+                offers: null
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.
@@ -6130,6 +6134,7 @@ paths:
                 name: team
                 max_endpoints: 10
                 daily_deliveries: null
+                offers: null
           description: ''
         '400':
           description: The input is wrong; `attr` names the field.

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from webhooks import sharing, signals
 from webhooks.conf import conf
-from webhooks.endpoints import kinds, ownership
+from webhooks.endpoints import ownership
 from webhooks.errors import Conflict
 from webhooks.models.endpoint.address import whole_url
 from webhooks.models.health import Health
@@ -43,14 +43,6 @@ class Disabled(NamedTuple):
 
 
 class EndpointQuerySet(OwnedQuerySet["Endpoint"]):
-    def as_choices(self) -> models.QuerySet:
-        """Each id with its URL, or with itself where the URL is only a placeholder."""
-        has_none = models.Q(url__endswith=".invalid/") & ~models.Q(kind=kinds.HTTP)
-        label = models.Case(
-            models.When(has_none, then="id"), default="url", output_field=models.TextField()
-        )
-        return self.values_list("id", label)
-
     def with_health(self, health: str) -> Self:
         if health == Health.State.DISABLED:
             return self.filter(enabled=False)
