@@ -15,6 +15,8 @@ from webhooks.endpoints import connectors, urls
 logger = logging.getLogger(__name__)
 
 HTTP = "http"
+#: The end of the placeholder URL of a kind that has no address.
+NO_ADDRESS = ".invalid/"
 
 _paths: dict[str, str] = {}
 
@@ -50,7 +52,7 @@ class Kind:
 
     def url(self, config: dict[str, Any]) -> str:
         """The http(s) address that pages and the log show. It must hold no secret."""
-        return f"https://{self.name}.invalid/"
+        return f"https://{self.name}{NO_ADDRESS}"
 
     def shown_url(self, url: str) -> str:
         """For pages, where the kind's own protocol has another scheme."""

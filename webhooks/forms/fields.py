@@ -38,7 +38,7 @@ class OrganizationPicker(forms.TextInput):
 
 def endpoint_labels(endpoints: QuerySet) -> QuerySet:
     """Each id with its URL, or with itself where the URL is only a placeholder."""
-    has_none = Q(url__endswith=".invalid/") & ~Q(kind=kinds.HTTP)
+    has_none = Q(url__endswith=kinds.NO_ADDRESS) & ~Q(kind=kinds.HTTP)
     label = Case(When(has_none, then="id"), default="url", output_field=TextField())
     return endpoints.values_list("id", label)
 

@@ -204,7 +204,7 @@ class Endpoint(Pausable):
     @property
     def has_address(self) -> bool:
         """A kind that has none, such as polling, stores a placeholder as its URL."""
-        return not self.url.endswith(".invalid/") or self.kind == kinds.HTTP
+        return not self.url.endswith(kinds.NO_ADDRESS) or self.kind == kinds.HTTP
 
     @property
     def destination(self) -> kinds.Kind:
